@@ -1,0 +1,130 @@
+/* Packing arguments into boxes, and freeing them. */
+#include "core/call.h"
+
+#include "core/observe.h"
+#include "process/continuation.h"
+#include "process/waiter.h"
+
+enum { CONTENTS_ALIGNMENT = 16 };
+
+static size_t aligned(size_t size)
+{
+    return (size + CONTENTS_ALIGNMENT - 1) & ~(size_t)(CONTENTS_ALIGNMENT - 1);
+}
+
+/* Strings and bytes both start with their pointer. */
+static jist_bytes contents_of(const jist_value_info *argument, const char *arguments)
+{
+    jist_bytes contents = {0};
+    if (argument->type == JIST_TYPE_BYTES) {
+        memcpy(&contents, arguments + argument->offset, sizeof contents);
+        JIST_REQUIRE(contents.data || !contents.size, "argument %s has %zu bytes but no data", argument->name,
+                     contents.size);
+    } else if (argument->type == JIST_TYPE_STRING) {
+        memcpy((void *)&contents.data, arguments + argument->offset, sizeof contents.data);
+        contents.size = contents.data ? strlen(contents.data) + 1 : 0;
+    }
+    return contents;
+}
+
+static jist_timeless timeless_of(const jist_value_info *argument, const char *arguments)
+{
+    jist_timeless object = {0};
+    if (argument->type == JIST_TYPE_TIMELESS)
+        memcpy(&object, arguments + argument->offset, sizeof object);
+    return object;
+}
+
+static char *new_box(worker *self, const method_entry *entry, const void *arguments, size_t size)
+{
+    char *box = pool_alloc(&self->memory, size);
+    *(size_t *)(void *)box = size;
+    if (entry->method->arguments_size)
+        memcpy(box + entry->header_size, arguments, entry->method->arguments_size);
+    return box;
+}
+
+static char *box_with_references(worker *self, const method_entry *entry, const char *arguments)
+{
+    size_t used = aligned(entry->header_size + entry->method->arguments_size);
+    size_t size = used;
+    for (const jist_value_info *argument = entry->method->arguments; argument->name; argument++)
+        size += aligned(contents_of(argument, arguments).size);
+    char *box = new_box(self, entry, arguments, size);
+    for (const jist_value_info *argument = entry->method->arguments; argument->name; argument++) {
+        jist_retain(timeless_of(argument, arguments));
+        jist_bytes contents = contents_of(argument, arguments);
+        if (!contents.data)
+            continue;
+        char *copy = memcpy(box + used, contents.data, contents.size);
+        memcpy(box + entry->header_size + argument->offset, (void *)&copy, sizeof copy);
+        used += aligned(contents.size);
+    }
+    return box;
+}
+
+uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments)
+{
+    const method_entry *entry = &jist_methods[id];
+    size_t size = entry->method->arguments_size;
+    if (entry->has_references)
+        return call_with_pointer(id, box_with_references(self, entry, arguments));
+    if (entry->boxed)
+        return call_with_pointer(id, new_box(self, entry, arguments, entry->header_size + size));
+    uint64_t bits = 0;
+    for (size_t i = 0; i < size; i++)
+        bits |= (uint64_t)((const unsigned char *)arguments)[i] << (8 * i);
+    return bits << 16 | id;
+}
+
+void jist_release_arguments(const method_entry *entry, const char *box)
+{
+    for (const jist_value_info *argument = entry->method->arguments; argument->name; argument++)
+        jist_release(timeless_of(argument, box + entry->header_size));
+}
+
+/* Frees what the word points to, and returns the call that was held in there, if any. */
+static uint64_t unwrap(worker *self, uint64_t call)
+{
+    void *box = call_pointer(call);
+    switch (call_id(call)) {
+    case CALL_TIMER:
+        return jist_take_timer(self, call);
+    case CALL_FUNCTION:
+        pool_free(&self->memory, box, sizeof(function_box));
+        return 0;
+    case CALL_BATCH: {
+        batch_box *batch = box;
+        if (batch->batch->discard)
+            batch->batch->discard(batch->data);
+        pool_free(&self->memory, batch, sizeof *batch + batch->size);
+        return 0;
+    }
+    case CALL_RESUME:
+        return jist_drop_frame(self, box);
+    case CALL_RETURN:
+        return jist_drop_call_box(self, box);
+    case CALL_WAKE:
+        return jist_drop_waiter(self, box);
+    case CALL_TIMEOUT:
+        return 0;
+    case CALL_TRACED:
+        return jist_drop_cause(self, box);
+    default:
+        break;
+    }
+    const method_entry *entry = &jist_methods[call_id(call)];
+    if (entry->method->blocking) {
+        jist_release_arguments(entry, box);
+        return jist_drop_call_box(self, box);
+    }
+    if (entry->boxed)
+        release_box(self, entry, box);
+    return 0;
+}
+
+void jist_discard_call(worker *self, uint64_t call)
+{
+    while (call)
+        call = unwrap(self, call);
+}

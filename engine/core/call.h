@@ -1,0 +1,92 @@
+/* What a call word points to, and how calls are packed, queued and thrown away. A call word owns its
+ * box: whoever holds the word must run it or discard it. */
+#ifndef JIST_CORE_CALL_H
+#define JIST_CORE_CALL_H
+
+#include "core/kernel.h"
+
+/* The box of an ordinary method is its size, the arguments, and the contents of strings and bytes.
+ * That of a blocking method starts with this instead, and has room for the result. */
+typedef struct {
+    size_t size;
+    struct frame *caller_frame;
+    jist_handle caller;
+    /* The error's text, or the contents of a result that is a string or bytes. */
+    void *returned;
+    bool threw, returns_timeless;
+    _Alignas(8) char result[];
+} call_box;
+
+typedef struct {
+    jist_function *function;
+    void *context;
+} function_box;
+
+typedef struct {
+    const jist_batch *batch;
+    uint32_t size, distance;
+    char data[];
+} batch_box;
+
+typedef struct {
+    /* Atomic for the same reason as an entity's tag. */
+    _Atomic uint32_t generation;
+    /* The next free slot while the cell is free. */
+    uint32_t group;
+    /* 0 once cancelled. The cell stays taken until its event comes up. */
+    uint64_t call;
+} timer_cell;
+
+uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments);
+void jist_release_arguments(const method_entry *entry, const char *box);
+void jist_discard_call(worker *self, uint64_t call);
+
+/* Frees the box of an ordinary method. */
+static inline void release_box(worker *self, const method_entry *entry, char *box)
+{
+    if (entry->has_references)
+        jist_release_arguments(entry, box);
+    pool_free(&self->memory, box, *(size_t *)(void *)box);
+}
+
+/* Queues a call at `time`, or fails the run and discards it. */
+void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call);
+
+static inline void post_call(worker *self, jist_time time, jist_handle to, uint64_t call)
+{
+    if (UNLIKELY(handle_group(to) != handle_group(self->current.target) || !to.bits || self->careful_sends)) {
+        jist_post_carefully(self, time, to, call);
+        return;
+    }
+    event posted = {time, next_order(self), to, call};
+    if (time == self->current.time)
+        queue_push_instant(&self->queue, posted);
+    else
+        queue_push(&self->queue, posted);
+}
+
+/* Hands a finished event to the worker that must run it. */
+void jist_route(worker *self, worker *to, event posted);
+
+/* When a return or a wake-up for `to` arrives: at local time, or later if it crosses groups. */
+jist_time jist_arrival_time(const worker *self, jist_handle to);
+
+__attribute__((noreturn, cold)) void jist_refuse_delay(jist_time delay, const char *what);
+
+/* Local time plus `delay`. Fails the run if that is negative or overflows, naming it `what`. */
+static inline jist_time jist_deadline(const worker *self, jist_time delay, const char *what)
+{
+    if (UNLIKELY((uint64_t)delay > (uint64_t)(JIST_TIME_MAX - self->now)))
+        jist_refuse_delay(delay, what);
+    return self->now + delay;
+}
+
+jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64_t call);
+uint64_t jist_timer_call(const worker *self, uint64_t timer_call);
+/* Frees the cell whose event has come up. Returns its call, or 0 if it was cancelled. */
+uint64_t jist_take_timer(worker *self, uint64_t timer_call);
+
+/* The call that a proxy's target gets for a call of an interface, or 0 if it offers no such one. */
+uint64_t jist_through_proxy(const entity *proxy, uint32_t class_number, uint64_t call, jist_handle *target);
+
+#endif

@@ -1,0 +1,233 @@
+#include "core/dispatch.h"
+
+#include "core/call.h"
+#include "core/observe.h"
+#include "process/continuation.h"
+#include "process/scene.h"
+
+enum {
+    SLICE_EVENTS = 16384,
+    /* How many events ahead an entity's record is fetched, and then the state that it points to. */
+    RECORD_LEAD = 12,
+    STATE_LEAD = 6,
+};
+
+static inline void begin_event(worker *self, const event *next, entity *record)
+{
+    self->current.time = self->now = next->time;
+    self->current.order = next->order;
+    self->current.call = next->call;
+    act_as(self, next->target, record);
+}
+
+static inline void run_method(worker *self, const method_entry *entry, entity *record, uint64_t call)
+{
+    void *state = entry->inline_state ? &record->state : record->state.pointer;
+    if (!entry->boxed) {
+        /* The method copies its arguments at once, so they need no place on a stack that may be saved. */
+        self->inline_arguments = call >> 16;
+        entry->invoke(state, &self->inline_arguments, NULL);
+        return;
+    }
+    char *box = call_pointer(call);
+    entry->invoke(state, box + sizeof(size_t), NULL);
+    release_box(self, entry, box);
+}
+
+static void run_batch(worker *self, const event *next)
+{
+    batch_box *box = call_pointer(next->call);
+    begin_event(self, next, NULL);
+    self->counter = NULL;
+    if (UNLIKELY(self->observer))
+        jist_observe_event(self);
+    self->in_batch = true;
+    box->batch->run(box->data);
+    self->in_batch = false;
+    pool_free(&self->memory, box, sizeof *box + box->size);
+    if (UNLIKELY(self->output.count) && self->sim->worker_count == 1)
+        jist_flush_output(self->sim, NULL);
+}
+
+static void run_function(worker *self)
+{
+    function_box *box = call_pointer(self->current.call);
+    box->function(box->context);
+    pool_free(&self->memory, box, sizeof *box);
+}
+
+__attribute__((noinline)) static void run_through_proxy(worker *self, uint32_t class_number)
+{
+    event passed = self->current;
+    passed.call = jist_through_proxy(self->self, class_number, passed.call, &passed.target);
+    JIST_REQUIRE(passed.call, "the handle names a %s, which does not offer this method", jist_classes[class_number]->name);
+    self->redirected = passed;
+}
+
+/* Timers, functions and suspended calls go with their entity. Any other call to it is an error. */
+static void miss_entity(worker *self, const event *next, bool timed)
+{
+    if (call_id(next->call) >= FIRST_METHOD && !timed) {
+        begin_event(self, next, NULL);
+        jist_fail("the handle is stale");
+    }
+    jist_abandon_call(self, next);
+}
+
+void jist_dispatch(worker *self, const event *next)
+{
+    if (call_id(next->call) == CALL_BATCH) {
+        run_batch(self, next);
+        return;
+    }
+    bool timed = call_id(next->call) == CALL_TIMER;
+    if (timed) {
+        self->redirected = *next;
+        self->redirected.call = jist_take_timer(self, next->call);
+        next = &self->redirected;
+        if (!next->call)
+            return;
+    }
+    for (;; next = &self->redirected) {
+        entity *record = entity_at(self->sim, next->target);
+        uint32_t class_number = entity_class_number(record, next->target);
+        if (UNLIKELY(!class_number)) {
+            miss_entity(self, next, timed);
+            return;
+        }
+        begin_event(self, next, record);
+        if (UNLIKELY(self->observer))
+            jist_observe_event(self);
+        uint64_t call = next->call;
+        const method_entry *entry = &jist_methods[call_id(call)];
+        if (call_id(call) == CALL_RESUME)
+            jist_resume(self, call_pointer(call), NULL);
+        if (call_id(call) == CALL_RETURN)
+            jist_resume(self, ((call_box *)call_pointer(call))->caller_frame, call_pointer(call));
+        if (call_id(call) == CALL_WAKE || call_id(call) == CALL_TIMEOUT)
+            jist_resume_waiter(self, call_pointer(call));
+        if (entry->direct_class == class_number)
+            run_method(self, entry, record, call);
+        else if (entry->class_number == class_number)
+            jist_serve_call(self, entry, record);
+        else if (call_id(call) == CALL_FUNCTION)
+            run_function(self);
+        else {
+            run_through_proxy(self, class_number);
+            continue;
+        }
+        return;
+    }
+}
+
+static inline void prefetch_ahead(const worker *self)
+{
+    const jist_sim *sim = self->sim;
+    const event *far = self->queue.cursor + RECORD_LEAD;
+    __builtin_prefetch(entity_at(sim, far->target), 1);
+    __builtin_prefetch(&sim->counters[handle_group(far->target)], 1);
+    const event *near = self->queue.cursor + STATE_LEAD;
+    const entity *record = entity_at(sim, near->target);
+    const method_entry *entry = &jist_methods[call_id(near->call)];
+    if (!entry->inline_state && entity_class_number(record, near->target))
+        __builtin_prefetch(record->state.pointer, 1);
+    if (entry->boxed) {
+        const char *box = call_pointer(near->call);
+        __builtin_prefetch(box);
+        if (call_id(near->call) == CALL_RESUME)
+            for (size_t line = 1; line < 4; line++)
+                __builtin_prefetch(box + 64 * line);
+    }
+}
+
+__attribute__((noinline)) static void take_instant(worker *self)
+{
+    self->next = jist_queue_pop_instant(&self->queue);
+    if (UNLIKELY(self->queue.depth > self->sim->config.max_depth))
+        jist_report_loop(self, &self->next);
+}
+
+/* Returns whether the slice goes on. */
+__attribute__((noinline)) static bool attend(worker *self)
+{
+    if (self->doomed.count)
+        jist_bury_doomed(self);
+    if (self->polled_triggers || !list_is_empty(&self->stirred_scenes))
+        jist_test_triggers(self);
+    /* Polled triggers are tested after every event. */
+    self->budget = self->polled_triggers ? self->budget_set_aside > 0 : self->budget_set_aside;
+    self->budget_set_aside -= self->budget;
+    return self->budget;
+}
+
+static inline __attribute__((always_inline)) bool take_next(worker *self, event *next)
+{
+    if (UNLIKELY(!self->budget) && !attend(self))
+        return false;
+    if (self->queue.instant_pending) {
+        take_instant(self);
+        *next = self->next;
+    } else if (!queue_pop(&self->queue, self->limit, next)) {
+        return false;
+    }
+    self->budget--;
+    return true;
+}
+
+void jist_event_loop(worker *self)
+{
+    if (UNLIKELY(self->observer)) {
+        while (take_next(self, &self->next))
+            jist_dispatch_observed(self, &self->next);
+        return;
+    }
+    for (event next; take_next(self, &next);) {
+        if (self->queue.cursor != self->queue.run_end)
+            prefetch_ahead(self);
+        const method_entry *entry = &jist_methods[call_id(next.call)];
+        entity *record = entity_at(self->sim, next.target);
+        if (LIKELY(entity_tag(record) == tag_for(next.target, entry->direct_class))) {
+            begin_event(self, &next, record);
+            run_method(self, entry, record, next.call);
+        } else {
+            self->next = next;
+            jist_dispatch(self, &self->next);
+        }
+    }
+}
+
+void jist_run_slice(worker *self, jist_time limit)
+{
+    self->limit = limit;
+    self->budget = self->polled_triggers ? 1 : SLICE_EVENTS;
+    self->budget_set_aside = SLICE_EVENTS - self->budget;
+    jist_context_run(self, jist_event_loop);
+    self->stats.events += (uint64_t)(SLICE_EVENTS - self->budget - self->budget_set_aside);
+    self->budget = self->budget_set_aside = 0;
+    self->current.call = 0;
+    if (self->observer)
+        jist_observe_pause(self);
+}
+
+static void run_lone_call(worker *self)
+{
+    if (self->observer)
+        jist_dispatch_observed(self, &self->next);
+    else
+        jist_dispatch(self, &self->next);
+    /* If the call blocked, it has ended as an ordinary event, and the slice goes on. */
+    jist_event_loop(self);
+}
+
+void jist_run_alone(worker *self, jist_time time, uint64_t call)
+{
+    bool careful = self->careful_sends;
+    self->alone = self->careful_sends = true;
+    self->next = (event){time, 0, self->sim->root, call};
+    jist_context_run(self, run_lone_call);
+    self->current.call = 0;
+    if (self->observer)
+        jist_observe_pause(self);
+    self->alone = false;
+    self->careful_sends = careful;
+}

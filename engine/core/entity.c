@@ -1,0 +1,195 @@
+/* Making, finding and destroying entities. */
+#include "core/observe.h"
+#include "process/scene.h"
+
+static const jist_method no_methods[1];
+static const jist_value_info no_fields[1];
+static jist_class root_class = {.name = "main", .methods = no_methods, .fields = no_fields};
+
+__attribute__((constructor)) static void register_root(void)
+{
+    jist_register_(&root_class);
+}
+
+static entity *record_at(const jist_sim *sim, uint32_t slot)
+{
+    return slab_slot(&sim->entities, slot, sizeof(entity));
+}
+
+static uint32_t take_slot(jist_sim *sim, worker *owner)
+{
+    uint32_t slot = owner->entities.freed;
+    if (slot)
+        owner->entities.freed = (uint32_t)record_at(sim, slot)->state.bits;
+    else
+        slot = jist_slab_claim(&sim->entities, &owner->entities, &owner->memory, sizeof(entity));
+    JIST_REQUIRE(slot, "a simulation cannot hold more than 2^%d entities", SLAB_INDEX_BITS);
+    return slot;
+}
+
+static uint64_t generation_in(uint64_t bits)
+{
+    return bits & ((1U << GENERATION_BITS) - 1);
+}
+
+/* What an entity needs beyond its record. */
+static size_t block_size(const jist_class *type)
+{
+    return state_is_inline(type) ? 0 : type->state_size + (type->has_agenda ? AGENDA_SIZE : 0);
+}
+
+static jist_handle make_entity(worker *self, const jist_class *type, uint32_t group, uint64_t id, const void *state)
+{
+    jist_sim *sim = self->sim;
+    /* Lone code builds with the memory of the group's own worker, so that workers share no cache lines. */
+    worker *owner = self->alone ? sim->workers[sim->places[group].worker] : self;
+    uint32_t slot = take_slot(sim, owner);
+    entity *record = record_at(sim, slot);
+    record->state.bits = 0;
+    if (!state_is_inline(type)) {
+        size_t size = block_size(type);
+        char *block = self->alone ? jist_pool_take_apart(&owner->memory, size) : pool_alloc(&self->memory, size);
+        record->state.pointer = block + (size - type->state_size);
+        if (type->has_agenda)
+            *agenda_of(record) = (agenda){0};
+    }
+    count_memory(self, JIST_MEMORY_ENTITIES, (int64_t)(sizeof *record + block_size(type)));
+    if (state)
+        memcpy(entity_state(record, type), state, type->state_size);
+    else
+        memset(entity_state(record, type), 0, type->state_size);
+    record->id = id;
+    record->stream = jist_mix(jist_mix(sim->config.seed) ^ jist_mix(~id));
+    jist_handle handle = {(uint64_t)slot << HANDLE_SLOT_SHIFT | (uint64_t)group << GENERATION_BITS |
+                          (generation_in(entity_tag(record)) + 1)};
+    atomic_store_explicit(&record->tag, tag_for(handle, class_number_of(type)), memory_order_relaxed);
+    return handle;
+}
+
+void jist_create_root(worker *self)
+{
+    self->sim->root = make_entity(self, &root_class, jist_group_create_on(0).bits, 0, NULL);
+}
+
+jist_handle jist_create(const jist_class *type, jist_group group, const void *state)
+{
+    worker *self = running_worker();
+    JIST_REQUIRE(!type->is_interface, "%s is an interface, and has no entities of its own", type->name);
+    JIST_REQUIRE(group.bits && group.bits < self->sim->group_slots, "cannot make a %s: no such group", type->name);
+    JIST_REQUIRE(self->counter, "a batch can make entities only during a visit");
+    return make_entity(self, type, group.bits, next_order(self) & ~ORDER_ORDINARY, state);
+}
+
+static entity *record_if_alive(const worker *self, jist_handle handle, const char *action)
+{
+    if (!handle.bits)
+        return NULL;
+    JIST_REQUIRE(group_is_local(self, handle_group(handle)), "cannot %s an entity of another group", action);
+    entity *record = entity_at(self->sim, handle);
+    return entity_class_number(record, handle) ? record : NULL;
+}
+
+entity *jist_local_entity(worker *self, jist_handle handle, const char *action)
+{
+    entity *record = record_if_alive(self, handle, action);
+    JIST_REQUIRE(record, "cannot %s an entity %s", action,
+                 handle.bits ? "that was destroyed (stale handle)" : "through a handle that is zero");
+    return record;
+}
+
+bool jist_exists(jist_handle handle)
+{
+    return record_if_alive(running_worker(), handle, "look for");
+}
+
+jist_handle jist_this(void)
+{
+    return running_worker()->current.target;
+}
+
+uint64_t jist_id(jist_handle handle)
+{
+    return jist_local_entity(running_worker(), handle, "take the id of")->id;
+}
+
+const jist_class *jist_class_of(jist_handle handle)
+{
+    return jist_classes[entity_class_number(jist_local_entity(running_worker(), handle, "take the class of"), handle)];
+}
+
+void *jist_state(const jist_class *type, jist_handle handle)
+{
+    entity *record = jist_local_entity(running_worker(), handle, "read the state of");
+    const jist_class *actual = jist_classes[entity_class_number(record, handle)];
+    JIST_REQUIRE(actual == type, "the entity is a %s, not a %s", actual->name, type->name);
+    return entity_state(record, type);
+}
+
+static void take_leave(worker *self, jist_handle handle, entity *record, const jist_class *type)
+{
+    jist_handle running = self->current.target;
+    entity *running_record = self->self;
+    act_as(self, handle, record);
+    self->unblockable++;
+    if (type->destroy)
+        type->destroy(entity_state(record, type));
+    if (type->has_agenda)
+        jist_close_agenda(self, record);
+    self->unblockable--;
+    act_as(self, running, running_record);
+}
+
+static void destroy_now(worker *self, jist_handle handle, entity *record)
+{
+    const jist_class *type = jist_classes[entity_class_number(record, handle)];
+    if (type->destroy || type->has_agenda)
+        take_leave(self, handle, record, type);
+    size_t size = block_size(type);
+    if (size)
+        pool_free(&self->memory, (char *)record->state.pointer - (size - type->state_size), size);
+    count_memory(self, JIST_MEMORY_ENTITIES, -(int64_t)(sizeof *record + size));
+    atomic_store_explicit(&record->tag, generation_in(handle.bits), memory_order_relaxed);
+    /* A slot that has used up its generations is retired, so that no stale handle comes back to life. */
+    if (generation_in(handle.bits + 1)) {
+        record->state.bits = self->entities.freed;
+        self->entities.freed = handle_slot(handle);
+    }
+}
+
+void jist_destroy(jist_handle handle)
+{
+    worker *self = running_worker();
+    /* At the end everything is destroyed, in no particular order. */
+    if (self->sim->closing)
+        return;
+    entity *record = jist_local_entity(self, handle, "destroy");
+    JIST_REQUIRE(handle.bits != self->sim->root.bits, "the main entity cannot be destroyed");
+    if (record != self->self) {
+        destroy_now(self, handle, record);
+        return;
+    }
+    self->doomed.items =
+        jist_pool_grow(&self->memory, self->doomed.items, &self->doomed.capacity, self->doomed.count + 1, sizeof handle);
+    self->doomed.items[self->doomed.count++] = handle;
+    ask_for_attention(self);
+}
+
+void jist_bury_doomed(worker *self)
+{
+    self->current.call = 0;
+    self->now = self->current.time;
+    while (self->doomed.count) {
+        jist_handle handle = self->doomed.items[--self->doomed.count];
+        entity *record = entity_at(self->sim, handle);
+        if (entity_class_number(record, handle))
+            destroy_now(self, handle, record);
+    }
+}
+
+void jist_destroy_slot(worker *self, uint32_t slot)
+{
+    entity *record = record_at(self->sim, slot);
+    uint64_t tag = entity_tag(record);
+    if (tag >> HANDLE_SLOT_SHIFT)
+        destroy_now(self, (jist_handle){tag_for((jist_handle){tag}, slot)}, record);
+}

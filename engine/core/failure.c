@@ -1,0 +1,102 @@
+/* Failing a run. Each worker keeps its first failure, and the one with the least key is reported. */
+#include "core/call.h"
+#include "core/observe.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+_Thread_local worker *jist_running_worker;
+
+void jist_abort_outside_simulation(void)
+{
+    (void)fputs("jist: model code was called outside a simulation; run it through jist_sim_call()\n", stderr);
+    abort();
+}
+
+call_name jist_call_name(uint64_t call)
+{
+    call_name name;
+    const method_entry *entry = &jist_methods[call_id(call)];
+    if (call_id(call) >= FIRST_METHOD)
+        (void)snprintf(name.text, sizeof name.text, "%s.%s", jist_classes[entry->class_number]->name,
+                       entry->method->name);
+    else if (call_id(call) == CALL_BATCH)
+        (void)snprintf(name.text, sizeof name.text, "batch %s", ((batch_box *)call_pointer(call))->batch->name);
+    else
+        (void)snprintf(name.text, sizeof name.text, "%s", call_id(call) == CALL_FUNCTION ? "a function" : "the engine");
+    return name;
+}
+
+static size_t describe_place(const worker *self, char *text, size_t size)
+{
+    char whose[96] = "";
+    jist_handle target = self->current.target;
+    uint32_t class_number = self->self ? entity_class_number(self->self, target) : 0;
+    if (class_number)
+        (void)snprintf(whose, sizeof whose, " of %s %" PRIu64, jist_classes[class_number]->name, self->self->id);
+    else if (target.bits)
+        (void)snprintf(whose, sizeof whose, " of a destroyed entity in group %" PRIu32,
+                       group_number(self->sim, handle_group(target)));
+    return (size_t)snprintf(text, size, "at %s, in %s%s: ", jist_format_time(self->current.time).text,
+                            jist_call_name(self->current.call).text, whose);
+}
+
+__attribute__((noreturn)) static void abandon_event(worker *self)
+{
+    /* It may own the frames of callers on other workers, so it is freed with the simulation. */
+    if (!self->failure.call)
+        self->failure.call = self->current.call;
+    self->current.call = 0;
+    self->in_batch = false;
+    self->unblockable = 0;
+    self->testing = NULL;
+    jist_context_leave(self);
+}
+
+void jist_fail(const char *format, ...)
+{
+    worker *self = running_worker();
+    failure *record = &self->failure;
+    if (!record->happened) {
+        record->happened = true;
+        record->key = jist_output_key(self);
+        record->in_batch = self->in_batch;
+        size_t used = describe_place(self, record->message, sizeof record->message);
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(record->message + used, sizeof record->message / 2, format, arguments);
+        va_end(arguments);
+        used = strlen(record->message);
+        if (self->observer)
+            jist_describe_causes(self, record->message + used, sizeof record->message - used);
+    }
+    jist_stop_phase(self, self->current.time);
+    abandon_event(self);
+}
+
+void jist_out_of_memory(void)
+{
+    worker *self = running_worker();
+    failure *record = &self->failure;
+    if (!record->happened) {
+        record->happened = record->out_of_memory = true;
+        record->key = jist_output_key(self);
+        (void)snprintf(record->message, sizeof record->message, "at %s: out of memory",
+                       jist_format_time(self->current.time).text);
+    }
+    jist_stop_phase(self, -1);
+    /* The engine may be between events, where the call word is not ours to free. */
+    self->current.call = 0;
+    abandon_event(self);
+}
+
+void jist_report_loop(worker *self, const event *next)
+{
+    self->current = *next;
+    self->current.call = jist_untraced(self, next->call);
+    if (call_id(self->current.call) == CALL_TIMER)
+        self->current.call = jist_take_timer(self, self->current.call);
+    self->self = next->target.bits ? entity_at(self->sim, next->target) : NULL;
+    jist_fail("time does not advance: a chain of more than %" PRIu32 " calls without delay",
+              self->sim->config.max_depth);
+}

@@ -1,0 +1,201 @@
+/* The state of a simulation and of its workers, shared by every part of the engine. */
+#ifndef JIST_CORE_KERNEL_H
+#define JIST_CORE_KERNEL_H
+
+#include "core/entity.h"
+#include "core/output.h"
+#include "core/registry.h"
+#include "core/timeless.h"
+#include "memory/slab.h"
+#include "process/context.h"
+#include "process/list.h"
+#include "queue/queue.h"
+#include "sync/link.h"
+#include "sync/team.h"
+
+#include <jist/jist.h>
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* An event's order word. Only the sequel of a batch lacks ORDER_ORDINARY, and so sorts first. */
+enum { ORDER_COUNTER_BITS = 39 };
+#define ORDER_ORDINARY (UINT64_C(1) << 63)
+
+enum { MESSAGE_SIZE = 8192 };
+
+typedef struct {
+    bool happened, out_of_memory, in_batch;
+    output_key key;
+    uint64_t call;
+    char message[MESSAGE_SIZE];
+} failure;
+
+/* The groups of a worker that have agendas or triggers, hashed by slot. */
+typedef struct {
+    struct scene **buckets;
+    size_t count, capacity;
+} scene_table;
+
+typedef struct worker {
+    /* The running event. While a batch or lone code visits an entity, `target` is that entity. */
+    event current;
+    jist_time now;
+    entity *self;
+    uint64_t *counter;
+    /* The loop runs events up to `limit`, and looks up when `budget` is spent. */
+    jist_time limit;
+    int32_t budget, budget_set_aside;
+    /* Whether sends need more than a push: the worker runs alone, or tracks distances or causes. */
+    bool careful_sends;
+    bool alone, in_batch;
+    /* Above zero while the engine calls code that must not block. */
+    uint8_t unblockable;
+    unsigned index;
+    jist_sim *sim;
+    stack_context context;
+    /* Scratch space of the event loop. On its stack these would be saved with every blocked call. */
+    uint64_t inline_arguments;
+    event next, redirected;
+
+    /* Running entities that were destroyed, to be freed when the event ends. */
+    struct {
+        jist_handle *items;
+        size_t count, capacity;
+    } doomed;
+    /* The text or bytes that the last blocking call returned. */
+    void *returned;
+    /* A heap of the functions scheduled here that will run alone. */
+    event_array lone_calls;
+    list waiters;
+    /* Triggers: the test that is running, the groups to look at after this event, and how many are polled. */
+    scene_table scenes;
+    struct watcher *testing;
+    list stirred_scenes;
+    size_t polled_triggers;
+    struct observer *observer;
+    slab_share entities, timers;
+    uint32_t next_group_slot;
+    jist_worker_stats stats;
+    output_buffer output;
+    pool memory;
+    queue queue;
+    link_state link;
+    failure failure;
+} worker;
+
+typedef struct {
+    uint8_t worker, distance;
+} group_place;
+
+struct jist_sim {
+    jist_config config;
+    /* Threads that hold groups. Without a lookahead that is one, whatever was asked for. */
+    unsigned worker_count;
+    worker *workers[JIST_MAX_THREADS];
+    /* By group slot. They change shape only while one worker runs alone. */
+    uint64_t *counters;
+    group_place *places;
+    size_t group_slots, counters_capacity, places_capacity;
+    uint32_t group_count;
+    unsigned next_turn;
+    bool distances_changed, closing;
+    jist_time horizon, clock;
+    jist_handle root;
+    jist_status status;
+    const char *error;
+
+    team team;
+    intern_table interned;
+    struct {
+        _Atomic int64_t held, peak;
+    } memory[JIST_MEMORY_KINDS];
+    slab entities, timers;
+};
+
+extern _Thread_local worker *jist_running_worker __attribute__((tls_model("initial-exec")));
+
+__attribute__((noreturn, cold)) void jist_abort_outside_simulation(void);
+
+static inline worker *running_worker(void)
+{
+    worker *running = jist_running_worker;
+    if (UNLIKELY(!running))
+        jist_abort_outside_simulation();
+    return running;
+}
+
+/* For times and durations that are not negative. Saturates at JIST_END. */
+static inline jist_time time_after(jist_time time, jist_time duration)
+{
+    return duration > JIST_END - time ? JIST_END : time + duration;
+}
+
+static inline jist_time earlier(jist_time a, jist_time b)
+{
+    return a < b ? a : b;
+}
+
+static inline jist_time later(jist_time a, jist_time b)
+{
+    return a > b ? a : b;
+}
+
+static inline entity *entity_at(const jist_sim *sim, jist_handle handle)
+{
+    return slab_slot(&sim->entities, handle_slot(handle), sizeof(entity));
+}
+
+static inline worker *worker_of(const jist_sim *sim, jist_handle handle)
+{
+    return sim->workers[sim->places[handle_group(handle)].worker];
+}
+
+static inline void act_as(worker *self, jist_handle handle, entity *record)
+{
+    self->current.target = handle;
+    self->self = record;
+    self->counter = &self->sim->counters[handle_group(handle)];
+}
+
+static inline uint64_t next_order(worker *self)
+{
+    uint64_t order = ++*self->counter;
+    if (UNLIKELY(!(order << (64 - ORDER_COUNTER_BITS))))
+        jist_fail("a group cannot make more than 2^%d calls", ORDER_COUNTER_BITS);
+    return order;
+}
+
+/* Makes the event loop look up after the running event. */
+static inline void ask_for_attention(worker *self)
+{
+    self->budget_set_aside += self->budget;
+    self->budget = 0;
+}
+
+/* "class.method", or what else the call word stands for. */
+typedef struct {
+    char text[128];
+} call_name;
+
+call_name jist_call_name(uint64_t call);
+
+/* Fails the run because `next` is one event too many at its instant. */
+__attribute__((noreturn, cold)) void jist_report_loop(worker *self, const event *next);
+
+/* The record of a live entity that the running code may touch. Otherwise fails, naming `action`. */
+entity *jist_local_entity(worker *self, jist_handle handle, const char *action);
+
+/* Whether the running code may touch this group's entities. */
+static inline bool group_is_local(const worker *self, uint32_t group)
+{
+    return self->alone || group == handle_group(self->current.target);
+}
+
+/* Only for groups of the running worker. */
+static inline uint32_t group_number(const jist_sim *sim, uint32_t slot)
+{
+    return (uint32_t)((sim->counters[slot] & ~ORDER_ORDINARY) >> ORDER_COUNTER_BITS);
+}
+
+#endif

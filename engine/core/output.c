@@ -1,0 +1,154 @@
+#include "core/kernel.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+/* A worker that holds this much asks for the phase to end. */
+enum { FLUSH_BYTES = 8 << 20, RECORD_ALIGNMENT = 16 };
+
+output_key jist_output_key(const worker *self)
+{
+    return (output_key){self->current.time, self->queue.depth, self->current.order,
+                        self->in_batch && self->self ? self->self->id : 0};
+}
+
+static int compare(uint64_t a, uint64_t b)
+{
+    return (a > b) - (a < b);
+}
+
+int jist_compare_keys(const output_key *a, const output_key *b)
+{
+    if (a->time != b->time)
+        return a->time < b->time ? -1 : 1;
+    if (a->depth != b->depth)
+        return compare(a->depth, b->depth);
+    return a->order != b->order ? compare(a->order, b->order) : compare(a->entity, b->entity);
+}
+
+static int compare_records(const void *left, const void *right)
+{
+    const output_record *a = left;
+    const output_record *b = right;
+    int by_key = jist_compare_keys(&a->key, &b->key);
+    return by_key ? by_key : compare(a->offset, b->offset);
+}
+
+/* Returns room for `size` bytes past the last record. */
+static char *reserve(worker *self, size_t size)
+{
+    output_buffer *buffer = &self->output;
+    buffer->bytes = jist_pool_grow(&self->memory, buffer->bytes, &buffer->bytes_capacity, buffer->used + size + 1, 1);
+    return buffer->bytes + buffer->used;
+}
+
+/* Emits the `size` bytes that were written past the last record. */
+static void commit(worker *self, jist_sink *sink, void *context, size_t size)
+{
+    output_buffer *buffer = &self->output;
+    if (self->alone || (self->sim->worker_count == 1 && !self->in_batch)) {
+        sink(context, buffer->bytes + buffer->used, size);
+        return;
+    }
+    JIST_REQUIRE(self->self, "a batch can write output only during a visit");
+    buffer->records =
+        jist_pool_grow(&self->memory, buffer->records, &buffer->capacity, buffer->count + 1, sizeof *buffer->records);
+    buffer->records[buffer->count++] = (output_record){jist_output_key(self), buffer->used, size, sink, context};
+    buffer->used += (size / RECORD_ALIGNMENT + 1) * RECORD_ALIGNMENT;
+    if (buffer->used + buffer->count * sizeof *buffer->records > FLUSH_BYTES)
+        jist_stop_phase(self, time_after(self->current.time, self->sim->horizon));
+}
+
+void jist_emit(jist_sink *sink, void *context, const void *data, size_t size)
+{
+    worker *self = running_worker();
+    char *room = reserve(self, size);
+    if (size)
+        memcpy(room, data, size);
+    commit(self, sink, context, size);
+}
+
+static void write_file(void *file, const void *data, size_t size)
+{
+    (void)fwrite(data, 1, size, file); /* the file keeps the error for its owner */
+}
+
+/* Formats text after the first `start` bytes of the record in the making, and returns its new size. */
+JIST_PRINTF(3) static size_t append(worker *self, size_t start, const char *format, ...);
+
+static size_t append_list(worker *self, size_t start, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    int length = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    JIST_REQUIRE(length >= 0, "cannot format \"%s\"", format);
+    (void)vsnprintf(reserve(self, start + (size_t)length) + start, (size_t)length + 1, format, arguments);
+    return start + (size_t)length;
+}
+
+static size_t append(worker *self, size_t start, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = append_list(self, start, format, arguments);
+    va_end(arguments);
+    return size;
+}
+
+void jist_print(const char *format, ...)
+{
+    worker *self = running_worker();
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = append_list(self, 0, format, arguments);
+    va_end(arguments);
+    commit(self, write_file, self->sim->config.output, size);
+}
+
+void jist_log(const char *format, ...)
+{
+    worker *self = running_worker();
+    jist_handle running = self->current.target;
+    size_t size = append(self, 0, "[%s] %s %" PRIu64 ": ", jist_format_time(self->now).text,
+                         jist_class_of(running)->name, jist_id(running));
+    va_list arguments;
+    va_start(arguments, format);
+    size = append_list(self, size, format, arguments);
+    va_end(arguments);
+    commit(self, write_file, self->sim->config.log, append(self, size, "\n"));
+}
+
+void jist_flush_output(jist_sim *sim, const output_key *last)
+{
+    size_t cursors[JIST_MAX_THREADS] = {0};
+    for (unsigned i = 0; i < sim->worker_count; i++) {
+        output_buffer *buffer = &sim->workers[i]->output;
+        if (buffer->count > 1)
+            qsort(buffer->records, buffer->count, sizeof *buffer->records, compare_records);
+    }
+    for (;;) {
+        const output_record *first = NULL;
+        unsigned owner = 0;
+        for (unsigned i = 0; i < sim->worker_count; i++) {
+            const output_buffer *buffer = &sim->workers[i]->output;
+            if (cursors[i] < buffer->count &&
+                (!first || jist_compare_keys(&buffer->records[cursors[i]].key, &first->key) < 0)) {
+                first = &buffer->records[cursors[i]];
+                owner = i;
+            }
+        }
+        if (!first || (last && jist_compare_keys(&first->key, last) > 0))
+            break;
+        first->sink(first->context, sim->workers[owner]->output.bytes + first->offset, first->size);
+        cursors[owner]++;
+    }
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        sim->workers[i]->output.count = sim->workers[i]->output.used = 0;
+}
+
+void jist_output_finish(output_buffer *self)
+{
+    jist_pool_give_back(self->records);
+    jist_pool_give_back(self->bytes);
+}

@@ -1,0 +1,77 @@
+/* Turning calls into events, and getting each to its worker. */
+#include "core/call.h"
+#include "core/observe.h"
+#include "sync/promise.h"
+
+void jist_route(worker *self, worker *to, event posted)
+{
+    if (to != self && !self->alone) {
+        jist_mail(self, to, posted);
+        return;
+    }
+    if (posted.time == self->current.time && !self->alone)
+        queue_push_instant(&self->queue, posted);
+    else
+        queue_push(&to->queue, posted);
+    track_distance(to, &posted);
+}
+
+/* Why the running code cannot make this call, or NULL. */
+static const char *objection(const worker *self, jist_time time, jist_handle to)
+{
+    uint32_t group = handle_group(to);
+    if (UNLIKELY(!group || group >= self->sim->group_slots))
+        return "the handle names no entity";
+    if (UNLIKELY(!self->counter))
+        return "a batch can call only during a visit";
+    if (UNLIKELY(time - self->current.time < self->sim->config.lookahead && !group_is_local(self, group)))
+        return "it is in another group, and the call is closer than the lookahead";
+    return NULL;
+}
+
+__attribute__((noreturn, cold)) static void refuse(worker *self, jist_time time, uint64_t call, const char *reason)
+{
+    call_name name = jist_call_name(call);
+    /* The caller's frame is not saved yet, so a blocking call's box owns nothing else. */
+    jist_discard_call(self, call);
+    jist_fail("cannot call %s after %s with a lookahead of %s: %s", name.text,
+              jist_format_time(time - self->current.time).text, jist_format_time(self->sim->config.lookahead).text,
+              reason);
+}
+
+void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call)
+{
+    const char *reason = objection(self, time, to);
+    if (UNLIKELY(reason))
+        refuse(self, time, call, reason);
+    if (UNLIKELY(self->observer))
+        call = jist_note_cause(self, call);
+    jist_route(self, worker_of(self->sim, to), (event){time, next_order(self), to, call});
+}
+
+jist_time jist_arrival_time(const worker *self, jist_handle to)
+{
+    if (group_is_local(self, handle_group(to)))
+        return self->now;
+    jist_time arrival = later(self->now, time_after(self->current.time, self->sim->config.lookahead));
+    JIST_REQUIRE(arrival <= JIST_TIME_MAX, "the lookahead overflows the clock");
+    return arrival;
+}
+
+void jist_send_inline_(jist_handle to, uint64_t call)
+{
+    worker *self = running_worker();
+    post_call(self, self->now, to, call);
+}
+
+void jist_send_boxed_(jist_handle to, uint32_t method, const void *arguments)
+{
+    worker *self = running_worker();
+    post_call(self, self->now, to, jist_pack_call(self, method, arguments));
+}
+
+void jist_send(jist_handle to, const jist_class *type, const jist_method *method, const void *arguments)
+{
+    JIST_REQUIRE(!method->blocking, "%s.%s is blocking: call it with jist_call()", type->name, method->name);
+    jist_send_boxed_(to, type->first_method_ + (uint32_t)(method - type->methods), arguments);
+}

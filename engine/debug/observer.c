@@ -1,0 +1,81 @@
+#include "debug/observer.h"
+
+#include "core/call.h"
+#include "core/dispatch.h"
+#include "process/waiter.h"
+
+#include <stdlib.h>
+
+bool jist_observer_init(worker *self)
+{
+    const jist_config *config = &self->sim->config;
+    if (!config->trace_depth && !config->hook && !config->profile)
+        return true;
+    self->observer = calloc(1, sizeof *self->observer);
+    self->careful_sends = true;
+    return self->observer;
+}
+
+void jist_observer_finish(worker *self)
+{
+    if (self->observer && self->observer->causes)
+        jist_drop_cause(self, self->observer->causes);
+    free(self->observer);
+}
+
+uint64_t jist_note_cause(worker *self, uint64_t call)
+{
+    jist_count_memory(self, JIST_MEMORY_EVENTS, sizeof(event));
+    return self->sim->config.trace_depth ? jist_add_causes(self, call) : call;
+}
+
+void jist_dispatch_observed(worker *self, event *next)
+{
+    if (!self->alone)
+        jist_count_memory(self, JIST_MEMORY_EVENTS, -(int64_t)sizeof(event));
+    next->call = jist_untraced(self, next->call);
+    jist_dispatch(self, next);
+}
+
+/* The call that an event runs or resumes. */
+static uint64_t call_behind(uint64_t call)
+{
+    switch (call_id(call)) {
+    case CALL_RESUME:
+        return ((frame *)call_pointer(call))->call;
+    case CALL_RETURN:
+        return ((call_box *)call_pointer(call))->caller_frame->call;
+    case CALL_WAKE:
+    case CALL_TIMEOUT:
+        return ((waiter *)call_pointer(call))->frame->call;
+    default:
+        return call;
+    }
+}
+
+static void call_hook(worker *self, uint64_t call)
+{
+    const jist_config *config = &self->sim->config;
+    const method_entry *entry = &jist_methods[call_id(call)];
+    uint64_t inline_arguments = call >> 16;
+    jist_event_info info = {self->current.time, self->self->id, jist_class_of(self->current.target), entry->method, NULL};
+    if (entry->method && call == self->current.call)
+        info.arguments = entry->boxed ? (char *)call_pointer(call) + entry->header_size : (char *)&inline_arguments;
+    self->unblockable++;
+    config->hook(config->hook_context, &info);
+    self->unblockable--;
+}
+
+void jist_observe_event(worker *self)
+{
+    const jist_config *config = &self->sim->config;
+    uint64_t call = call_behind(self->current.call);
+    if (call_id(call) >= FIRST_METHOD && !jist_methods[call_id(call)].invoke)
+        return; /* a proxy passes it on */
+    if (config->trace_depth)
+        self->observer->running = jist_call_name(call);
+    if (config->hook && self->self)
+        call_hook(self, call);
+    if (config->profile)
+        jist_charge_to(self, call);
+}

@@ -1,0 +1,140 @@
+#include "memory/pool.h"
+
+#include <jist/sim.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef JIST_PLAIN_ALLOCATOR
+
+static int arena_flags_for(unsigned worker)
+{
+    (void)worker;
+    return 0;
+}
+
+static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
+{
+    (void)self;
+    (void)apart;
+    return zeroed ? calloc(1, size ? size : 1) : malloc(size ? size : 1);
+}
+
+void jist_pool_give_back(void *memory)
+{
+    free(memory);
+}
+
+#else
+
+#include <jemalloc/jemalloc.h>
+#include <pthread.h>
+#include <sys/mman.h>
+
+/* jemalloc has few arenas to give and destroying one needs every thread's cache flushed, so the k-th
+ * workers of all simulations in a process share one. */
+static struct {
+    pthread_mutex_t lock;
+    int flags[JIST_MAX_THREADS];
+    extent_hooks_t *plain, huge;
+} arenas = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static void *map_huge(extent_hooks_t *hooks, void *at, size_t size, size_t alignment, bool *zero, bool *commit,
+                      unsigned arena)
+{
+    void *extent = arenas.plain->alloc(hooks, at, size, alignment, zero, commit, arena);
+    if (extent)
+        (void)madvise(extent, size, MADV_HUGEPAGE); /* only advice: some kernels have none to give */
+    return extent;
+}
+
+/* Returns 0, which leaves the choice to jemalloc, if no arena can be made. */
+static int create_arena(void)
+{
+    if (!arenas.plain) {
+        size_t size = sizeof(extent_hooks_t *);
+        if (mallctl("arena.0.extent_hooks", (void *)&arenas.plain, &size, NULL, 0))
+            return 0;
+        arenas.huge = *arenas.plain;
+        arenas.huge.alloc = map_huge;
+    }
+    extent_hooks_t *hooks = &arenas.huge;
+    unsigned arena = 0;
+    size_t size = sizeof arena;
+    return mallctl("arenas.create", &arena, &size, (void *)&hooks, sizeof(extent_hooks_t *)) ? 0 : MALLOCX_ARENA(arena);
+}
+
+static int arena_flags_for(unsigned worker)
+{
+    pthread_mutex_lock(&arenas.lock);
+    if (!arenas.flags[worker])
+        arenas.flags[worker] = create_arena();
+    int flags = arenas.flags[worker];
+    pthread_mutex_unlock(&arenas.lock);
+    return flags;
+}
+
+static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
+{
+    /* A block may later serve any request of its class. */
+    size_t rounded = size <= POOL_LARGEST ? pool_class(size ? size : 1) * POOL_GRAIN : size;
+    return mallocx(rounded, self->arena_flags | (zeroed ? MALLOCX_ZERO : 0) | (apart ? MALLOCX_TCACHE_NONE : 0));
+}
+
+void jist_pool_give_back(void *memory)
+{
+    if (memory)
+        dallocx(memory, 0);
+}
+
+#endif
+
+void jist_pool_init(pool *self, unsigned worker)
+{
+    *self = (pool){.arena_flags = arena_flags_for(worker)};
+    for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++)
+        self->lists[rank].room = POOL_LIST_LIMIT;
+}
+
+void jist_pool_finish(pool *self)
+{
+    for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++) {
+        while (self->lists[rank].first) {
+            pool_block *block = self->lists[rank].first;
+            self->lists[rank].first = block->next;
+            jist_pool_give_back(block);
+        }
+    }
+}
+
+void *jist_pool_take(pool *self, size_t size)
+{
+    return allocate(self, size, false, false);
+}
+
+void *jist_pool_take_zeroed(pool *self, size_t size)
+{
+    return allocate(self, size, true, false);
+}
+
+void *jist_pool_take_apart(pool *self, size_t size)
+{
+    void *memory = allocate(self, size, false, true);
+    if (!memory)
+        jist_out_of_memory();
+    return memory;
+}
+
+void *jist_pool_grow(pool *self, void *items, size_t *capacity, size_t needed, size_t item_size)
+{
+    if (needed <= *capacity)
+        return items;
+    size_t grown = *capacity * 2 > needed ? *capacity * 2 : needed + 16;
+    void *moved = jist_pool_take(self, grown * item_size);
+    if (!moved)
+        jist_out_of_memory();
+    if (items)
+        memcpy(moved, items, *capacity * item_size);
+    jist_pool_give_back(items);
+    *capacity = grown;
+    return moved;
+}

@@ -1,0 +1,84 @@
+/* A worker's memory: short free lists in front of a jemalloc arena of its own. */
+#ifndef JIST_MEMORY_POOL_H
+#define JIST_MEMORY_POOL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    POOL_GRAIN = 16,
+    POOL_LARGEST = 1024,
+/* A list is bounded because blocks are freed where they end up: a worker that only receives would
+ * otherwise hoard what another allocates. Sanitizers must see every free. */
+#ifdef JIST_PLAIN_ALLOCATOR
+    POOL_LIST_LIMIT = 0,
+#else
+    POOL_LIST_LIMIT = 128,
+#endif
+};
+
+typedef struct pool_block {
+    struct pool_block *next;
+} pool_block;
+
+typedef struct {
+    struct {
+        pool_block *first;
+        size_t room;
+    } lists[POOL_LARGEST / POOL_GRAIN + 1];
+    int arena_flags;
+} pool;
+
+void jist_pool_init(pool *self, unsigned worker);
+void jist_pool_finish(pool *self);
+
+/* These bypass the lists. The first two return NULL when memory has run out. */
+void *jist_pool_take(pool *self, size_t size);
+void *jist_pool_take_zeroed(pool *self, size_t size);
+/* Also bypasses the calling thread's cache, which would mix the blocks of several workers. */
+void *jist_pool_take_apart(pool *self, size_t size);
+void jist_pool_give_back(void *memory);
+
+/* Fails the running simulation. */
+__attribute__((noreturn, cold)) void jist_out_of_memory(void);
+
+static inline size_t pool_class(size_t size)
+{
+    return (size + POOL_GRAIN - 1) / POOL_GRAIN;
+}
+
+/* Fails the run rather than return NULL. */
+static inline void *pool_alloc(pool *self, size_t size)
+{
+    if (size <= POOL_LARGEST) {
+        size_t rank = pool_class(size);
+        pool_block *block = self->lists[rank].first;
+        if (block) {
+            self->lists[rank].first = block->next;
+            self->lists[rank].room++;
+            return block;
+        }
+    }
+    void *memory = jist_pool_take(self, size);
+    if (!memory)
+        jist_out_of_memory();
+    return memory;
+}
+
+static inline void pool_free(pool *self, void *memory, size_t size)
+{
+    size_t rank = pool_class(size);
+    if (size > POOL_LARGEST || !self->lists[rank].room) {
+        jist_pool_give_back(memory);
+        return;
+    }
+    pool_block *block = memory;
+    block->next = self->lists[rank].first;
+    self->lists[rank].first = block;
+    self->lists[rank].room--;
+}
+
+/* Makes room for `needed` items in an array that only grows, and returns it. */
+void *jist_pool_grow(pool *self, void *items, size_t *capacity, size_t needed, size_t item_size);
+
+#endif

@@ -1,0 +1,74 @@
+/* The stack that events run on. It starts at a fixed mark on the worker's own thread, below the
+ * scheduler's frames, so the live part of a blocked event can be copied away and later put back at the
+ * same address. */
+#ifndef JIST_PROCESS_CONTEXT_H
+#define JIST_PROCESS_CONTEXT_H
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct worker;
+
+/* A stack that one call has to itself, for jist_on_own_stack(). This record sits at its top. */
+typedef struct own_stack {
+    char *base;
+    size_t size;
+    /* Where the shared stack stood when the call began, and where this one stands while suspended. */
+    char *shared_pointer, *pointer;
+} own_stack;
+
+/* A suspended event. */
+typedef struct frame {
+    /* The call that was running, which the frame owns meanwhile. */
+    uint64_t call;
+    uint32_t size;
+    bool has_own_stack;
+#ifdef JIST_THREAD_SANITIZER
+    void *fiber;
+#endif
+    /* The saved bytes, followed by an own_stack pointer if there is one. */
+    char stack[];
+} frame;
+
+typedef struct {
+    char *top;
+    /* The lowest address of the thread's stack. */
+    char *bottom;
+    own_stack *own, *abandoned;
+    /* Where jist_context_suspend() puts the frame, and what it returns. */
+    frame **destination;
+    void *resumed_with;
+    bool running;
+    jmp_buf *guard;
+    void *fiber, *thread_fiber, *spent_fiber;
+} stack_context;
+
+/* Call it at the start of the worker's thread. */
+void jist_context_init(stack_context *self);
+void jist_context_finish(stack_context *self);
+
+/* Runs `body` at the mark, and returns when it does, or when the event loop that replaced it does. */
+void jist_context_run(struct worker *self, void (*body)(struct worker *));
+
+/* Abandons the running event, and starts the event loop afresh. */
+__attribute__((noreturn)) void jist_context_restart(struct worker *self);
+
+/* Returns from jist_context_run() if that is active, and otherwise from jist_guard(). */
+__attribute__((noreturn)) void jist_context_leave(struct worker *self);
+
+/* Runs engine code that may fail the run outside any event. Returns false if it did. */
+bool jist_guard(struct worker *self, void (*body)(struct worker *, void *), void *context);
+
+/* Saves the running event in a frame, and goes on with the event loop. The frame is stored at
+ * `destination`, or if that is NULL, queued to resume at local time. Returns what it is resumed with. */
+void *jist_context_suspend(struct worker *self, frame **destination);
+
+/* Abandons the event loop's frames, and frees and continues `saved`. */
+__attribute__((noreturn)) void jist_resume(struct worker *self, frame *saved, void *value);
+
+/* Frees a frame that will never resume, and returns its call. */
+uint64_t jist_drop_frame(struct worker *self, frame *saved);
+
+#endif

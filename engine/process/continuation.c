@@ -1,0 +1,145 @@
+#include "process/continuation.h"
+
+#include "process/waiter.h"
+
+#include <stdarg.h>
+
+void jist_refuse_to_block(const worker *self)
+{
+    if (self->in_batch)
+        jist_fail("a batch cannot block");
+    jist_fail("%s cannot block", self->unblockable ? "a destructor, trigger, filter or hook" : "a visit");
+}
+
+static void *copy_of(worker *self, const void *data, size_t size)
+{
+    void *copy = jist_pool_take(&self->memory, size + 1);
+    if (!copy)
+        jist_out_of_memory();
+    return memcpy(copy, data, size);
+}
+
+/* A result that is a string or bytes points into the callee's memory, so its contents go along. */
+static void copy_result(worker *self, call_box *box, jist_type type)
+{
+    jist_bytes contents = {0};
+    memcpy(&contents, box->result, type == JIST_TYPE_BYTES ? sizeof contents : sizeof contents.data);
+    if (!contents.data)
+        return;
+    box->returned = copy_of(self, contents.data, type == JIST_TYPE_BYTES ? contents.size : strlen(contents.data) + 1);
+    memcpy(box->result, (void *)&box->returned, sizeof box->returned);
+}
+
+static inline void send_back(worker *self, const method_entry *entry, call_box *box)
+{
+    jist_time arrival = group_is_local(self, handle_group(box->caller)) ? self->now : jist_arrival_time(self, box->caller);
+    if (entry->has_references)
+        jist_release_arguments(entry, (char *)box);
+    self->current.call = 0;
+    post_call(self, arrival, box->caller, call_with_pointer(CALL_RETURN, box));
+}
+
+void jist_serve_call(worker *self, const method_entry *entry, entity *record)
+{
+    call_box *box = call_pointer(self->current.call);
+    entry->invoke(entry->inline_state ? &record->state : record->state.pointer, (char *)box + entry->header_size, box->result);
+    jist_type type = entry->method->result.type;
+    if (UNLIKELY(type == JIST_TYPE_STRING || type == JIST_TYPE_BYTES))
+        copy_result(self, box, type);
+    box->returns_timeless = type == JIST_TYPE_TIMELESS;
+    send_back(self, entry, box);
+}
+
+static void send_error_back(worker *self, const char *text)
+{
+    call_box *box = call_pointer(self->current.call);
+    box->returned = copy_of(self, text, strlen(text) + 1);
+    box->threw = true;
+    send_back(self, &jist_methods[call_id(self->current.call)], box);
+}
+
+void jist_throw(const char *format, ...)
+{
+    worker *self = running_worker();
+    char text[MESSAGE_SIZE / 4];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (!is_blocking_call(self->current.call) || self->unblockable)
+        jist_fail("uncaught error: %s", text);
+    send_error_back(self, text);
+    jist_context_restart(self);
+}
+
+__attribute__((noinline)) static const char *take_returned(worker *self, call_box *box, bool catches)
+{
+    jist_pool_give_back(self->returned);
+    self->returned = box->returned;
+    bool threw = box->threw;
+    pool_free(&self->memory, box, box->size);
+    if (threw && !catches)
+        jist_throw("%s", (const char *)self->returned);
+    return threw ? self->returned : NULL;
+}
+
+const char *jist_call_(jist_handle to, uint32_t method, const void *arguments, void *result, bool catches)
+{
+    worker *self = running_worker();
+    require_blockable(self);
+    uint64_t call = jist_pack_call(self, method, arguments);
+    call_box *box = call_pointer(call);
+    *box = (call_box){.size = box->size, .caller = self->current.target};
+    post_call(self, self->now, to, call);
+    jist_context_suspend(self, &box->caller_frame);
+    size_t size = jist_methods[method].method->result.size;
+    if (size && result && !box->threw)
+        memcpy(result, box->result, size);
+    if (UNLIKELY(box->returned))
+        return take_returned(self, box, catches);
+    pool_free(&self->memory, box, box->size);
+    return NULL;
+}
+
+const char *jist_call(jist_handle to, const jist_class *type, const jist_method *method, const void *arguments, void *result)
+{
+    JIST_REQUIRE(method->blocking, "%s.%s is not blocking: call it with jist_send()", type->name, method->name);
+    return jist_call_(to, type->first_method_ + (uint32_t)(method - type->methods), arguments, result, true);
+}
+
+void jist_wait(jist_time duration)
+{
+    worker *self = running_worker();
+    require_blockable(self);
+    self->now = jist_deadline(self, duration, "wait");
+    jist_context_suspend(self, NULL);
+}
+
+uint64_t jist_drop_call_box(worker *self, call_box *box)
+{
+    uint64_t resume = box->caller_frame ? call_with_pointer(CALL_RESUME, box->caller_frame) : 0;
+    if (box->returns_timeless)
+        jist_release(*(jist_timeless *)(void *)box->result);
+    jist_pool_give_back(box->returned);
+    pool_free(&self->memory, box, box->size);
+    return resume;
+}
+
+void jist_abandon_call(worker *self, const event *orphan)
+{
+    uint64_t call = orphan->call;
+    if (call_id(call) == CALL_RETURN)
+        call = jist_drop_call_box(self, call_pointer(call));
+    else if (call_id(call) == CALL_WAKE || call_id(call) == CALL_TIMEOUT)
+        call = jist_drop_waiter(self, call_pointer(call));
+    if (call_id(call) == CALL_RESUME)
+        call = jist_drop_frame(self, call_pointer(call));
+    if (!is_blocking_call(call)) {
+        jist_discard_call(self, call);
+        return;
+    }
+    self->current = (event){orphan->time, orphan->order, orphan->target, call};
+    self->now = orphan->time;
+    act_as(self, orphan->target, NULL);
+    send_error_back(self, "the entity was destroyed during the call");
+}

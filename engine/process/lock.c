@@ -1,0 +1,141 @@
+/* Locks, each with a monitor's wait set. A released lock passes straight to the first in line. */
+#include "process/primitive.h"
+
+typedef struct {
+    list line, wait_set;
+    const char *name;
+    jist_handle holder;
+} lock;
+
+JIST_CLASS(lock, BLOCKING(bool, acquire, (jist_handle, who), (jist_time, timeout)), EVENT(release, (jist_handle, who)),
+           BLOCKING(bool, wait, (jist_handle, who), (jist_time, timeout)), EVENT(notify, (jist_handle, who), (bool, all)),
+           DESTROY());
+
+static void lock_on_destroy(lock *self)
+{
+    jist_close_line(running_worker(), &self->line, "lock");
+    jist_close_line(running_worker(), &self->wait_set, "monitor");
+}
+
+static void require_holder(const lock *self, jist_handle who, const char *action)
+{
+    JIST_REQUIRE(self->holder.bits == who.bits, "cannot %s lock %s without holding it", action,
+                 self->name ? self->name : "(unnamed)");
+}
+
+static bool wait_as(jist_handle who, list *line, const char *what, const char *name, jist_time deadline)
+{
+    worker *running = running_worker();
+    waiter *waiting = jist_new_waiter(running, what, name, 1, sizeof who);
+    stand_in_line(waiting, 0, line, memcpy(waiter_extra(waiting), &who, sizeof who));
+    bool granted = jist_await(running, waiting, deadline) != WAIT_TIMED_OUT;
+    jist_free_waiter(running, waiting);
+    return granted;
+}
+
+static bool lock_on_acquire(lock *self, jist_handle who, jist_time timeout)
+{
+    jist_time deadline = jist_timeout_deadline(running_worker(), timeout);
+    if (self->holder.bits)
+        return timeout && wait_as(who, &self->line, "lock", self->name, deadline);
+    self->holder = who;
+    return true;
+}
+
+static void lock_on_release(lock *self, jist_handle who)
+{
+    worker *running = running_worker();
+    require_holder(self, who, "release");
+    wait_place *first = jist_first_in_line(running, &self->line);
+    self->holder = first ? *(jist_handle *)first->data : (jist_handle){0};
+    if (first)
+        jist_wake_waiter(running, first->owner, 0);
+}
+
+static bool lock_on_wait(lock *self, jist_handle who, jist_time timeout)
+{
+    jist_time deadline = jist_timeout_deadline(running_worker(), timeout);
+    require_holder(self, who, "wait on");
+    lock_on_release(self, who);
+    if (wait_as(who, &self->wait_set, "a notification of monitor", self->name, deadline))
+        return true;
+    lock_on_acquire(self, who, JIST_END);
+    return false;
+}
+
+/* A notified process goes from the wait set to the end of the lock's line without waking. */
+static void lock_on_notify(lock *self, jist_handle who, bool all)
+{
+    require_holder(self, who, "notify");
+    for (wait_place *first; (first = jist_first_in_line(running_worker(), &self->wait_set));) {
+        jist_cancel(first->owner->timeout);
+        first->owner->what = "lock";
+        list_remove(&first->link);
+        list_insert(&self->line, &first->link);
+        if (!all)
+            break;
+    }
+}
+
+jist_lock jist_lock_create(const char *name)
+{
+    lock_ref made = lock_create(&(lock){.name = name});
+    list_init(&lock_state(made)->line);
+    list_init(&lock_state(made)->wait_set);
+    return (jist_lock){made.handle};
+}
+
+bool jist_lock_acquire(jist_lock target, jist_time timeout)
+{
+    worker *running = running_worker();
+    lock_ref ref = {target.handle};
+    if (is_at_hand(running, ref.handle))
+        return lock_on_acquire(lock_state(ref), jist_this(), timeout);
+    set_out_for(running, ref.handle);
+    return lock_acquire(ref, jist_this(), timeout);
+}
+
+void jist_lock_release(jist_lock target)
+{
+    worker *running = running_worker();
+    lock_ref ref = {target.handle};
+    if (is_at_hand(running, ref.handle)) {
+        lock_on_release(lock_state(ref), jist_this());
+        return;
+    }
+    jist_time left = set_out_for(running, ref.handle);
+    lock_release(ref, jist_this());
+    running->now = left;
+}
+
+bool jist_monitor_wait(jist_lock target, jist_time timeout)
+{
+    worker *running = running_worker();
+    lock_ref ref = {target.handle};
+    if (is_at_hand(running, ref.handle))
+        return lock_on_wait(lock_state(ref), jist_this(), timeout);
+    set_out_for(running, ref.handle);
+    return lock_wait(ref, jist_this(), timeout);
+}
+
+static void notify(lock_ref ref, bool all)
+{
+    worker *running = running_worker();
+    if (is_at_hand(running, ref.handle)) {
+        lock_on_notify(lock_state(ref), jist_this(), all);
+        return;
+    }
+    jist_time left = set_out_for(running, ref.handle);
+    lock_notify(ref, jist_this(), all);
+    running->now = left;
+}
+
+void jist_monitor_notify(jist_lock target)
+{
+    notify((lock_ref){target.handle}, false);
+}
+
+void jist_monitor_notify_all(jist_lock target)
+{
+    notify((lock_ref){target.handle}, true);
+}

@@ -1,0 +1,29 @@
+/* What channels, locks and the like share. Each operation is a method of the primitive's entity. A
+ * caller that is in the same place at the same time skips the events and runs the method's body. */
+#ifndef JIST_PROCESS_PRIMITIVE_H
+#define JIST_PROCESS_PRIMITIVE_H
+
+#include "core/call.h"
+#include "process/waiter.h"
+
+static inline bool is_at_hand(const worker *self, jist_handle primitive)
+{
+    return handle_group(primitive) == handle_group(self->current.target) && self->now == self->current.time;
+}
+
+/* Moves local time on to when a call can reach the primitive, and returns the old one. */
+static inline jist_time set_out_for(worker *self, jist_handle primitive)
+{
+    jist_time left = self->now;
+    self->now = jist_arrival_time(self, primitive);
+    return left;
+}
+
+/* For operations that work only in the caller's group: lets the event's time catch up with its own. */
+static inline void catch_up(const worker *self)
+{
+    if (self->now != self->current.time)
+        jist_wait(0);
+}
+
+#endif

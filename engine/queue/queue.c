@@ -1,0 +1,265 @@
+#include "queue/queue.h"
+
+#include <string.h>
+
+enum {
+    /* Whole levels that hold no more than this are opened at once, so a small model lives in the heap. */
+    FEW_EVENTS = 8,
+    /* Neighbouring buckets join a run up to this size, which spreads the cost of opening one. */
+    RUN_TARGET = 256,
+    NEAR_LIMIT = 256,
+};
+
+void jist_queue_init(queue *self, pool *memory)
+{
+    static const event no_events[RUN_PADDING];
+    self->memory = memory;
+    self->cursor = self->run_end = no_events;
+}
+
+static void free_chunks(queue_chunk *chunk)
+{
+    while (chunk) {
+        queue_chunk *next = chunk->next;
+        jist_pool_give_back(chunk);
+        chunk = next;
+    }
+}
+
+void jist_queue_finish(queue *self)
+{
+    for (unsigned level = 0; level < WHEEL_LEVELS; level++)
+        for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++)
+            free_chunks(self->buckets[level][digit].newest);
+    free_chunks(self->spare_chunks);
+    jist_pool_give_back(self->near.items);
+    jist_pool_give_back(self->instant.items);
+    jist_pool_give_back(self->deeper.items);
+    jist_pool_give_back(self->run.items);
+    jist_pool_give_back(self->unsorted.items);
+}
+
+static void reserve(queue *self, event_array *array, size_t needed)
+{
+    if (needed > array->capacity)
+        array->items = jist_pool_grow(self->memory, array->items, &array->capacity, needed, sizeof(event));
+}
+
+static void recycle(queue *self, queue_chunk *chunk)
+{
+    chunk->next = self->spare_chunks;
+    self->spare_chunks = chunk;
+}
+
+void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit)
+{
+    queue_chunk *chunk = self->spare_chunks;
+    if (chunk)
+        self->spare_chunks = chunk->next;
+    else
+        chunk = pool_alloc(self->memory, sizeof *chunk);
+    queue_bucket *bucket = &self->buckets[level][digit];
+    chunk->next = bucket->newest;
+    bucket->newest = chunk;
+    bucket->room = CHUNK_EVENTS;
+    self->occupied[level][digit / 64] |= UINT64_C(1) << digit % 64;
+}
+
+/* WHEEL_BUCKETS if the level is empty. */
+static unsigned first_digit(const queue *self, unsigned level)
+{
+    for (unsigned word = 0; word < WHEEL_BUCKETS / 64; word++)
+        if (self->occupied[level][word])
+            return 64 * word + (unsigned)__builtin_ctzll(self->occupied[level][word]);
+    return WHEEL_BUCKETS;
+}
+
+/* WHEEL_LEVELS if the wheel is empty. */
+static unsigned first_level(const queue *self)
+{
+    unsigned level = 0;
+    while (level < WHEEL_LEVELS && !self->level_counts[level])
+        level++;
+    return level;
+}
+
+/* `digit` may be WHEEL_BUCKETS, for the end of the level. */
+static jist_time bucket_start(const queue *self, unsigned level, unsigned digit)
+{
+    if (level == WHEEL_LEVELS - 1 && digit >= WHEEL_BUCKETS / 2)
+        return JIST_END;
+    uint64_t above = (uint64_t)self->base >> (8 * level) & ~(uint64_t)(WHEEL_BUCKETS - 1);
+    uint64_t start = (above + digit) << (8 * level);
+    return start > JIST_END ? JIST_END : (jist_time)start;
+}
+
+static queue_bucket detach(queue *self, unsigned level, unsigned digit)
+{
+    queue_bucket bucket = self->buckets[level][digit];
+    self->buckets[level][digit] = (queue_bucket){0};
+    self->occupied[level][digit / 64] &= ~(UINT64_C(1) << digit % 64);
+    self->level_counts[level] -= bucket.count;
+    return bucket;
+}
+
+/* Both of these keep the order of arrival, in which ties are often sorted already. */
+static void gather(queue *self, unsigned level, unsigned digit, event_array *into)
+{
+    reserve(self, into, into->count + self->buckets[level][digit].count + RUN_PADDING);
+    queue_bucket bucket = detach(self, level, digit);
+    into->count += bucket.count;
+    event *end = into->items + into->count;
+    for (size_t size = CHUNK_EVENTS - bucket.room; bucket.newest; size = CHUNK_EVENTS) {
+        queue_chunk *chunk = bucket.newest;
+        bucket.newest = chunk->next;
+        end -= size;
+        memcpy(end, chunk->events, size * sizeof *end);
+        recycle(self, chunk);
+    }
+}
+
+static void spread(queue *self, unsigned level, unsigned digit)
+{
+    queue_bucket bucket = detach(self, level, digit);
+    queue_chunk *oldest = NULL;
+    while (bucket.newest) {
+        queue_chunk *chunk = bucket.newest;
+        bucket.newest = chunk->next;
+        chunk->next = oldest;
+        oldest = chunk;
+    }
+    while (oldest) {
+        queue_chunk *chunk = oldest;
+        oldest = chunk->next;
+        size_t size = oldest ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+        for (size_t i = 0; i < size; i++) {
+            if (oldest)
+                __builtin_prefetch(&oldest->events[i]);
+            queue_push_far(self, chunk->events[i]);
+        }
+        recycle(self, chunk);
+    }
+}
+
+static void start_run(queue *self, size_t count)
+{
+    memset(self->run.items + count, 0, RUN_PADDING * sizeof(event));
+    self->cursor = self->run.items;
+    self->run_end = self->run.items + count;
+}
+
+/* Opens one bucket a tick wide, of any size. */
+static void open_tie(queue *self, unsigned digit)
+{
+    self->run.count = 0;
+    gather(self, 0, digit, &self->run);
+    jist_sort_events(self->run.items, self->run.count);
+    self->open_end = self->base + 1;
+    start_run(self, self->run.count);
+}
+
+/* Opens a bucket with as many of the following ones as make a run of a good size. */
+static void open_buckets(queue *self, unsigned level, unsigned digit)
+{
+    event_array *taken = &self->unsorted;
+    taken->count = 0;
+    for (size_t target = RUN_TARGET;;) {
+        gather(self, level, digit, taken);
+        while ((digit = first_digit(self, level)) == WHEEL_BUCKETS && level < WHEEL_LEVELS - 1) {
+            level++;
+            target = FEW_EVENTS;
+        }
+        if (digit == WHEEL_BUCKETS || taken->count + self->buckets[level][digit].count > target)
+            break;
+    }
+    self->open_end = bucket_start(self, level, digit);
+    reserve(self, &self->run, taken->count + RUN_PADDING);
+    jist_spread_sort_events(taken->items, taken->count, self->run.items);
+    start_run(self, taken->count);
+}
+
+bool jist_queue_open(queue *self, jist_time limit)
+{
+    for (unsigned level; (level = first_level(self)) < WHEEL_LEVELS;) {
+        unsigned digit = first_digit(self, level);
+        jist_time start = bucket_start(self, level, digit);
+        if (start > limit)
+            return false;
+        self->base = self->open_end = start;
+        if (self->buckets[level][digit].count <= SPREAD_SORT_LIMIT) {
+            open_buckets(self, level, digit);
+            return true;
+        }
+        if (level == 0) {
+            open_tie(self, digit);
+            return true;
+        }
+        spread(self, level, digit);
+    }
+    return false;
+}
+
+void jist_queue_make_room(queue *self)
+{
+    if (self->near.count < NEAR_LIMIT || self->open_end - self->base == 1) {
+        reserve(self, &self->near, self->near.count + 1);
+        return;
+    }
+    self->open_end = self->base;
+    for (; self->cursor != self->run_end; self->cursor++)
+        queue_push_far(self, *self->cursor);
+    for (; self->near.count; self->near.count--)
+        queue_push_far(self, self->near.items[self->near.count - 1]);
+}
+
+event jist_queue_pop_instant(queue *self)
+{
+    if (self->instant_cursor == self->instant.count) {
+        event shallow;
+        if (!self->depth && queue_pop(self, self->deeper.items[0].time, &shallow))
+            return shallow;
+        event_array spent = self->instant;
+        self->instant = self->deeper;
+        self->deeper = (event_array){spent.items, 0, spent.capacity};
+        self->instant_cursor = 0;
+        self->depth++;
+        if (self->instant.count > 1)
+            jist_sort_events(self->instant.items, self->instant.count);
+    }
+    self->instant_pending--;
+    return self->instant.items[self->instant_cursor++];
+}
+
+jist_time jist_queue_earliest(const queue *self)
+{
+    if (self->instant_pending)
+        return self->deeper.count ? self->deeper.items[0].time : self->instant.items[0].time;
+    jist_time earliest = self->cursor != self->run_end ? self->cursor->time : JIST_END;
+    if (self->near.count && self->near.items[0].time < earliest)
+        earliest = self->near.items[0].time;
+    if (earliest != JIST_END)
+        return earliest;
+    unsigned level = first_level(self);
+    return level == WHEEL_LEVELS ? JIST_END : bucket_start(self, level, first_digit(self, level));
+}
+
+void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context)
+{
+    for (const event *pending = self->cursor; pending != self->run_end; pending++)
+        visit(context, pending);
+    for (size_t i = 0; i < self->near.count; i++)
+        visit(context, &self->near.items[i]);
+    for (size_t i = self->instant_cursor; i < self->instant.count; i++)
+        visit(context, &self->instant.items[i]);
+    for (size_t i = 0; i < self->deeper.count; i++)
+        visit(context, &self->deeper.items[i]);
+    for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
+        for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++) {
+            const queue_bucket *bucket = &self->buckets[level][digit];
+            size_t size = CHUNK_EVENTS - bucket->room;
+            for (const queue_chunk *chunk = bucket->newest; chunk; chunk = chunk->next, size = CHUNK_EVENTS)
+                for (size_t i = 0; i < size; i++)
+                    visit(context, &chunk->events[i]);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+/* One worker's pending events. No other thread touches them while the worker runs.
+ *
+ * Far events wait unsorted in a radix wheel: an event's level is the highest byte in which its time
+ * differs from `base`, and its bucket is the value of that byte. A bucket that comes due is sorted if
+ * it is small, and otherwise spread over the levels below. So the width of a bucket follows the
+ * density of events with nothing to tune, and no event moves more than eight times.
+ *
+ * The sorted events are the open run, which covers all times before `open_end`. Events that land
+ * inside it go to a small heap, and if that fills, both go back to the wheel at a finer level. */
+#ifndef JIST_QUEUE_QUEUE_H
+#define JIST_QUEUE_QUEUE_H
+
+#include "memory/pool.h"
+#include "queue/event.h"
+
+enum {
+    WHEEL_LEVELS = 8,
+    WHEEL_BUCKETS = 256,
+    CHUNK_EVENTS = 63,
+    /* Events past the end of the open run that may be read, for prefetching. They are zero. */
+    RUN_PADDING = 16,
+};
+
+typedef struct queue_chunk {
+    event events[CHUNK_EVENTS];
+    struct queue_chunk *next;
+} queue_chunk;
+
+typedef struct {
+    queue_chunk *newest;
+    uint32_t room, count;
+} queue_bucket;
+
+typedef struct {
+    event *items;
+    size_t count, capacity;
+} event_array;
+
+typedef struct {
+    const event *cursor, *run_end;
+    jist_time base, open_end;
+    event_array near;
+    /* Events of the running instant: those of the depth now running, and those one deeper. */
+    size_t instant_pending, instant_cursor;
+    event_array instant, deeper;
+    uint32_t depth;
+
+    event_array run, unsorted;
+    pool *memory;
+    queue_chunk *spare_chunks;
+    size_t level_counts[WHEEL_LEVELS];
+    uint64_t occupied[WHEEL_LEVELS][WHEEL_BUCKETS / 64];
+    queue_bucket buckets[WHEEL_LEVELS][WHEEL_BUCKETS];
+} queue;
+
+/* `self` must be zero. */
+void jist_queue_init(queue *self, pool *memory);
+void jist_queue_finish(queue *self);
+
+/* Opens the next run if it starts by `limit`. The open run and the heap must be empty. After this no
+ * event may be pushed before the earlier of `limit` and the first pending event. */
+bool jist_queue_open(queue *self, jist_time limit);
+
+/* A time that no pending event precedes, or JIST_END if there is none. It is exact once the next run
+ * is open. */
+jist_time jist_queue_earliest(const queue *self);
+
+void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context);
+
+void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit);
+/* Makes room in the heap, possibly by closing the open run. */
+void jist_queue_make_room(queue *self);
+/* Takes the next event while some of the running instant are pending. */
+event jist_queue_pop_instant(queue *self);
+
+static inline void queue_push_far(queue *self, event added)
+{
+    unsigned level = (63 - (unsigned)__builtin_clzll((uint64_t)(added.time ^ self->base) | 1)) / 8;
+    unsigned digit = (unsigned)(added.time >> (8 * level)) % WHEEL_BUCKETS;
+    queue_bucket *bucket = &self->buckets[level][digit];
+    if (__builtin_expect(!bucket->room, 0))
+        jist_queue_add_chunk(self, level, digit);
+    event *slot = &bucket->newest->events[CHUNK_EVENTS - bucket->room--];
+    __builtin_prefetch(slot + 4, 1);
+    *slot = added;
+    bucket->count++;
+    self->level_counts[level]++;
+}
+
+/* Adds an event of depth 0. */
+static inline void queue_push(queue *self, event added)
+{
+    if (__builtin_expect(self->near.count == self->near.capacity, 0))
+        jist_queue_make_room(self);
+    if (added.time < self->open_end)
+        heap_push(self->near.items, self->near.count++, added);
+    else
+        queue_push_far(self, added);
+}
+
+/* Adds an event at the time of the running one, and one deeper. */
+static inline void queue_push_instant(queue *self, event added)
+{
+    event_array *deeper = &self->deeper;
+    if (deeper->count == deeper->capacity)
+        deeper->items = jist_pool_grow(self->memory, deeper->items, &deeper->capacity, deeper->count + 1, sizeof added);
+    deeper->items[deeper->count++] = added;
+    self->instant_pending++;
+}
+
+/* Takes the first event of depth 0, if it is due by `limit`. */
+static inline bool queue_pop(queue *self, jist_time limit, event *taken)
+{
+    if (self->cursor == self->run_end && !self->near.count && !jist_queue_open(self, limit))
+        return false;
+    const event *heap = self->near.items;
+    if (self->near.count && (self->cursor == self->run_end || event_before(heap, self->cursor))) {
+        if (heap->time > limit)
+            return false;
+        *taken = *heap;
+        heap_drop_first(self->near.items, self->near.count--);
+    } else {
+        if (self->cursor->time > limit)
+            return false;
+        *taken = *self->cursor++;
+    }
+    self->depth = 0;
+    return true;
+}
+
+#endif

@@ -1,0 +1,168 @@
+#include "sync/team.h"
+
+#include "process/overflow.h"
+#include "sync/promise.h"
+
+#include <errno.h>
+#include <time.h>
+
+enum { PROGRESS_INTERVAL_NS = 100000000, NS_PER_SECOND = 1000000000 };
+
+static void lead(worker *self, team *crew)
+{
+    while (!crew->quitting) {
+        if (!crew->task) {
+            pthread_cond_wait(&crew->for_leader, &crew->lock);
+            continue;
+        }
+        pthread_mutex_unlock(&crew->lock);
+        crew->task(self, crew->task_context);
+        pthread_mutex_lock(&crew->lock);
+        crew->task = NULL;
+        pthread_cond_signal(&crew->for_driver);
+    }
+}
+
+static void work_guarded(worker *self, void *unused)
+{
+    (void)unused;
+    jist_work(self);
+}
+
+static void follow(worker *self, team *crew)
+{
+    for (uint64_t done = 0; !crew->quitting;) {
+        if (crew->phase == done) {
+            pthread_cond_wait(&crew->for_followers, &crew->lock);
+            continue;
+        }
+        done = crew->phase;
+        pthread_mutex_unlock(&crew->lock);
+        jist_guard(self, work_guarded, NULL);
+        pthread_mutex_lock(&crew->lock);
+        if (!--crew->followers_running)
+            pthread_cond_signal(&crew->for_leader);
+    }
+}
+
+static void *thread_main(void *argument)
+{
+    worker *self = argument;
+    team *crew = &self->sim->team;
+    jist_running_worker = self;
+    overflow_watch watch;
+    jist_watch_stack(&watch);
+    jist_context_init(&self->context);
+    pthread_mutex_lock(&crew->lock);
+    (self->index ? follow : lead)(self, crew);
+    pthread_mutex_unlock(&crew->lock);
+    jist_unwatch_stack(&watch);
+    jist_context_finish(&self->context);
+    return NULL;
+}
+
+bool jist_team_start(jist_sim *sim)
+{
+    team *crew = &sim->team;
+    crew->end_time = JIST_END;
+    crew->uncrowded = sim->worker_count == 1 || sim->worker_count <= jist_available_processors();
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_mutex_init(&crew->lock, NULL);
+    pthread_cond_init(&crew->for_leader, NULL);
+    pthread_cond_init(&crew->for_followers, NULL);
+    pthread_cond_init(&crew->for_driver, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    bool fine = !pthread_attr_setstacksize(&attributes, sim->config.stack_size) &&
+                !pthread_attr_setguardsize(&attributes, STACK_GUARD_SIZE);
+    while (fine && crew->started < sim->worker_count) {
+        fine = !pthread_create(&crew->threads[crew->started], &attributes, thread_main, sim->workers[crew->started]);
+        crew->started += fine;
+    }
+    pthread_attr_destroy(&attributes);
+    return fine;
+}
+
+void jist_team_stop(jist_sim *sim)
+{
+    team *crew = &sim->team;
+    pthread_mutex_lock(&crew->lock);
+    crew->quitting = true;
+    pthread_cond_signal(&crew->for_leader);
+    pthread_cond_broadcast(&crew->for_followers);
+    pthread_mutex_unlock(&crew->lock);
+    for (unsigned i = 0; i < crew->started; i++)
+        pthread_join(crew->threads[i], NULL);
+    pthread_cond_destroy(&crew->for_leader);
+    pthread_cond_destroy(&crew->for_followers);
+    pthread_cond_destroy(&crew->for_driver);
+    pthread_mutex_destroy(&crew->lock);
+}
+
+static struct timespec next_report(void)
+{
+    struct timespec due;
+    clock_gettime(CLOCK_MONOTONIC, &due);
+    due.tv_nsec += PROGRESS_INTERVAL_NS;
+    due.tv_sec += due.tv_nsec / NS_PER_SECOND;
+    due.tv_nsec %= NS_PER_SECOND;
+    return due;
+}
+
+static jist_time time_reached(const jist_sim *sim)
+{
+    jist_time reached = 0;
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        reached = later(reached, atomic_load_explicit(&sim->workers[i]->link.reached, memory_order_relaxed));
+    return reached;
+}
+
+void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watched)
+{
+    team *crew = &sim->team;
+    const jist_config *config = &sim->config;
+    pthread_mutex_lock(&crew->lock);
+    crew->interrupted = false;
+    crew->task = task;
+    crew->task_context = context;
+    pthread_cond_signal(&crew->for_leader);
+    while (crew->task) {
+        struct timespec due = next_report();
+        if (!watched || !config->progress) {
+            pthread_cond_wait(&crew->for_driver, &crew->lock);
+        } else if (pthread_cond_timedwait(&crew->for_driver, &crew->lock, &due) == ETIMEDOUT) {
+            pthread_mutex_unlock(&crew->lock);
+            if (!config->progress(config->progress_context, time_reached(sim)))
+                crew->interrupted = true;
+            pthread_mutex_lock(&crew->lock);
+        }
+    }
+    pthread_mutex_unlock(&crew->lock);
+}
+
+jist_time jist_run_phase(worker *leader, jist_time limit)
+{
+    jist_sim *sim = leader->sim;
+    team *crew = &sim->team;
+    crew->limit = limit;
+    if (sim->worker_count == 1) {
+        jist_work(leader);
+        return crew->limit;
+    }
+    jist_reset_promises(sim);
+    pthread_mutex_lock(&crew->lock);
+    crew->phase++;
+    crew->followers_running = sim->worker_count - 1;
+    pthread_cond_broadcast(&crew->for_followers);
+    pthread_mutex_unlock(&crew->lock);
+    jist_guard(leader, work_guarded, NULL);
+    pthread_mutex_lock(&crew->lock);
+    while (crew->followers_running)
+        pthread_cond_wait(&crew->for_leader, &crew->lock);
+    pthread_mutex_unlock(&crew->lock);
+    return crew->limit;
+}

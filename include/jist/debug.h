@@ -1,0 +1,55 @@
+/** @file Looking into a run: causality traces, an event hook and a profile. Each is switched on in
+ *  jist_config. A run with none of them uses an event loop that knows nothing of them. */
+#ifndef JIST_DEBUG_H
+#define JIST_DEBUG_H
+
+#include <jist/reflect.h>
+#include <jist/sim.h>
+
+/** An event that is about to run, as jist_config's `hook` sees it. The hook runs as that event, so it
+ *  can use jist_print() and jist_emit(), which keep the order of events. It must not block. */
+struct jist_event_info {
+    jist_time time;
+    uint64_t entity_id;
+    const jist_class *type;
+    /** NULL for a function given to jist_run_at(). */
+    const jist_method *method;
+    /** Laid out as `method` describes. NULL if the event resumes a method that had blocked. */
+    const void *arguments;
+};
+
+/** Writes `name=value, ...` for a list of arguments or fields that ends with a NULL name. Text that
+ *  does not fit is cut. */
+JIST_API void jist_format_values(char *text, size_t size, const jist_value_info *values, const void *block);
+
+/** Writes to the log the chain of events that led to the running one. Needs `trace_depth`. */
+JIST_API void jist_log_causes(void);
+
+typedef struct {
+    /** "class.method", or a batch's name. */
+    char name[128];
+    uint64_t events;
+    double seconds;
+} jist_profile_entry;
+
+/** Stores up to `capacity` entries, the most time first, and returns how many there are. Needs `profile`. */
+JIST_API size_t jist_sim_profile(const jist_sim *sim, jist_profile_entry *entries, size_t capacity);
+
+typedef enum {
+    JIST_MEMORY_ENTITIES,
+    JIST_MEMORY_EVENTS,
+    /** Blocked processes. */
+    JIST_MEMORY_FRAMES,
+    /** Timeless objects. */
+    JIST_MEMORY_MESSAGES,
+    JIST_MEMORY_KINDS,
+} jist_memory_kind;
+
+typedef struct {
+    size_t bytes, peak_bytes;
+} jist_memory_use;
+
+/** Needs `profile`. */
+JIST_API jist_memory_use jist_sim_memory(const jist_sim *sim, jist_memory_kind kind);
+
+#endif

@@ -1,0 +1,54 @@
+/** @file Groups, distances and batches: how a model tells the engine what can run in parallel.
+ *
+ * Entities of one group share a worker and may call each other at once. A call to another group must
+ * lie at least the lookahead after the event that makes it, at every thread count. Most models need
+ * only jist_group_create(). */
+#ifndef JIST_PARALLEL_H
+#define JIST_PARALLEL_H
+
+#include <jist/base.h>
+
+/** Makes a group on the next worker in turn. Only code that runs alone can make groups. */
+JIST_API jist_group jist_group_create(void);
+/** Makes a group on a chosen worker, to keep groups that talk a lot together. */
+JIST_API jist_group jist_group_create_on(unsigned worker);
+JIST_API jist_group jist_group_of(jist_handle entity);
+
+/** The workers that groups can be put on: the thread count, or 1 without a lookahead. */
+JIST_API unsigned jist_worker_count(void);
+/** The running worker, from 0. Results must not depend on it. */
+JIST_API unsigned jist_worker_index(void);
+
+/** Promises that an event of this group at time t leads to no event on another worker before
+ *  `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much
+ *  further without waiting. Distances start at 0 and are capped at `max_distance`. Only code that
+ *  runs alone can set them. A broken promise fails the run. */
+JIST_API void jist_group_set_distance(jist_group group, unsigned distance);
+
+/** A batch is one event per worker that acts for many entities there, such as all who hear a signal.
+ *  It is ordered as if each entity visited had got an event of its own. */
+typedef struct {
+    const char *name;
+    /** Gets this worker's copy of the data. It must not block, and may call, draw and print only
+     *  during a visit. */
+    void (*run)(void *data);
+    /** If not NULL, gets each copy that the simulation is destroyed with. */
+    void (*discard)(void *data);
+} jist_batch;
+
+/** Sends a copy of `data` to each of `count` workers, to run after `delay`, which must cover the
+ *  lookahead. `distance` is the batch's promise, as for a group; on other workers it is capped at 1. */
+JIST_API void jist_batch_send(const jist_batch *batch, const void *data, size_t size, jist_time delay,
+                              unsigned distance, const unsigned *workers, unsigned count);
+
+/** From a running batch: schedules a sequel on this worker, `delay` > 0 after the batch. Sequels run
+ *  before all other events of their time. Returns `size` bytes for the caller to fill with its data. */
+JIST_API void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time delay, unsigned distance);
+
+/** From a running batch, or from code that runs alone: act as `entity` from here on, at the
+ *  time of the event. In a batch it
+ *  must be on this worker, and the order of visits must not affect the results. Returns the entity
+ *  that was running. */
+JIST_API jist_handle jist_visit(jist_handle entity);
+
+#endif
