@@ -11,6 +11,8 @@ add_compile_definitions(_GNU_SOURCE)
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-ffp-contract=off;-fno-math-errno>")
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wpedantic;-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes;-Wvla>")
 add_compile_options(-Wno-missing-field-initializers)
+# Causality traces read their lines from the debug information.
+add_compile_options(-g)
 if(JIST_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
 endif()

@@ -4,6 +4,9 @@ add_library(jist::engine ALIAS jist)
 target_include_directories(jist PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_compile_definitions(jist PRIVATE JIST_VERSION_TEXT="${PROJECT_VERSION}")
 
+# Pairs of words that are moved as one vector stall on the stores before them; see event_copy().
+target_compile_options(jist PUBLIC $<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:C>:-fno-tree-slp-vectorize>>)
+
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 target_link_libraries(jist PUBLIC Threads::Threads m)

@@ -13,6 +13,7 @@ typedef struct {
     jist_handle caller;
     /* The error's text, or the contents of a result that is a string or bytes. */
     void *returned;
+    uint32_t result_size;
     bool threw, returns_timeless;
     _Alignas(8) char result[];
 } call_box;
@@ -52,7 +53,7 @@ static inline void release_box(worker *self, const method_entry *entry, char *bo
 /* Queues a call at `time`, or fails the run and discards it. */
 void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call);
 
-static inline void post_call(worker *self, jist_time time, jist_handle to, uint64_t call)
+HOT_INLINE void post_call(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
     if (UNLIKELY(handle_group(to) != handle_group(self->current.target) || !to.bits || self->careful_sends)) {
         jist_post_carefully(self, time, to, call);
@@ -66,7 +67,7 @@ static inline void post_call(worker *self, jist_time time, jist_handle to, uint6
 }
 
 /* Hands a finished event to the worker that must run it. */
-void jist_route(worker *self, worker *to, event posted);
+void jist_route(worker *self, worker *to, const event *posted);
 
 /* When a return or a wake-up for `to` arrives: at local time, or later if it crosses groups. */
 jist_time jist_arrival_time(const worker *self, jist_handle to);

@@ -8,8 +8,8 @@
 enum {
     SLICE_EVENTS = 16384,
     /* How many events ahead an entity's record is fetched, and then the state that it points to. */
-    RECORD_LEAD = 12,
-    STATE_LEAD = 6,
+    RECORD_LEAD = 15,
+    STATE_LEAD = 7,
 };
 
 static inline void begin_event(worker *self, const event *next, entity *record)
@@ -34,7 +34,7 @@ static inline void run_method(worker *self, const method_entry *entry, entity *r
     release_box(self, entry, box);
 }
 
-static void run_batch(worker *self, const event *next)
+__attribute__((noinline)) static void run_batch(worker *self, const event *next)
 {
     batch_box *box = call_pointer(next->call);
     begin_event(self, next, NULL);
@@ -49,23 +49,20 @@ static void run_batch(worker *self, const event *next)
         jist_flush_output(self->sim, NULL);
 }
 
-static void run_function(worker *self)
+__attribute__((noinline)) static void run_function(worker *self)
 {
     function_box *box = call_pointer(self->current.call);
     box->function(box->context);
     pool_free(&self->memory, box, sizeof *box);
 }
 
-__attribute__((noinline)) static void run_through_proxy(worker *self, uint32_t class_number)
+__attribute__((noinline)) static void run_direct(worker *self, const method_entry *entry)
 {
-    event passed = self->current;
-    passed.call = jist_through_proxy(self->self, class_number, passed.call, &passed.target);
-    JIST_REQUIRE(passed.call, "the handle names a %s, which does not offer this method", jist_classes[class_number]->name);
-    self->redirected = passed;
+    run_method(self, entry, self->self, self->current.call);
 }
 
 /* Timers, functions and suspended calls go with their entity. Any other call to it is an error. */
-static void miss_entity(worker *self, const event *next, bool timed)
+__attribute__((noinline)) static void miss_entity(worker *self, const event *next, bool timed)
 {
     if (call_id(next->call) >= FIRST_METHOD && !timed) {
         begin_event(self, next, NULL);
@@ -74,50 +71,61 @@ static void miss_entity(worker *self, const event *next, bool timed)
     jist_abandon_call(self, next);
 }
 
-void jist_dispatch(worker *self, const event *next)
+static void run_through_proxy(worker *self, uint32_t class_number, bool timed);
+
+/* Every path from here on ends in a tail call, so that a blocked event saves none of these frames. */
+HOT_INLINE void run_begun(worker *self, uint32_t class_number, bool timed)
 {
-    if (call_id(next->call) == CALL_BATCH) {
+    uint64_t call = self->current.call;
+    const method_entry *entry = &jist_methods[call_id(call)];
+    if (call_id(call) == CALL_RESUME)
+        jist_resume(self, call_pointer(call));
+    else if (call_id(call) == CALL_RETURN)
+        jist_resume(self, ((call_box *)call_pointer(call))->caller_frame);
+    else if (call_id(call) == CALL_WAKE || call_id(call) == CALL_TIMEOUT)
+        jist_resume_waiter(self, call_pointer(call));
+    else if (entry->direct_class == class_number)
+        run_direct(self, entry);
+    else if (entry->class_number == class_number)
+        jist_serve_call(self, entry);
+    else if (call_id(call) == CALL_FUNCTION)
+        run_function(self);
+    else
+        run_through_proxy(self, class_number, timed);
+}
+
+__attribute__((noinline)) static void deliver(worker *self, const event *next, bool timed)
+{
+    entity *record = entity_at(self->sim, next->target);
+    uint32_t class_number = entity_class_number(record, next->target);
+    if (UNLIKELY(!class_number)) {
+        miss_entity(self, next, timed);
+        return;
+    }
+    begin_event(self, next, record);
+    if (UNLIKELY(self->observer))
+        jist_observe_event(self);
+    run_begun(self, class_number, timed);
+}
+
+__attribute__((noinline)) static void run_through_proxy(worker *self, uint32_t class_number, bool timed)
+{
+    self->next = self->current;
+    self->next.call = jist_through_proxy(self->self, class_number, self->current.call, &self->next.target);
+    JIST_REQUIRE(self->next.call, "the handle names a %s, which does not offer this method",
+                 jist_classes[class_number]->name);
+    deliver(self, &self->next, timed);
+}
+
+void jist_dispatch(worker *self)
+{
+    event *next = &self->next;
+    if (call_id(next->call) == CALL_BATCH)
         run_batch(self, next);
-        return;
-    }
-    bool timed = call_id(next->call) == CALL_TIMER;
-    if (timed) {
-        self->redirected = *next;
-        self->redirected.call = jist_take_timer(self, next->call);
-        next = &self->redirected;
-        if (!next->call)
-            return;
-    }
-    for (;; next = &self->redirected) {
-        entity *record = entity_at(self->sim, next->target);
-        uint32_t class_number = entity_class_number(record, next->target);
-        if (UNLIKELY(!class_number)) {
-            miss_entity(self, next, timed);
-            return;
-        }
-        begin_event(self, next, record);
-        if (UNLIKELY(self->observer))
-            jist_observe_event(self);
-        uint64_t call = next->call;
-        const method_entry *entry = &jist_methods[call_id(call)];
-        if (call_id(call) == CALL_RESUME)
-            jist_resume(self, call_pointer(call), NULL);
-        if (call_id(call) == CALL_RETURN)
-            jist_resume(self, ((call_box *)call_pointer(call))->caller_frame, call_pointer(call));
-        if (call_id(call) == CALL_WAKE || call_id(call) == CALL_TIMEOUT)
-            jist_resume_waiter(self, call_pointer(call));
-        if (entry->direct_class == class_number)
-            run_method(self, entry, record, call);
-        else if (entry->class_number == class_number)
-            jist_serve_call(self, entry, record);
-        else if (call_id(call) == CALL_FUNCTION)
-            run_function(self);
-        else {
-            run_through_proxy(self, class_number);
-            continue;
-        }
-        return;
-    }
+    else if (call_id(next->call) != CALL_TIMER)
+        deliver(self, next, false);
+    else if ((next->call = jist_take_timer(self, next->call)))
+        deliver(self, next, true);
 }
 
 static inline void prefetch_ahead(const worker *self)
@@ -140,13 +148,6 @@ static inline void prefetch_ahead(const worker *self)
     }
 }
 
-__attribute__((noinline)) static void take_instant(worker *self)
-{
-    self->next = jist_queue_pop_instant(&self->queue);
-    if (UNLIKELY(self->queue.depth > self->sim->config.max_depth))
-        jist_report_loop(self, &self->next);
-}
-
 /* Returns whether the slice goes on. */
 __attribute__((noinline)) static bool attend(worker *self)
 {
@@ -160,13 +161,15 @@ __attribute__((noinline)) static bool attend(worker *self)
     return self->budget;
 }
 
-static inline __attribute__((always_inline)) bool take_next(worker *self, event *next)
+HOT_INLINE bool take_next(worker *self, event *next)
 {
     if (UNLIKELY(!self->budget) && !attend(self))
         return false;
     if (self->queue.instant_pending) {
-        take_instant(self);
-        *next = self->next;
+        jist_queue_pop_instant(&self->queue, &self->next);
+        if (UNLIKELY(self->queue.depth > self->sim->config.max_depth))
+            jist_report_loop(self, &self->next);
+        event_copy(next, &self->next);
     } else if (!queue_pop(&self->queue, self->limit, next)) {
         return false;
     }
@@ -174,11 +177,16 @@ static inline __attribute__((always_inline)) bool take_next(worker *self, event 
     return true;
 }
 
+__attribute__((noinline)) static void observed_loop(worker *self)
+{
+    while (take_next(self, &self->next))
+        jist_dispatch_observed(self);
+}
+
 void jist_event_loop(worker *self)
 {
     if (UNLIKELY(self->observer)) {
-        while (take_next(self, &self->next))
-            jist_dispatch_observed(self, &self->next);
+        observed_loop(self);
         return;
     }
     for (event next; take_next(self, &next);) {
@@ -189,9 +197,12 @@ void jist_event_loop(worker *self)
         if (LIKELY(entity_tag(record) == tag_for(next.target, entry->direct_class))) {
             begin_event(self, &next, record);
             run_method(self, entry, record, next.call);
+        } else if (!entry->indirect && entity_class_number(record, next.target)) {
+            begin_event(self, &next, record);
+            run_begun(self, entity_class_number(record, next.target), false);
         } else {
-            self->next = next;
-            jist_dispatch(self, &self->next);
+            event_copy(&self->next, &next);
+            jist_dispatch(self);
         }
     }
 }
@@ -212,9 +223,9 @@ void jist_run_slice(worker *self, jist_time limit)
 static void run_lone_call(worker *self)
 {
     if (self->observer)
-        jist_dispatch_observed(self, &self->next);
+        jist_dispatch_observed(self);
     else
-        jist_dispatch(self, &self->next);
+        jist_dispatch(self);
     /* If the call blocked, it has ended as an ordinary event, and the slice goes on. */
     jist_event_loop(self);
 }

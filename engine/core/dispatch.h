@@ -13,7 +13,7 @@ void jist_run_alone(worker *self, jist_time time, uint64_t call);
 /* The loop itself, which starts afresh at the top of the stack whenever an event blocks. */
 void jist_event_loop(worker *self);
 
-/* Runs an event that has left the queue. */
-void jist_dispatch(worker *self, const event *next);
+/* Runs the worker's `next` event, which has left the queue. */
+void jist_dispatch(worker *self);
 
 #endif

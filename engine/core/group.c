@@ -89,7 +89,7 @@ static batch_box *new_batch(worker *self, const jist_batch *batch, size_t size, 
 static void route_batch(worker *self, worker *to, jist_time time, uint64_t order, const batch_box *box)
 {
     uint64_t call = call_with_pointer(CALL_BATCH, box);
-    jist_route(self, to, (event){time, order, {0}, self->observer ? jist_note_cause(self, call) : call});
+    jist_route(self, to, &(event){time, order, {0}, self->observer ? jist_note_cause(self, call) : call});
 }
 
 void jist_batch_send(const jist_batch *batch, const void *data, size_t size, jist_time delay, unsigned distance,

@@ -56,7 +56,7 @@ typedef struct worker {
     stack_context context;
     /* Scratch space of the event loop. On its stack these would be saved with every blocked call. */
     uint64_t inline_arguments;
-    event next, redirected;
+    event next;
 
     /* Running entities that were destroyed, to be freed when the event ends. */
     struct {

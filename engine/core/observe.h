@@ -10,7 +10,7 @@ bool jist_observer_init(worker *self);
 void jist_observer_finish(worker *self);
 
 /* Runs an event in place of jist_dispatch(). */
-void jist_dispatch_observed(worker *self, event *next);
+void jist_dispatch_observed(worker *self);
 /* Once the current event's entity and method are known. */
 void jist_observe_event(worker *self);
 /* When the worker stops running events for now. */

@@ -25,6 +25,8 @@ typedef struct {
     /* The class that the event loop can run this on directly. For other ids, one that no class has. */
     uint32_t direct_class;
     bool boxed, inline_state;
+    /* Whether the word must be looked into before it is known what runs, and for whom. */
+    bool indirect;
     /* Whether some argument is a string, bytes or a timeless object. */
     bool has_references;
     uint32_t class_number;

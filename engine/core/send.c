@@ -3,17 +3,22 @@
 #include "core/observe.h"
 #include "sync/promise.h"
 
-void jist_route(worker *self, worker *to, event posted)
+HOT_INLINE void route(worker *self, worker *to, const event *posted)
 {
     if (to != self && !self->alone) {
         jist_mail(self, to, posted);
         return;
     }
-    if (posted.time == self->current.time && !self->alone)
-        queue_push_instant(&self->queue, posted);
+    if (posted->time == self->current.time && !self->alone)
+        queue_push_instant(&self->queue, *posted);
     else
-        queue_push(&to->queue, posted);
-    track_distance(to, &posted);
+        queue_push(&to->queue, *posted);
+    track_distance(to, posted);
+}
+
+void jist_route(worker *self, worker *to, const event *posted)
+{
+    route(self, to, posted);
 }
 
 /* Why the running code cannot make this call, or NULL. */
@@ -46,7 +51,7 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
         refuse(self, time, call, reason);
     if (UNLIKELY(self->observer))
         call = jist_note_cause(self, call);
-    jist_route(self, worker_of(self->sim, to), (event){time, next_order(self), to, call});
+    route(self, self->sim->worker_count == 1 ? self : worker_of(self->sim, to), &(event){time, next_order(self), to, call});
 }
 
 jist_time jist_arrival_time(const worker *self, jist_handle to)

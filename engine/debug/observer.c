@@ -29,12 +29,12 @@ uint64_t jist_note_cause(worker *self, uint64_t call)
     return self->sim->config.trace_depth ? jist_add_causes(self, call) : call;
 }
 
-void jist_dispatch_observed(worker *self, event *next)
+void jist_dispatch_observed(worker *self)
 {
     if (!self->alone)
         jist_count_memory(self, JIST_MEMORY_EVENTS, -(int64_t)sizeof(event));
-    next->call = jist_untraced(self, next->call);
-    jist_dispatch(self, next);
+    self->next.call = jist_untraced(self, self->next.call);
+    jist_dispatch(self);
 }
 
 /* The call that an event runs or resumes. */

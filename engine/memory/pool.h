@@ -48,7 +48,7 @@ static inline size_t pool_class(size_t size)
 }
 
 /* Fails the run rather than return NULL. */
-static inline void *pool_alloc(pool *self, size_t size)
+static inline __attribute__((always_inline)) void *pool_alloc(pool *self, size_t size)
 {
     if (size <= POOL_LARGEST) {
         size_t rank = pool_class(size);
@@ -65,7 +65,7 @@ static inline void *pool_alloc(pool *self, size_t size)
     return memory;
 }
 
-static inline void pool_free(pool *self, void *memory, size_t size)
+static inline __attribute__((always_inline)) void pool_free(pool *self, void *memory, size_t size)
 {
     size_t rank = pool_class(size);
     if (size > POOL_LARGEST || !self->lists[rank].room) {

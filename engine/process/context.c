@@ -129,15 +129,6 @@ static own_stack *own_stack_of(const frame *saved)
     return saved->has_own_stack ? *(own_stack *const *)(const void *)(saved->stack + saved->size) : NULL;
 }
 
-/* Saved stacks are short, and a multiple of 16 bytes: a loop beats a call of memcpy. */
-static inline void copy_stack(char *restrict to, const char *restrict from, size_t size)
-{
-    for (size_t at = 0; at < size; at += STACK_ALIGNMENT) {
-        memcpy(to + at, from + at, STACK_ALIGNMENT);
-        __asm__("" : "+r"(at)); /* or the compiler makes it that call after all */
-    }
-}
-
 static void save(worker *self, char *pointer)
 {
     stack_context *context = &self->context;
@@ -150,7 +141,7 @@ static void save(worker *self, char *pointer)
     saved->has_own_stack = own;
     keep_fiber(context, saved);
     forget_red_zones(from, size);
-    copy_stack(saved->stack, from, size);
+    memcpy(saved->stack, from, size);
     if (UNLIKELY(own)) {
         own->pointer = pointer;
         *(own_stack **)(void *)(saved->stack + size) = own;
@@ -164,7 +155,7 @@ static void save(worker *self, char *pointer)
         post_call(self, self->now, self->current.target, call_with_pointer(CALL_RESUME, saved));
 }
 
-void *jist_context_suspend(worker *self, frame **destination)
+void jist_context_suspend(worker *self, frame **destination)
 {
     stack_context *context = &self->context;
     context->destination = destination;
@@ -174,7 +165,6 @@ void *jist_context_suspend(worker *self, frame **destination)
     if (context->own)
         announce_stack(context->own->base, context->own->size);
 #endif
-    return context->resumed_with;
 }
 
 static void free_frame(worker *self, frame *saved)
@@ -188,16 +178,15 @@ static char *load(worker *self, frame *saved)
 {
     char *to = self->context.top - saved->size;
     forget_red_zones(to, saved->size);
-    copy_stack(to, saved->stack, saved->size);
+    memcpy(to, saved->stack, saved->size);
     own_stack *own = self->context.own = own_stack_of(saved);
     self->current.call = saved->call;
     free_frame(self, saved);
     return own ? own->pointer : to;
 }
 
-void jist_resume(worker *self, frame *saved, void *value)
+void jist_resume(worker *self, frame *saved)
 {
-    self->context.resumed_with = value;
     replace_fiber(&self->context, saved);
     jist_switch_resume(self, saved, self->context.top - saved->size, load);
 }

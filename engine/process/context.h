@@ -37,9 +37,8 @@ typedef struct {
     /* The lowest address of the thread's stack. */
     char *bottom;
     own_stack *own, *abandoned;
-    /* Where jist_context_suspend() puts the frame, and what it returns. */
+    /* Where jist_context_suspend() puts the frame. */
     frame **destination;
-    void *resumed_with;
     bool running;
     jmp_buf *guard;
     void *fiber, *thread_fiber, *spent_fiber;
@@ -62,11 +61,11 @@ __attribute__((noreturn)) void jist_context_leave(struct worker *self);
 bool jist_guard(struct worker *self, void (*body)(struct worker *, void *), void *context);
 
 /* Saves the running event in a frame, and goes on with the event loop. The frame is stored at
- * `destination`, or if that is NULL, queued to resume at local time. Returns what it is resumed with. */
-void *jist_context_suspend(struct worker *self, frame **destination);
+ * `destination`, or if that is NULL, queued to resume at local time. */
+void jist_context_suspend(struct worker *self, frame **destination);
 
 /* Abandons the event loop's frames, and frees and continues `saved`. */
-__attribute__((noreturn)) void jist_resume(struct worker *self, frame *saved, void *value);
+__attribute__((noreturn)) void jist_resume(struct worker *self, frame *saved);
 
 /* Frees a frame that will never resume, and returns its call. */
 uint64_t jist_drop_frame(struct worker *self, frame *saved);

@@ -39,8 +39,9 @@ static inline void send_back(worker *self, const method_entry *entry, call_box *
     post_call(self, arrival, box->caller, call_with_pointer(CALL_RETURN, box));
 }
 
-void jist_serve_call(worker *self, const method_entry *entry, entity *record)
+__attribute__((noinline)) void jist_serve_call(worker *self, const method_entry *entry)
 {
+    entity *record = self->self;
     call_box *box = call_pointer(self->current.call);
     entry->invoke(entry->inline_state ? &record->state : record->state.pointer, (char *)box + entry->header_size, box->result);
     jist_type type = entry->method->result.type;
@@ -83,18 +84,25 @@ __attribute__((noinline)) static const char *take_returned(worker *self, call_bo
     return threw ? self->returned : NULL;
 }
 
-const char *jist_call_(jist_handle to, uint32_t method, const void *arguments, void *result, bool catches)
+/* Out of line, so that its frame is gone when the caller's stack is saved. */
+__attribute__((noinline)) static call_box *place_call(jist_handle to, uint32_t method, const void *arguments)
 {
     worker *self = running_worker();
     require_blockable(self);
     uint64_t call = jist_pack_call(self, method, arguments);
     call_box *box = call_pointer(call);
-    *box = (call_box){.size = box->size, .caller = self->current.target};
+    *box = (call_box){.size = box->size, .caller = self->current.target, .result_size = jist_methods[method].method->result.size};
     post_call(self, self->now, to, call);
+    return box;
+}
+
+const char *jist_call_(jist_handle to, uint32_t method, const void *arguments, void *result, bool catches)
+{
+    call_box *box = place_call(to, method, arguments);
+    worker *self = jist_running_worker;
     jist_context_suspend(self, &box->caller_frame);
-    size_t size = jist_methods[method].method->result.size;
-    if (size && result && !box->threw)
-        memcpy(result, box->result, size);
+    if (result && !box->threw)
+        memcpy(result, box->result, box->result_size);
     if (UNLIKELY(box->returned))
         return take_returned(self, box, catches);
     pool_free(&self->memory, box, box->size);

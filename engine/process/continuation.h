@@ -18,7 +18,7 @@ static inline bool is_blocking_call(uint64_t call)
 }
 
 /* Runs the current event, which calls a blocking method, and sends the result back. */
-void jist_serve_call(worker *self, const method_entry *entry, entity *record);
+void jist_serve_call(worker *self, const method_entry *entry);
 
 /* Frees a box whose arguments are released, and returns the call that resumes the caller, if any. */
 uint64_t jist_drop_call_box(worker *self, call_box *box);

@@ -40,7 +40,7 @@ JIST_CLASS(population, FIELD(size_t, size), DESTROY());
 
 static member **record_in(const population *self, agenda *subject)
 {
-    member **record = &entity->memberships;
+    member **record = &subject->memberships;
     while (*record && (*record)->population != self)
         record = &(*record)->sibling;
     return record;

@@ -88,7 +88,7 @@ void jist_close_line(worker *self, list *line, const char *what)
 void jist_resume_waiter(worker *self, waiter *woken)
 {
     step_out(woken);
-    jist_resume(self, woken->frame, NULL);
+    jist_resume(self, woken->frame);
 }
 
 uint64_t jist_drop_waiter(worker *self, waiter *dropped)

@@ -13,6 +13,19 @@ typedef struct {
     uint64_t call; /* 48 bits of arguments or of a pointer to them, above a 16-bit method id */
 } event;
 
+/* For paths that every event takes, where a call would put the event on the stack. */
+#define HOT_INLINE static inline __attribute__((always_inline))
+
+/* Copies word by word. A struct assignment loads 16 bytes at once, which stalls when they were just
+ * stored as two words. */
+HOT_INLINE void event_copy(event *to, const event *from)
+{
+    to->time = from->time;
+    to->order = from->order;
+    to->target.bits = from->target.bits;
+    to->call = from->call;
+}
+
 static inline bool event_before(const event *a, const event *b)
 {
     return (a->time < b->time) | ((a->time == b->time) & (a->order < b->order));
@@ -27,28 +40,21 @@ enum { SPREAD_SORT_LIMIT = 4096 };
 void jist_spread_sort_events(const event *events, size_t count, event *sorted);
 
 /* A binary heap in an array. `count` is its size before the call. */
-static inline void heap_push(event *heap, size_t count, event added)
+HOT_INLINE void heap_push(event *heap, size_t count, event added)
 {
     size_t hole = count;
     for (; hole && event_before(&added, &heap[(hole - 1) / 2]); hole = (hole - 1) / 2)
-        heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = added;
+        event_copy(&heap[hole], &heap[(hole - 1) / 2]);
+    event_copy(&heap[hole], &added);
 }
 
-static inline void heap_drop_first(event *heap, size_t count)
+/* Replaces the first of `count` events with the one after them. */
+void jist_heap_refill(event *heap, size_t count);
+
+HOT_INLINE void heap_drop_first(event *heap, size_t count)
 {
-    if (!--count)
-        return;
-    const event *last = &heap[count];
-    size_t hole = 0;
-    for (size_t child = 1; child < count; child = 2 * hole + 1) {
-        child += event_before(&heap[child + 1], &heap[child]);
-        if (!event_before(&heap[child], last))
-            break;
-        heap[hole] = heap[child];
-        hole = child;
-    }
-    heap[hole] = *last;
+    if (count > 1)
+        jist_heap_refill(heap, count - 1);
 }
 
 #endif

@@ -180,6 +180,8 @@ static void open_buckets(queue *self, unsigned level, unsigned digit)
 
 bool jist_queue_open(queue *self, jist_time limit)
 {
+    if (limit < self->open_end)
+        return false;
     for (unsigned level; (level = first_level(self)) < WHEEL_LEVELS;) {
         unsigned digit = first_digit(self, level);
         jist_time start = bucket_start(self, level, digit);
@@ -199,35 +201,40 @@ bool jist_queue_open(queue *self, jist_time limit)
     return false;
 }
 
-void jist_queue_make_room(queue *self)
+bool jist_queue_make_room(queue *self)
 {
     if (self->near.count < NEAR_LIMIT || self->open_end - self->base == 1) {
         reserve(self, &self->near, self->near.count + 1);
-        return;
+        return true;
     }
     self->open_end = self->base;
     for (; self->cursor != self->run_end; self->cursor++)
         queue_push_far(self, *self->cursor);
     for (; self->near.count; self->near.count--)
         queue_push_far(self, self->near.items[self->near.count - 1]);
+    return false;
 }
 
-event jist_queue_pop_instant(queue *self)
+void jist_queue_pop_instant(queue *self, event *taken)
 {
     if (self->instant_cursor == self->instant.count) {
-        event shallow;
-        if (!self->depth && queue_pop(self, self->deeper.items[0].time, &shallow))
-            return shallow;
+        if (!self->depth && queue_pop(self, self->deeper.items[0].time, taken))
+            return;
+        if (self->deeper.count == 1) {
+            self->deeper.count = self->instant_pending = 0;
+            self->depth++;
+            event_copy(taken, self->deeper.items);
+            return;
+        }
         event_array spent = self->instant;
         self->instant = self->deeper;
         self->deeper = (event_array){spent.items, 0, spent.capacity};
         self->instant_cursor = 0;
         self->depth++;
-        if (self->instant.count > 1)
-            jist_sort_events(self->instant.items, self->instant.count);
+        jist_sort_events(self->instant.items, self->instant.count);
     }
     self->instant_pending--;
-    return self->instant.items[self->instant_cursor++];
+    event_copy(taken, &self->instant.items[self->instant_cursor++]);
 }
 
 jist_time jist_queue_earliest(const queue *self)

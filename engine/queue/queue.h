@@ -68,12 +68,12 @@ jist_time jist_queue_earliest(const queue *self);
 void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context);
 
 void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit);
-/* Makes room in the heap, possibly by closing the open run. */
-void jist_queue_make_room(queue *self);
+/* Makes room in the heap, or else closes the open run and returns false. */
+bool jist_queue_make_room(queue *self);
 /* Takes the next event while some of the running instant are pending. */
-event jist_queue_pop_instant(queue *self);
+void jist_queue_pop_instant(queue *self, event *taken);
 
-static inline void queue_push_far(queue *self, event added)
+HOT_INLINE void queue_push_far(queue *self, event added)
 {
     unsigned level = (63 - (unsigned)__builtin_clzll((uint64_t)(added.time ^ self->base) | 1)) / 8;
     unsigned digit = (unsigned)(added.time >> (8 * level)) % WHEEL_BUCKETS;
@@ -82,34 +82,33 @@ static inline void queue_push_far(queue *self, event added)
         jist_queue_add_chunk(self, level, digit);
     event *slot = &bucket->newest->events[CHUNK_EVENTS - bucket->room--];
     __builtin_prefetch(slot + 4, 1);
-    *slot = added;
+    event_copy(slot, &added);
     bucket->count++;
     self->level_counts[level]++;
 }
 
 /* Adds an event of depth 0. */
-static inline void queue_push(queue *self, event added)
+HOT_INLINE void queue_push(queue *self, event added)
 {
-    if (__builtin_expect(self->near.count == self->near.capacity, 0))
-        jist_queue_make_room(self);
-    if (added.time < self->open_end)
+    if (added.time < self->open_end &&
+        (__builtin_expect(self->near.count < self->near.capacity, 1) || jist_queue_make_room(self)))
         heap_push(self->near.items, self->near.count++, added);
     else
         queue_push_far(self, added);
 }
 
 /* Adds an event at the time of the running one, and one deeper. */
-static inline void queue_push_instant(queue *self, event added)
+HOT_INLINE void queue_push_instant(queue *self, event added)
 {
     event_array *deeper = &self->deeper;
     if (deeper->count == deeper->capacity)
         deeper->items = jist_pool_grow(self->memory, deeper->items, &deeper->capacity, deeper->count + 1, sizeof added);
-    deeper->items[deeper->count++] = added;
+    event_copy(&deeper->items[deeper->count++], &added);
     self->instant_pending++;
 }
 
 /* Takes the first event of depth 0, if it is due by `limit`. */
-static inline bool queue_pop(queue *self, jist_time limit, event *taken)
+HOT_INLINE bool queue_pop(queue *self, jist_time limit, event *taken)
 {
     if (self->cursor == self->run_end && !self->near.count && !jist_queue_open(self, limit))
         return false;
@@ -117,12 +116,12 @@ static inline bool queue_pop(queue *self, jist_time limit, event *taken)
     if (self->near.count && (self->cursor == self->run_end || event_before(heap, self->cursor))) {
         if (heap->time > limit)
             return false;
-        *taken = *heap;
+        event_copy(taken, heap);
         heap_drop_first(self->near.items, self->near.count--);
     } else {
         if (self->cursor->time > limit)
             return false;
-        *taken = *self->cursor++;
+        event_copy(taken, self->cursor++);
     }
     self->depth = 0;
     return true;

@@ -25,6 +25,20 @@ static void swap(event *a, event *b)
     *b = held;
 }
 
+void jist_heap_refill(event *heap, size_t count)
+{
+    const event *last = &heap[count];
+    size_t hole = 0;
+    for (size_t child = 1; child < count; child = 2 * hole + 1) {
+        child += event_before(&heap[child + 1], &heap[child]);
+        if (!event_before(&heap[child], last))
+            break;
+        event_copy(&heap[hole], &heap[child]);
+        hole = child;
+    }
+    event_copy(&heap[hole], last);
+}
+
 static void heap_sort(event *events, size_t count)
 {
     for (size_t size = 1; size < count; size++)

@@ -26,13 +26,13 @@ void jist_post_outboxes(worker *self)
         post(self, self->sim->workers[__builtin_ctzll(self->link.filled_outboxes)]);
 }
 
-void jist_mail(worker *self, worker *to, event posted)
+void jist_mail(worker *self, worker *to, const event *posted)
 {
     link_state *link = &self->link;
-    if (UNLIKELY(posted.time < link->promised)) {
-        jist_discard_call(self, posted.call);
+    if (UNLIKELY(posted->time < link->promised)) {
+        jist_discard_call(self, posted->call);
         jist_fail("broken promise: this event reaches another worker at %s, but distances ruled that out before %s",
-                  jist_format_time(posted.time).text, jist_format_time(link->promised).text);
+                  jist_format_time(posted->time).text, jist_format_time(link->promised).text);
     }
     parcel *open = link->outboxes[to->index];
     if (!open) {
@@ -41,9 +41,9 @@ void jist_mail(worker *self, worker *to, event posted)
         open->bound = JIST_END;
         link->filled_outboxes |= UINT64_C(1) << to->index;
     }
-    jist_time bound = jist_event_bound(self->sim, &posted);
+    jist_time bound = jist_event_bound(self->sim, posted);
     open->bound = earlier(open->bound, bound);
-    open->events[open->count++] = posted;
+    event_copy(&open->events[open->count++], posted);
     link->safe = earlier(link->safe, bound);
     self->limit = earlier(self->limit, bound - 1);
     if (open->count == PARCEL_EVENTS)
