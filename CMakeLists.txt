@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.21)
+cmake_minimum_required(VERSION 3.24)
 project(jist VERSION 0.1.0 DESCRIPTION "A parallel discrete-event engine and wireless network simulator" LANGUAGES C ASM)
 
 option(JIST_BUILD_SWANS "Build the network simulator as well as the engine" ON)

@@ -108,6 +108,9 @@ static void set_up(void *context)
 }
 
 const benchmark airport_benchmark = {
-    "airport", "--flights N --wake polled|watched|actions", "flights queue for runways, taxiways and gates",
-    {.flights = 100000, .wake = WAKE_WATCHED}, .set_up = set_up,
+    "airport",
+    "--flights N --wake polled|watched|actions",
+    "flights queue for runways, taxiways and gates",
+    {.flights = 100000, .wake = WAKE_WATCHED},
+    .set_up = set_up,
 };

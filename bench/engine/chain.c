@@ -91,6 +91,9 @@ static void set_up_idle(void *context)
 }
 
 const benchmark idle_benchmark = {
-    "idle", "--entities N --events M", "empty entities and events without arguments, for memory",
-    {.entities = 1000000, .events = 1000000}, .set_up = set_up_idle,
+    "idle",
+    "--entities N --events M",
+    "empty entities and events without arguments, for memory",
+    {.entities = 1000000, .events = 1000000},
+    .set_up = set_up_idle,
 };

@@ -33,13 +33,15 @@ static bool parse_number(const char *option, const char *text, uint64_t most, ui
     *number = strtoull(text, &end, 10);
     if (!errno && end != text && !*end && *number >= 1 && *number <= most)
         return true;
-    (void)fprintf(stderr, "jist-bench: %s needs a whole number from 1 to %" PRIu64 ", not \"%s\"\n", option, most, text);
+    (void)fprintf(stderr, "jist-bench: %s needs a whole number from 1 to %" PRIu64 ", not \"%s\"\n", option, most,
+                  text);
     return false;
 }
 
 static bool parse_wake(const char *text, wake_method *wake)
 {
-    static const char *const names[] = {[WAKE_POLLED] = "polled", [WAKE_WATCHED] = "watched", [WAKE_ACTIONS] = "actions"};
+    static const char *const names[] = {
+        [WAKE_POLLED] = "polled", [WAKE_WATCHED] = "watched", [WAKE_ACTIONS] = "actions"};
     for (*wake = WAKE_POLLED; *wake <= WAKE_ACTIONS; ++*wake)
         if (strcmp(text, names[*wake]) == 0)
             return true;
@@ -54,7 +56,7 @@ static bool parse_option(request *asked, const char *option, const char *value)
         const char *name;
         uint64_t *number, most;
     } numbers[] = {
-        {"--count", &run->count, UINT64_C(1) << 32},  {"--entities", &run->entities, 1U << 28},
+        {"--count", &run->count, UINT64_C(1) << 32},   {"--entities", &run->entities, 1U << 28},
         {"--events", &run->events, UINT64_C(1) << 32}, {"--flights", &run->flights, 1U << 28},
         {"--end", &run->end, UINT64_C(1) << 32},
     };
@@ -122,7 +124,9 @@ static void print_result(const request *asked, const jist_sim *sim, double secon
 
 static int measure(request *asked)
 {
-    jist_config config = {.seed = 1, .threads = (unsigned)asked->threads, .expected_groups = asked->run.entities,
+    jist_config config = {.seed = 1,
+                          .threads = (unsigned)asked->threads,
+                          .expected_groups = asked->run.entities,
                           .lookahead = asked->chosen->lookahead};
     jist_sim *sim = NULL;
     jist_status status = jist_sim_create(&config, &sim);

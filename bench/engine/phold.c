@@ -62,6 +62,10 @@ static void set_up(void *context)
 }
 
 const benchmark phold_benchmark = {
-    "phold", "--entities N --end T", "16 events an entity, a quarter of them to a random one; lookahead 0.1",
-    {.entities = 65536, .end = 20}, LOOKAHEAD, set_up,
+    "phold",
+    "--entities N --end T",
+    "16 events an entity, a quarter of them to a random one; lookahead 0.1",
+    {.entities = 65536, .end = 20},
+    LOOKAHEAD,
+    set_up,
 };

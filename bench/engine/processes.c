@@ -26,8 +26,11 @@ static void set_up_round_robin(void *context)
 }
 
 const benchmark round_robin_benchmark = {
-    "round-robin", "--entities N --count M", "N agendas take turns in M timed waits",
-    {.entities = 100000, .count = 10000000}, .set_up = set_up_round_robin,
+    "round-robin",
+    "--entities N --count M",
+    "N agendas take turns in M timed waits",
+    {.entities = 100000, .count = 10000000},
+    .set_up = set_up_round_robin,
 };
 
 #define LOAD 0.9

@@ -44,7 +44,8 @@ static char *new_box(worker *self, const method_entry *entry, const void *argume
     return box;
 }
 
-__attribute__((noinline)) static char *box_with_references(worker *self, const method_entry *entry, const char *arguments)
+__attribute__((noinline)) static char *box_with_references(worker *self, const method_entry *entry,
+                                                           const char *arguments)
 {
     size_t used = aligned(entry->header_size + entry->method->arguments_size);
     size_t size = used;

@@ -17,6 +17,13 @@ void jist_sleep(jist_time duration)
     self->now = jist_deadline(self, duration, "sleep");
 }
 
+void jist_rewind(jist_time time)
+{
+    worker *self = running_worker();
+    JIST_REQUIRE(time >= self->current.time && time <= self->now, "cannot rewind to %s", jist_format_time(time).text);
+    self->now = time;
+}
+
 void jist_end(void)
 {
     worker *self = running_worker();

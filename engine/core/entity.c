@@ -168,8 +168,8 @@ void jist_destroy(jist_handle handle)
         destroy_now(self, handle, record);
         return;
     }
-    self->doomed.items =
-        jist_pool_grow(&self->memory, self->doomed.items, &self->doomed.capacity, self->doomed.count + 1, sizeof handle);
+    self->doomed.items = jist_pool_grow(&self->memory, self->doomed.items, &self->doomed.capacity,
+                                        self->doomed.count + 1, sizeof handle);
     self->doomed.items[self->doomed.count++] = handle;
     ask_for_attention(self);
 }

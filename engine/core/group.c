@@ -140,3 +140,8 @@ jist_handle jist_visit(jist_handle handle)
         jist_stir_polled(self, handle);
     return before;
 }
+
+void jist_prefetch(jist_handle handle)
+{
+    __builtin_prefetch(entity_at(running_worker()->sim, handle));
+}

@@ -2,8 +2,8 @@
 #ifndef JIST_CORE_OUTPUT_H
 #define JIST_CORE_OUTPUT_H
 
-#include <jist/sim.h>
 #include <jist/event.h>
+#include <jist/sim.h>
 
 /* The place of an event, or of a visit in a batch, in the one order of a simulation. */
 typedef struct {

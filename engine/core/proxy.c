@@ -45,8 +45,8 @@ static uint16_t real_method(jist_handle target, const jist_class *interface, con
     if (type != &proxy_class) {
         const jist_method *method = jist_method_find(type, wanted->name);
         JIST_REQUIRE(method, "%s cannot offer %s: it has no method %s", type->name, interface->name, wanted->name);
-        JIST_REQUIRE(jist_same_signature(method, wanted), "%s cannot offer %s: its method %s has other types", type->name,
-                     interface->name, wanted->name);
+        JIST_REQUIRE(jist_same_signature(method, wanted), "%s cannot offer %s: its method %s has other types",
+                     type->name, interface->name, wanted->name);
         return id_of(type, method);
     }
     const proxy *narrow = jist_state(type, target);

@@ -95,7 +95,8 @@ double jist_gamma(double shape, double scale)
 
 double jist_weibull(double shape, double scale)
 {
-    JIST_REQUIRE(shape > 0 && scale > 0, "a Weibull draw needs a positive shape and scale, not %g and %g", shape, scale);
+    JIST_REQUIRE(shape > 0 && scale > 0, "a Weibull draw needs a positive shape and scale, not %g and %g", shape,
+                 scale);
     return scale * pow(-log(above_zero()), 1 / shape);
 }
 

@@ -16,8 +16,9 @@ static _Atomic uint32_t class_count;
 static void reserve_engine_ids(void)
 {
     for (; next_method < FIRST_METHOD; next_method++)
-        jist_methods[next_method] = (method_entry){.direct_class = NO_DIRECT_CLASS, .boxed = next_method > CALL_TIMER,
- .indirect = next_method == CALL_TIMER || next_method == CALL_BATCH};
+        jist_methods[next_method] = (method_entry){.direct_class = NO_DIRECT_CLASS,
+                                                   .boxed = next_method > CALL_TIMER,
+                                                   .indirect = next_method == CALL_TIMER || next_method == CALL_BATCH};
 }
 
 static method_entry describe(const jist_class *type, uint32_t class_number, const jist_method *method)

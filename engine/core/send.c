@@ -51,7 +51,8 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
         refuse(self, time, call, reason);
     if (UNLIKELY(self->observer))
         call = jist_note_cause(self, call);
-    route(self, self->sim->worker_count == 1 ? self : worker_of(self->sim, to), &(event){time, next_order(self), to, call});
+    route(self, self->sim->worker_count == 1 ? self : worker_of(self->sim, to),
+          &(event){time, next_order(self), to, call});
 }
 
 jist_time jist_arrival_time(const worker *self, jist_handle to)

@@ -17,9 +17,9 @@ enum {
 
 static bool is_valid(const jist_config *config)
 {
-    return config->threads <= JIST_MAX_THREADS && config->max_distance <= JIST_MAX_DISTANCE &&
-           config->lookahead >= 0 && config->lookahead <= JIST_END / 2 && config->hop >= 0 &&
-           config->hop <= JIST_END / 2 / JIST_MAX_DISTANCE && config->unit_ticks >= 0 && config->max_depth < UINT32_MAX &&
+    return config->threads <= JIST_MAX_THREADS && config->max_distance <= JIST_MAX_DISTANCE && config->lookahead >= 0 &&
+           config->lookahead <= JIST_END / 2 && config->hop >= 0 && config->hop <= JIST_END / 2 / JIST_MAX_DISTANCE &&
+           config->unit_ticks >= 0 && config->max_depth < UINT32_MAX &&
            (!config->stack_size || config->stack_size >= LEAST_STACK_SIZE);
 }
 

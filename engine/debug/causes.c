@@ -36,7 +36,9 @@ static jist_timeless describe_sender(worker *self, uint64_t call)
         jist_format_values(fields, sizeof fields, type->fields, entity_state(self->self, type));
     size_t length = strlen(fields) + 1;
     ancestor *sender = jist_timeless_alloc(sizeof *sender + length, NULL);
-    *sender = (ancestor){.time = self->current.time, .entity_id = type ? self->self->id : 0, .type = type,
+    *sender = (ancestor){.time = self->current.time,
+                         .entity_id = type ? self->self->id : 0,
+                         .type = type,
                          .running = self->observer->running};
     sender->sent = jist_call_name(call_id(call) == CALL_TIMER ? jist_timer_call(self, call) : call);
     jist_capture_call_site(&sender->site);

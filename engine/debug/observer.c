@@ -58,7 +58,8 @@ static void call_hook(worker *self, uint64_t call)
     const jist_config *config = &self->sim->config;
     const method_entry *entry = &jist_methods[call_id(call)];
     uint64_t inline_arguments = call >> 16;
-    jist_event_info info = {self->current.time, self->self->id, jist_class_of(self->current.target), entry->method, NULL};
+    jist_event_info info = {self->current.time, self->self->id, jist_class_of(self->current.target), entry->method,
+                            NULL};
     if (entry->method && call == self->current.call)
         info.arguments = entry->boxed ? (char *)call_pointer(call) + entry->header_size : (char *)&inline_arguments;
     self->unblockable++;

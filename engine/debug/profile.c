@@ -50,7 +50,8 @@ static jist_profile_entry entry_at(const observer *watching, size_t index)
     if (index >= METHOD_LIMIT)
         (void)snprintf(entry.name, sizeof entry.name, "%s", watching->batches[index - METHOD_LIMIT]->name);
     else
-        (void)snprintf(entry.name, sizeof entry.name, "%s", index == CALL_BATCH ? "other batches" : jist_call_name(index).text);
+        (void)snprintf(entry.name, sizeof entry.name, "%s",
+                       index == CALL_BATCH ? "other batches" : jist_call_name(index).text);
     return entry;
 }
 

@@ -17,7 +17,8 @@ __attribute__((noreturn)) void jist_switch_restart(worker *self, char *top, loop
 /* Pushes the caller's registers, calls `save` with the stack pointer, and restarts. */
 void jist_switch_suspend(worker *self, char *top, loop_body *body, void (*save)(worker *, char *));
 /* Calls `load` at `below`, and returns from the jist_switch_suspend() whose stack pointer that gives. */
-__attribute__((noreturn)) void jist_switch_resume(worker *self, frame *saved, char *below, char *(*load)(worker *, frame *));
+__attribute__((noreturn)) void jist_switch_resume(worker *self, frame *saved, char *below,
+                                                  char *(*load)(worker *, frame *));
 /* Calls `function` at `top`, and leaves the old stack pointer at `left`. */
 void jist_switch_call(void *context, char *top, jist_function *function, char **left);
 

@@ -32,7 +32,8 @@ static void copy_result(worker *self, call_box *box, jist_type type)
 
 static inline void send_back(worker *self, const method_entry *entry, call_box *box)
 {
-    jist_time arrival = group_is_local(self, handle_group(box->caller)) ? self->now : jist_arrival_time(self, box->caller);
+    jist_time arrival =
+        group_is_local(self, handle_group(box->caller)) ? self->now : jist_arrival_time(self, box->caller);
     if (entry->has_references)
         jist_release_arguments(entry, (char *)box);
     self->current.call = 0;
@@ -43,7 +44,8 @@ __attribute__((noinline)) void jist_serve_call(worker *self, const method_entry 
 {
     entity *record = self->self;
     call_box *box = call_pointer(self->current.call);
-    entry->invoke(entry->inline_state ? &record->state : record->state.pointer, (char *)box + entry->header_size, box->result);
+    entry->invoke(entry->inline_state ? &record->state : record->state.pointer, (char *)box + entry->header_size,
+                  box->result);
     jist_type type = entry->method->result.type;
     if (UNLIKELY(type == JIST_TYPE_STRING || type == JIST_TYPE_BYTES))
         copy_result(self, box, type);
@@ -91,7 +93,8 @@ __attribute__((noinline)) static call_box *place_call(jist_handle to, uint32_t m
     require_blockable(self);
     uint64_t call = jist_pack_call(self, method, arguments);
     call_box *box = call_pointer(call);
-    *box = (call_box){.size = box->size, .caller = self->current.target, .result_size = jist_methods[method].method->result.size};
+    *box = (call_box){
+        .size = box->size, .caller = self->current.target, .result_size = jist_methods[method].method->result.size};
     post_call(self, self->now, to, call);
     return box;
 }
@@ -109,7 +112,8 @@ const char *jist_call_(jist_handle to, uint32_t method, const void *arguments, v
     return NULL;
 }
 
-const char *jist_call(jist_handle to, const jist_class *type, const jist_method *method, const void *arguments, void *result)
+const char *jist_call(jist_handle to, const jist_class *type, const jist_method *method, const void *arguments,
+                      void *result)
 {
     JIST_REQUIRE(method->blocking, "%s.%s is not blocking: call it with jist_send()", type->name, method->name);
     return jist_call_(to, type->first_method_ + (uint32_t)(method - type->methods), arguments, result, true);

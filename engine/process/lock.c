@@ -8,8 +8,8 @@ typedef struct {
 } lock;
 
 JIST_CLASS(lock, BLOCKING(bool, acquire, (jist_handle, who), (jist_time, timeout)), EVENT(release, (jist_handle, who)),
-           BLOCKING(bool, wait, (jist_handle, who), (jist_time, timeout)), EVENT(notify, (jist_handle, who), (bool, all)),
-           DESTROY());
+           BLOCKING(bool, wait, (jist_handle, who), (jist_time, timeout)),
+           EVENT(notify, (jist_handle, who), (bool, all)), DESTROY());
 
 static void lock_on_destroy(lock *self)
 {

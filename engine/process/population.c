@@ -291,7 +291,8 @@ bool jist_test_population_trigger(const jist_trigger *trigger)
         return jist_population_size(trigger->population_) >= trigger->operand_;
     if (trigger->kind_ == SIZE_AT_MOST)
         return jist_population_size(trigger->population_) <= trigger->operand_;
-    return jist_population_contains(trigger->population_, (jist_handle){trigger->operand_}) == (trigger->kind_ == INCLUDES);
+    return jist_population_contains(trigger->population_, (jist_handle){trigger->operand_}) ==
+           (trigger->kind_ == INCLUDES);
 }
 
 static jist_trigger trigger_on(jist_population target, unsigned char kind, uint64_t operand)

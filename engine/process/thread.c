@@ -46,7 +46,8 @@ jist_thread jist_thread_start_in(jist_group group, jist_function *function, cons
 {
     worker *running = running_worker();
     JIST_REQUIRE(function, "a thread needs a function");
-    thread state = {.function = function, .argument = size ? memcpy(jist_alloc(size), argument, size) : NULL, .size = size};
+    thread state = {
+        .function = function, .argument = size ? memcpy(jist_alloc(size), argument, size) : NULL, .size = size};
     thread_ref made = thread_create_in(group, &state);
     jist_time left = set_out_for(running, made.handle);
     thread_run(made);

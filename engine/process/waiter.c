@@ -8,7 +8,8 @@ waiter *jist_new_waiter(worker *self, const char *what, const char *name, size_t
     require_blockable(self);
     size_t size = sizeof(waiter) + places * sizeof(wait_place) + extra;
     waiter *made = pool_alloc(&self->memory, size);
-    *made = (waiter){.entity = self->current.target, .what = what, .name = name, .place_count = (uint32_t)places, .size = size};
+    *made = (waiter){
+        .entity = self->current.target, .what = what, .name = name, .place_count = (uint32_t)places, .size = size};
     for (size_t i = 0; i < places; i++)
         made->places[i] = (wait_place){.owner = made};
     count_memory(self, JIST_MEMORY_FRAMES, (int64_t)size);

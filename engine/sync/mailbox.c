@@ -29,7 +29,8 @@ void jist_post_outboxes(worker *self)
 void jist_mail(worker *self, worker *to, const event *posted)
 {
     link_state *link = &self->link;
-    if (UNLIKELY(posted->time < link->promised)) {
+    /* Promises are made anew for each phase, so they say nothing of later ones. */
+    if (UNLIKELY(posted->time < link->promised) && posted->time <= self->sim->team.limit) {
         jist_discard_call(self, posted->call);
         jist_fail("broken promise: this event reaches another worker at %s, but distances ruled that out before %s",
                   jist_format_time(posted->time).text, jist_format_time(link->promised).text);

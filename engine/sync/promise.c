@@ -31,7 +31,8 @@ void jist_track_border_event(worker *self, const event *pending)
         return;
     link_state *link = &self->link;
     border_event added = {bound_at(self->sim, pending->time, distance), pending->time};
-    link->border = jist_pool_grow(&self->memory, link->border, &link->border_capacity, link->border_count + 1, sizeof added);
+    link->border =
+        jist_pool_grow(&self->memory, link->border, &link->border_capacity, link->border_count + 1, sizeof added);
     size_t hole = link->border_count++;
     for (; hole && added.bound < link->border[(hole - 1) / 2].bound; hole = (hole - 1) / 2)
         link->border[hole] = link->border[(hole - 1) / 2];

@@ -10,12 +10,13 @@
  *
  * | Item | You write | You get |
  * |---|---|---|
- * | `EVENT(m, (T, a)...)` | `void C_on_m(C *, T a...)` | `C_m(ref, a...)` queues the call at local time. `C_m_after(ref, delay, a...)` queues it later, within the group, and returns a jist_timer. |
- * | `BLOCKING(R, m, (T, a)...)` | `R C_on_m(C *, T a...)` | `R C_m(ref, a...)` waits for the result. `C_m_try(ref, &result, a...)` returns the text given to jist_throw(), or NULL. |
- * | `AGENDA()` | `void C_on_agenda(C *)` | `C_start(ref)`; see <jist/agenda.h> |
- * | `ACTION(m, (T, a)...)` | as for EVENT | as for EVENT, and the constant `C_m_action` |
- * | `FIELD(T, f)` | a member `T f` | an entry in the reflection tables |
- * | `DESTROY()` | `void C_on_destroy(C *)` | a call when the entity or the simulation is destroyed |
+ * | `EVENT(m, (T, a)...)` | `void C_on_m(C *, T a...)` | `C_m(ref, a...)` queues the call at local time.
+ * `C_m_after(ref, delay, a...)` queues it later, within the group, and returns a jist_timer. | | `BLOCKING(R, m, (T,
+ * a)...)` | `R C_on_m(C *, T a...)` | `R C_m(ref, a...)` waits for the result. `C_m_try(ref, &result, a...)` returns
+ * the text given to jist_throw(), or NULL. | | `AGENDA()` | `void C_on_agenda(C *)` | `C_start(ref)`; see
+ * <jist/agenda.h> | | `ACTION(m, (T, a)...)` | as for EVENT | as for EVENT, and the constant `C_m_action` | | `FIELD(T,
+ * f)` | a member `T f` | an entry in the reflection tables | | `DESTROY()` | `void C_on_destroy(C *)` | a call when the
+ * entity or the simulation is destroyed |
  *
  * Each class also gets the handle type `C_ref`, the table `C_class`, and `C_create(&state)`,
  * `C_create_in(group, &state)`, `C_this()`, `C_state(ref)` and `C_destroy(ref)`.
@@ -47,19 +48,28 @@
 
 /** For a class that several files use: name the list with a macro, give it to JIST_DECLARE in a
  *  header and to JIST_DEFINE beside the methods. */
-#define JIST_DECLARE(C, ...)                                                                    \
-    JIST_STUBS_(C, __VA_ARGS__)                                                                 \
-    JIST_INLINE_ C##_ref C##_create_in(jist_group group, const C *state)                        \
-    {                                                                                           \
-        return (C##_ref){jist_create(&C##_class, group, state)};                                \
-    }                                                                                           \
-    JIST_INLINE_ C##_ref C##_create(const C *state)                                             \
-    {                                                                                           \
-        return C##_create_in(jist_group_of(jist_this()), state);                                \
-    }                                                                                           \
-    JIST_INLINE_ C##_ref C##_this(void) { return (C##_ref){jist_this()}; }                      \
-    JIST_INLINE_ C *C##_state(C##_ref ref) { return (C *)jist_state(&C##_class, ref.handle); } \
-    JIST_INLINE_ void C##_destroy(C##_ref ref) { jist_destroy(ref.handle); }                    \
+#define JIST_DECLARE(C, ...)                                             \
+    JIST_STUBS_(C, __VA_ARGS__)                                          \
+    JIST_INLINE_ C##_ref C##_create_in(jist_group group, const C *state) \
+    {                                                                    \
+        return (C##_ref){jist_create(&C##_class, group, state)};         \
+    }                                                                    \
+    JIST_INLINE_ C##_ref C##_create(const C *state)                      \
+    {                                                                    \
+        return C##_create_in(jist_group_of(jist_this()), state);         \
+    }                                                                    \
+    JIST_INLINE_ C##_ref C##_this(void)                                  \
+    {                                                                    \
+        return (C##_ref){jist_this()};                                   \
+    }                                                                    \
+    JIST_INLINE_ C *C##_state(C##_ref ref)                               \
+    {                                                                    \
+        return (C *)jist_state(&C##_class, ref.handle);                  \
+    }                                                                    \
+    JIST_INLINE_ void C##_destroy(C##_ref ref)                           \
+    {                                                                    \
+        jist_destroy(ref.handle);                                        \
+    }                                                                    \
     JIST_REF(C)
 
 #define JIST_DEFINE(C, ...)                    \
@@ -73,13 +83,13 @@
     JIST_DECLARE_INTERFACE(I, __VA_ARGS__); \
     JIST_DEFINE_INTERFACE(I, __VA_ARGS__)
 
-#define JIST_DECLARE_INTERFACE(I, ...)                       \
-    JIST_STUBS_(I, __VA_ARGS__)                              \
-    JIST_INLINE_ I##_ref I##_proxy(jist_handle target)       \
-    {                                                        \
-        const jist_class *offered = &I##_class;              \
-        return (I##_ref){jist_proxy(target, &offered, 1)};   \
-    }                                                        \
+#define JIST_DECLARE_INTERFACE(I, ...)                     \
+    JIST_STUBS_(I, __VA_ARGS__)                            \
+    JIST_INLINE_ I##_ref I##_proxy(jist_handle target)     \
+    {                                                      \
+        const jist_class *offered = &I##_class;            \
+        return (I##_ref){jist_proxy(target, &offered, 1)}; \
+    }                                                      \
     JIST_REF(I)
 
 #define JIST_DEFINE_INTERFACE(I, ...)            \

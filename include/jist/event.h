@@ -11,6 +11,9 @@ JIST_API jist_time jist_now(void);
  *  ends before any later one starts. A negative duration or an overflow fails the run. */
 JIST_API void jist_sleep(jist_time duration);
 
+/** Takes back sleeps: sets local time to one that this event has passed, as jist_now() gave it. */
+JIST_API void jist_rewind(jist_time time);
+
 /** Stops the run once every event up to local time plus the horizon has run. The horizon is
  *  `lookahead + max_distance * hop`, or zero in a model with one group. */
 JIST_API void jist_end(void);

@@ -22,7 +22,8 @@ JIST_API unsigned jist_worker_index(void);
 /** Promises that an event of this group at time t leads to no event on another worker before
  *  `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much
  *  further without waiting. Distances start at 0 and are capped at `max_distance`. Only code that
- *  runs alone can set them. A broken promise fails the run. */
+ *  runs alone can set them. A promise need not hold past the next function that runs alone. A broken
+ *  one fails the run. */
 JIST_API void jist_group_set_distance(jist_group group, unsigned distance);
 
 /** A batch is one event per worker that acts for many entities there, such as all who hear a signal.
@@ -50,5 +51,8 @@ JIST_API void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time
  *  must be on this worker, and the order of visits must not affect the results. Returns the entity
  *  that was running. */
 JIST_API jist_handle jist_visit(jist_handle entity);
+
+/** A hint that an entity will soon be visited or called. */
+JIST_API void jist_prefetch(jist_handle entity);
 
 #endif

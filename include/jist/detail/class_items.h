@@ -55,12 +55,14 @@ JIST_API void jist_action_done_(int action);
     jist_handle *: JIST_TYPE_HANDLE, void *: JIST_TYPE_VOID, default: JIST_TYPE_STRUCT)
 /* clang-format on */
 #define JIST_POINTER_CLASS_ 5 /* what __builtin_classify_type gives a pointer */
-#define JIST_CHECK_COPYABLE_(T)                                                                             \
+#define JIST_CHECK_COPYABLE_(T)                                                                                     \
     _Static_assert(__builtin_classify_type(*(T *)0) != JIST_POINTER_CLASS_ || JIST_TYPE_OF_(T) == JIST_TYPE_STRING, \
                    "a pointer cannot cross an event: pass a value, jist_bytes or jist_timeless");
 
 /* What an argument becomes in each place. */
-#define JIST_AS_MEMBER_(S, T, a) T a; JIST_CHECK_COPYABLE_(T)
+#define JIST_AS_MEMBER_(S, T, a) \
+    T a;                         \
+    JIST_CHECK_COPYABLE_(T)
 #define JIST_AS_PARAMETER_(S, T, a) , T a
 #define JIST_AS_VALUE_(S, T, a) a,
 #define JIST_AS_UNPACKED_(S, T, a) , (S)->a
@@ -81,25 +83,28 @@ JIST_API void jist_action_done_(int action);
 #define JIST_INDEX_DESTROY JIST_SKIP_
 
 /* Pass: the typed calls. */
-#define JIST_BLOCK_(C, m, list) typedef struct { JIST_FOR_(JIST_AS_MEMBER_, ~, list) char end_; } C##_##m##_arguments_;
-#define JIST_STUB_EVENT(C, R, m, list)                                                              \
-    JIST_BLOCK_(C, m, list)                                                                         \
-    JIST_INLINE_ void C##_##m(C##_ref to_ JIST_PARAMETERS_(list))                                   \
-    {                                                                                               \
-        JIST_PACK_(C, m, list);                                                                     \
-        if (JIST_SIZE_(C, m) <= JIST_INLINE_ARGUMENTS_) {                                           \
-            uint64_t bits_ = 0;                                                                     \
-            memcpy(&bits_, &packed_, JIST_SIZE_(C, m) % sizeof bits_);                              \
-            jist_send_inline_(to_.handle, bits_ << 16 | JIST_ID_(C, m));                            \
-        } else {                                                                                    \
-            jist_send_boxed_(to_.handle, JIST_ID_(C, m), &packed_);                                 \
-        }                                                                                           \
-        JIST_NO_TAIL_CALL_();                                                                       \
-    }                                                                                               \
-    JIST_INLINE_ jist_timer C##_##m##_after(C##_ref to_, jist_time delay_ JIST_PARAMETERS_(list))   \
-    {                                                                                               \
-        JIST_PACK_(C, m, list);                                                                     \
-        return jist_arm_(to_.handle, JIST_ID_(C, m), &packed_, delay_);                             \
+#define JIST_BLOCK_(C, m, list)                        \
+    typedef struct {                                   \
+        JIST_FOR_(JIST_AS_MEMBER_, ~, list) char end_; \
+    } C##_##m##_arguments_;
+#define JIST_STUB_EVENT(C, R, m, list)                                                            \
+    JIST_BLOCK_(C, m, list)                                                                       \
+    JIST_INLINE_ void C##_##m(C##_ref to_ JIST_PARAMETERS_(list))                                 \
+    {                                                                                             \
+        JIST_PACK_(C, m, list);                                                                   \
+        if (JIST_SIZE_(C, m) <= JIST_INLINE_ARGUMENTS_) {                                         \
+            uint64_t bits_ = 0;                                                                   \
+            memcpy(&bits_, &packed_, JIST_SIZE_(C, m) % sizeof bits_);                            \
+            jist_send_inline_(to_.handle, bits_ << 16 | JIST_ID_(C, m));                          \
+        } else {                                                                                  \
+            jist_send_boxed_(to_.handle, JIST_ID_(C, m), &packed_);                               \
+        }                                                                                         \
+        JIST_NO_TAIL_CALL_();                                                                     \
+    }                                                                                             \
+    JIST_INLINE_ jist_timer C##_##m##_after(C##_ref to_, jist_time delay_ JIST_PARAMETERS_(list)) \
+    {                                                                                             \
+        JIST_PACK_(C, m, list);                                                                   \
+        return jist_arm_(to_.handle, JIST_ID_(C, m), &packed_, delay_);                           \
     }
 #define JIST_CALL_VOID_(C, R, m) jist_call_(to_.handle, JIST_ID_(C, m), &packed_, NULL, false);
 #define JIST_CALL_VALUE_(C, R, m)                                      \
@@ -107,60 +112,71 @@ JIST_API void jist_action_done_(int action);
     R result_;                                                         \
     jist_call_(to_.handle, JIST_ID_(C, m), &packed_, &result_, false); \
     return result_;
-#define JIST_STUB_BLOCKING(C, R, m, list)                                                    \
-    JIST_BLOCK_(C, m, list)                                                                  \
-    JIST_INLINE_ R C##_##m(C##_ref to_ JIST_PARAMETERS_(list))                               \
-    {                                                                                        \
-        JIST_PACK_(C, m, list);                                                              \
-        JIST_IF_VOID_(R, JIST_CALL_VOID_, JIST_CALL_VALUE_)(C, R, m)                         \
-    }                                                                                        \
-    JIST_INLINE_ const char *C##_##m##_try(C##_ref to_, R *result_ JIST_PARAMETERS_(list))   \
-    {                                                                                        \
-        JIST_PACK_(C, m, list);                                                              \
-        return jist_call_(to_.handle, JIST_ID_(C, m), &packed_, result_, true);              \
+#define JIST_STUB_BLOCKING(C, R, m, list)                                                  \
+    JIST_BLOCK_(C, m, list)                                                                \
+    JIST_INLINE_ R C##_##m(C##_ref to_ JIST_PARAMETERS_(list))                             \
+    {                                                                                      \
+        JIST_PACK_(C, m, list);                                                            \
+        JIST_IF_VOID_(R, JIST_CALL_VOID_, JIST_CALL_VALUE_)(C, R, m)                       \
+    }                                                                                      \
+    JIST_INLINE_ const char *C##_##m##_try(C##_ref to_, R *result_ JIST_PARAMETERS_(list)) \
+    {                                                                                      \
+        JIST_PACK_(C, m, list);                                                            \
+        return jist_call_(to_.handle, JIST_ID_(C, m), &packed_, result_, true);            \
     }
 #define JIST_STUB_AGENDA JIST_STUB_EVENT
-#define JIST_STUB_ACTION(C, R, m, list) enum { C##_##m##_action = C##_##m##_index_ }; JIST_STUB_EVENT(C, R, m, list)
+#define JIST_STUB_ACTION(C, R, m, list)           \
+    enum { C##_##m##_action = C##_##m##_index_ }; \
+    JIST_STUB_EVENT(C, R, m, list)
 #define JIST_STUB_FIELD JIST_SKIP_
 #define JIST_STUB_DESTROY JIST_SKIP_
 
-#define JIST_STUBS_(C, ...)                                          \
-    typedef struct C##_ref { jist_handle handle; } C##_ref;          \
-    extern jist_class C##_class;                                     \
+#define JIST_STUBS_(C, ...)                                               \
+    typedef struct C##_ref {                                              \
+        jist_handle handle;                                               \
+    } C##_ref;                                                            \
+    extern jist_class C##_class;                                          \
     enum { JIST_ITEMS_(JIST_INDEX_, C, __VA_ARGS__) C##_methods_count_ }; \
     JIST_ITEMS_(JIST_STUB_, C, __VA_ARGS__)
 
 /* Pass: functions that unpack the arguments and call the user's method. */
 #define JIST_KEEP_VOID_(R) (void)result_;
 #define JIST_KEEP_VALUE_(R) *(R *)result_ =
-#define JIST_INVOKER_(C, R, m, list, handler, before, after)                                 \
-    static R handler(C *self JIST_PARAMETERS_(list));                                      \
-    static void C##_##m##_invoke_(void *self_, const void *arguments_, void *result_)      \
-    {                                                                                      \
-        C##_##m##_arguments_ unpacked_;                                                    \
-        memcpy(&unpacked_, arguments_, JIST_SIZE_(C, m));                                  \
-        before;                                                                            \
-        JIST_IF_VOID_(R, JIST_KEEP_VOID_, JIST_KEEP_VALUE_)(R)                             \
-        handler((C *)self_ JIST_FOR_(JIST_AS_UNPACKED_, &unpacked_, list));                \
-        after;                                                                             \
+#define JIST_INVOKER_(C, R, m, list, handler, before, after)                          \
+    static R handler(C *self JIST_PARAMETERS_(list));                                 \
+    static void C##_##m##_invoke_(void *self_, const void *arguments_, void *result_) \
+    {                                                                                 \
+        C##_##m##_arguments_ unpacked_;                                               \
+        memcpy(&unpacked_, arguments_, JIST_SIZE_(C, m));                             \
+        before;                                                                       \
+        JIST_IF_VOID_(R, JIST_KEEP_VOID_, JIST_KEEP_VALUE_)                           \
+        (R) handler((C *)self_ JIST_FOR_(JIST_AS_UNPACKED_, &unpacked_, list));       \
+        after;                                                                        \
     }
 #define JIST_THUNK_EVENT(C, R, m, list) JIST_INVOKER_(C, R, m, list, C##_on_##m, , )
-#define JIST_THUNK_AGENDA(C, R, m, list) JIST_INVOKER_(C, R, m, list, C##_on_agenda, jist_agenda_begin_(), jist_agenda_end_())
+#define JIST_THUNK_AGENDA(C, R, m, list) \
+    JIST_INVOKER_(C, R, m, list, C##_on_agenda, jist_agenda_begin_(), jist_agenda_end_())
 #define JIST_THUNK_ACTION(C, R, m, list) JIST_INVOKER_(C, R, m, list, C##_on_##m, , jist_action_done_(C##_##m##_action))
 #define JIST_THUNK_BLOCKING JIST_THUNK_EVENT
 #define JIST_THUNK_FIELD(C, T, f, list) \
-    _Static_assert(_Generic(&((C *)0)->f, T *: 1, default: 0), "FIELD gives " #f " the wrong type");
-#define JIST_THUNK_DESTROY(C, R, m, list) \
-    static void C##_on_destroy(C *self);  \
-    static void C##_destroy_invoke_(void *self_) { C##_on_destroy((C *)self_); }
+    _Static_assert(_Generic(&((C *)0)->f, T * : 1, default : 0), "FIELD gives " #f " the wrong type");
+#define JIST_THUNK_DESTROY(C, R, m, list)        \
+    static void C##_on_destroy(C *self);         \
+    static void C##_destroy_invoke_(void *self_) \
+    {                                            \
+        C##_on_destroy((C *)self_);              \
+    }
 
 /* Passes: the reflection tables. */
 #define JIST_SIZEOF_VOID_(R) 0
 #define JIST_SIZEOF_VALUE_(R) sizeof(R)
-#define JIST_ENTRY_(C, R, m, list, blocks, function)                                                        \
-    {#m, (const jist_value_info[]){JIST_FOR_(JIST_AS_INFO_, C##_##m##_arguments_, list){0}},                \
-     JIST_SIZE_(C, m), blocks,                                                                              \
-     {"result", #R, JIST_TYPE_OF_(R), 0, JIST_IF_VOID_(R, JIST_SIZEOF_VOID_, JIST_SIZEOF_VALUE_)(R)}, function},
+#define JIST_ENTRY_(C, R, m, list, blocks, function)                                                  \
+    {#m,                                                                                              \
+     (const jist_value_info[]){JIST_FOR_(JIST_AS_INFO_, C##_##m##_arguments_, list){0}},              \
+     JIST_SIZE_(C, m),                                                                                \
+     blocks,                                                                                          \
+     {"result", #R, JIST_TYPE_OF_(R), 0, JIST_IF_VOID_(R, JIST_SIZEOF_VOID_, JIST_SIZEOF_VALUE_)(R)}, \
+     function},
 #define JIST_METHOD_EVENT(C, R, m, list) JIST_ENTRY_(C, R, m, list, false, C##_##m##_invoke_)
 #define JIST_METHOD_BLOCKING(C, R, m, list) JIST_ENTRY_(C, R, m, list, true, C##_##m##_invoke_)
 #define JIST_METHOD_AGENDA JIST_METHOD_EVENT
@@ -185,12 +201,15 @@ JIST_API void jist_action_done_(int action);
 #define JIST_OPTION_FIELD JIST_SKIP_
 #define JIST_OPTION_DESTROY(C, R, m, list) , .destroy = C##_destroy_invoke_
 
-#define JIST_TABLES_(C, P, ...)                                                     \
-    static const jist_method C##_methods_[] = {JIST_ITEMS_(P, C, __VA_ARGS__){0}};  \
+#define JIST_TABLES_(C, P, ...)                                                    \
+    static const jist_method C##_methods_[] = {JIST_ITEMS_(P, C, __VA_ARGS__){0}}; \
     static const jist_value_info C##_fields_[] = {JIST_ITEMS_(JIST_MEMBER_, C, __VA_ARGS__){0}};
 
-#define JIST_REGISTER_(C, ...)                                                                          \
-    __attribute__((constructor)) static void C##_register_(void) { jist_register_(&C##_class); }        \
+#define JIST_REGISTER_(C, ...)                                   \
+    __attribute__((constructor)) static void C##_register_(void) \
+    {                                                            \
+        jist_register_(&C##_class);                              \
+    }                                                            \
     jist_class C##_class = {.name = #C, .methods = C##_methods_, .fields = C##_fields_, __VA_ARGS__}
 
 #endif

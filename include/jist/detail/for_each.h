@@ -9,8 +9,12 @@
 #define JIST_FIRST_NOW_(first, ...) first
 #define JIST_SECOND_(...) JIST_SECOND_NOW_(__VA_ARGS__, ~)
 #define JIST_SECOND_NOW_(first, second, ...) second
-#define JIST_COUNT_(...) JIST_PICK_(__VA_ARGS__, 32, 31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, ~)
-#define JIST_PICK_(a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11, a12, a13, a14, a15, a16, a17, a18, a19, a20, a21, a22, a23, a24, a25, a26, a27, a28, a29, a30, a31, a32, count, ...) count
+#define JIST_COUNT_(...)                                                                                            \
+    JIST_PICK_(__VA_ARGS__, 32, 31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16, 15, 14, 13, 12, 11, \
+               10, 9, 8, 7, 6, 5, 4, 3, 2, 1, ~)
+#define JIST_PICK_(a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11, a12, a13, a14, a15, a16, a17, a18, a19, a20, a21, \
+                   a22, a23, a24, a25, a26, a27, a28, a29, a30, a31, a32, count, ...)                              \
+    count
 
 /* F(C, x) for each x. */
 #define JIST_EACH_(F, C, ...) JIST_JOIN_(JIST_EACH_, JIST_COUNT_(__VA_ARGS__), _)(F, C, __VA_ARGS__)

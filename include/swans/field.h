@@ -1,0 +1,56 @@
+/** @file Models of the field: how signals weaken, and how nodes move. */
+#ifndef SWANS_FIELD_H
+#define SWANS_FIELD_H
+
+#include <swans/model.h>
+
+typedef struct {
+    swans_model model;
+    /** Turns `count` squared distances, in place, into the share of power that arrives, from 0 to 1. */
+    void (*attenuate)(const void *config, double wavelength, double *values, size_t count);
+    /** A distance beyond which less than this share arrives. */
+    double (*reach)(const void *config, double wavelength, double share);
+} swans_path_loss_model;
+
+/** Straight motion from `from`, at `start`, until just before `end`. */
+typedef struct {
+    jist_time start, end;
+    swans_point from;
+    /** Metres a second. */
+    swans_point velocity;
+    /** A node that is off neither sends nor hears. */
+    bool off;
+} swans_leg;
+
+/** One node's motion. It is a function of the scenario and seed alone, because legs are worked out
+ *  only when someone asks where the node is, and may be worked out more than once. */
+typedef struct {
+    const void *config;
+    /** The field lies between (0, 0) and this. */
+    swans_point size;
+    uint32_t node;
+    /** The node's own stream, for jist_stream_next(). Draw from nothing else. */
+    uint64_t stream;
+    swans_leg leg;
+} swans_motion;
+
+/** It has no layer, so `layer_size` and the functions of a layer are not used. */
+typedef struct {
+    swans_model model;
+    /** Whether it needs `size`. */
+    bool needs_field;
+    /** Replaces `leg` with the one that starts at its end, or ends at JIST_END if there are no more. The
+     *  first call gets a leg from 0 to 0 at the node's place. NULL means that nodes stand still. */
+    void (*next_leg)(swans_motion *motion);
+    /** A time after `now`, which lies in the current leg, before which the node will not be on and more
+     *  than `distance` from where it is now. The later it is, the faster the run. */
+    jist_time (*stays_until)(const swans_motion *motion, jist_time now, double distance);
+} swans_mobility_model;
+
+static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)
+{
+    double elapsed = (double)(time - leg->start) * 1e-9;
+    return (swans_point){leg->from.x + leg->velocity.x * elapsed, leg->from.y + leg->velocity.y * elapsed};
+}
+
+#endif

@@ -1,0 +1,60 @@
+/** @file Medium access: what a MAC model provides, and what it can ask of its radio. */
+#ifndef SWANS_MAC_H
+#define SWANS_MAC_H
+
+#include <swans/model.h>
+
+/** From the decision to transmit to the start of the signal. It is the simulation's lookahead. */
+#define SWANS_TURNAROUND (5 * SWANS_MICROSECOND)
+
+typedef struct {
+    swans_model model;
+    /** Whether it tells the network layer if a unicast packet has arrived. */
+    bool acknowledges;
+    /** The shortest frame that it sends, in ticks on a radio of this bit rate. The longer this is, the
+     *  better a channel runs in parallel. NULL means any length. A shorter frame fails the run, as does
+     *  a timer of less than this that is set when a signal starts. */
+    jist_time (*shortest_frame)(const void *config, double rate);
+    /** Takes one packet. The next comes after swans_mac_done(), and this one lives until then. */
+    void (*send)(swans_layer *self, const swans_ip *packet, swans_address to);
+    /** The radio has decoded a frame, which may be of another MAC model. */
+    void (*receive)(swans_layer *self, const swans_packet *frame);
+    /** Optional: the radio's own signal has ended. */
+    void (*transmitted)(swans_layer *self);
+    /** Optional, and only after swans_radio_listen(): others have made the medium busy, or left it idle.
+     *  When a frame ends, `receive` comes first. */
+    void (*carrier)(swans_layer *self, bool busy);
+} swans_mac_model;
+
+typedef enum {
+    SWANS_SENT,        /**< On the air, with no word of its fate. */
+    SWANS_CONFIRMED,   /**< The neighbour has it. */
+    SWANS_UNREACHABLE, /**< The neighbour does not answer. The layers above see to the packet. */
+    SWANS_DISCARDED,   /**< The MAC has called swans_drop(). */
+} swans_mac_outcome;
+
+/** Reports on the packet in hand. The next one may be given to `send` before this returns. */
+SWANS_API void swans_mac_done(swans_layer *self, swans_mac_outcome outcome);
+
+/** Passes up a packet that was sent to `to`, which may be another node. */
+SWANS_API void swans_mac_deliver(swans_layer *self, const swans_ip *packet, swans_address from, swans_address to);
+
+/** Starts a signal one turnaround from now. The radio is deaf from this call to the signal's end. The
+ *  frame's bits go at `rate`, which only the error model and captures use. */
+SWANS_API void swans_radio_transmit(swans_layer *self, const swans_packet *frame, jist_time duration, double rate);
+
+/** In bit/s. */
+SWANS_API double swans_radio_rate(const swans_layer *self);
+/** Whether the radio transmits, receives or senses a signal. */
+SWANS_API bool swans_radio_busy(const swans_layer *self);
+SWANS_API bool swans_radio_transmitting(const swans_layer *self);
+/** Whether it is locked on a frame. */
+SWANS_API bool swans_radio_receiving(const swans_layer *self);
+/** Whether the last frame that it locked on was lost, and if so, when the medium next fell idle.
+ *  Otherwise -1. While the medium is busy it gives the present time. */
+SWANS_API jist_time swans_radio_garbled_until(const swans_layer *self);
+
+/** Turns the `carrier` calls on or off. A MAC with nothing to send saves much time by not listening. */
+SWANS_API void swans_radio_listen(swans_layer *self, bool listening);
+
+#endif

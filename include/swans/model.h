@@ -1,0 +1,137 @@
+/** @file Describing a model, and what its layer on a node can do.
+ *
+ * A model is a constant table, registered with SWANS_REGISTER. Each node that uses it gets a *layer*: a
+ * struct of the model's own that begins with a swans_layer and starts as zero. All layers of a node
+ * share one group of the engine, so they call each other as plain functions, and can use <jist/jist.h>
+ * for the time, random numbers and memory. A layer must touch no other node's state, and no global. */
+#ifndef SWANS_MODEL_H
+#define SWANS_MODEL_H
+
+#include <swans/packet.h>
+
+typedef struct {
+    const struct swans_layer_info *info_; /* private */
+} swans_layer;
+
+typedef enum {
+    SWANS_REAL,    /**< double */
+    SWANS_INTEGER, /**< uint32_t */
+    SWANS_FLAG,    /**< bool */
+    SWANS_TIME,    /**< jist_time, given in seconds */
+    SWANS_CHOICE,  /**< uint32_t: an index into the names in `unit`, which has "|" between them */
+    SWANS_RANGE,   /**< swans_range, given as {low, high} or as one number */
+    SWANS_TEXT,    /**< const char *, NULL if not given */
+    SWANS_PATH,    /**< the same, made relative to the working directory */
+    SWANS_PAIRS,   /**< swans_pairs, given as { {x, y}, ... } with x ascending */
+    SWANS_TEXTS,   /**< swans_texts, given as a list of strings */
+} swans_parameter_type;
+
+typedef struct {
+    double low, high;
+} swans_range;
+
+typedef struct {
+    const swans_point *items;
+    size_t count;
+} swans_pairs;
+
+typedef struct {
+    /** Followed by a NULL. */
+    const char *const *items;
+    size_t count;
+} swans_texts;
+
+typedef struct {
+    const char *name;
+    swans_parameter_type type;
+    size_t offset;
+    /** The default as a scenario would write it, but with [] for a list. NULL leaves zero. */
+    const char *fallback;
+    /** The bounds of a number. */
+    double least, most;
+    const char *unit, *help;
+} swans_parameter;
+
+/** A row of a parameter table, for the member `name` of the model's configuration struct. */
+#define SWANS_PARAMETER(config, name, type, fallback, least, most, unit, help) \
+    {                                                                          \
+#name, type, offsetof(config, name), fallback, least, most, unit, help \
+    }
+
+/** A sum over all nodes, which the results show at `path`, such as "routing.requests". Those under
+ *  "drops." are the reasons for swans_drop(). Counters of the same path add up. */
+typedef struct {
+    const char *path, *help;
+} swans_counter;
+
+typedef enum {
+    SWANS_PATH_LOSS,
+    SWANS_MOBILITY,
+    SWANS_RADIO,
+    SWANS_MAC,
+    SWANS_NETWORK,
+    SWANS_ROUTING,
+    SWANS_TRANSPORT,
+    SWANS_APPLICATION,
+} swans_kind;
+
+/** What all models have. The kinds that need more begin their own table with this one. All but `kind`
+ *  and `name` are optional. */
+typedef struct {
+    swans_kind kind;
+    const char *name, *help;
+    /** Both lists end with an entry of zeros. */
+    const swans_parameter *parameters;
+    const swans_counter *counters;
+    size_t config_size, layer_size;
+    /** Once the parameters are read: may work out more of the configuration, and returns what is wrong
+     *  with it, or NULL. */
+    const char *(*configure)(void *config);
+
+    /** At time 0, lower layers first. */
+    void (*start)(swans_layer *self);
+    /** When the network is destroyed, even if it never started: frees memory and packets, and no more. */
+    void (*stop)(swans_layer *self);
+    void (*timer)(swans_layer *self, unsigned kind, uint32_t value);
+    /** Gets the packets of this IP protocol that are for this node or for all. */
+    uint8_t protocol;
+    void (*receive)(swans_layer *self, const swans_ip *packet, swans_hop from);
+} swans_model;
+
+/** Makes a model known to scenarios. `model` must last as long as the process. */
+SWANS_API void swans_register(const swans_model *model);
+
+/** Registers a table that is, or begins with, a swans_model when the program or plug-in is loaded. */
+#define SWANS_REGISTER(table)                                                \
+    __attribute__((constructor)) static void swans_register_##table##_(void) \
+    {                                                                        \
+        swans_register((const swans_model *)&(table));                       \
+    }                                                                        \
+    struct swans_wants_a_semicolon_
+
+/** The configuration that the scenario gave this layer. Nodes share it. */
+SWANS_API const void *swans_config(const swans_layer *self);
+SWANS_API swans_address swans_own_address(const swans_layer *self);
+/** The node's first layer of this model, or NULL. */
+SWANS_API swans_layer *swans_find_layer(swans_layer *self, const swans_model *model);
+
+/** Calls the model's `timer` after `delay`. `kind` is below 256. */
+SWANS_API void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t value);
+/** The same, but jist_cancel() can stop it. */
+SWANS_API jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value);
+
+/** A duration in [low, high), or `low` if they are equal. */
+SWANS_API jist_time swans_random_time(jist_time low, jist_time high);
+
+/** Adds to a counter, by its index in the model's table. */
+SWANS_API void swans_count(const swans_layer *self, unsigned counter, uint64_t amount);
+
+/** Records that this layer gives up on a packet, for the reason that the counter names. It releases
+ *  nothing. A datagram of a flow counts only when its last copy is gone and none has arrived. */
+SWANS_API void swans_drop(const swans_layer *self, unsigned counter, const swans_packet *packet);
+
+/** For a layer that cannot know a packet's fate: names the reason that counts if it is a datagram of a
+ *  flow and vanishes with no other. */
+SWANS_API void swans_may_drop(const swans_layer *self, unsigned counter, const swans_packet *packet);
+
+#endif

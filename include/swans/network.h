@@ -1,0 +1,74 @@
+/** @file Making a network from a scenario, running it and reading its results: what a driver calls.
+ *
+ * Use a network from one thread at a time. Networks share nothing, so several can run side by side.
+ * `error` may be NULL everywhere. */
+#ifndef SWANS_NETWORK_H
+#define SWANS_NETWORK_H
+
+#include <jist/sim.h>
+#include <swans/model.h>
+#include <swans/scenario.h>
+
+typedef struct swans_network swans_network;
+
+/** How to run, which never changes the results. Zero means the default in every field. */
+typedef struct {
+    /** By default as many as pay. */
+    unsigned threads;
+    /** Called about ten times a second on the thread that waits for the run. False interrupts. */
+    bool (*progress)(void *context, double seconds_done, double duration);
+    void *progress_context;
+    /** Files to write: a capture of the frames on the air, and a log of events, as CSV or, if its name
+     *  ends in ".jsonl", as JSON Lines. They take their names when the run ends or is interrupted. */
+    const char *pcap, *event_log;
+    /** The names of the nodes that those two cover, with commas between them. By default all. */
+    const char *watched_nodes;
+    /** Adds time by event and memory by kind to the results. */
+    bool profile;
+    /** How many of the events that led to a failure its message lists. */
+    unsigned trace_depth;
+} swans_options;
+
+/** Checks the whole scenario, reads the files that it names, and builds the nodes. `options` may be NULL. */
+SWANS_API swans_status swans_create(const swans_scenario *scenario, const swans_options *options,
+                                    swans_network **network, swans_error *error);
+
+/** Accepts NULL. */
+SWANS_API void swans_destroy(swans_network *network);
+
+/** Runs to the scenario's duration. */
+SWANS_API swans_status swans_run(swans_network *network, swans_error *error);
+
+/** Runs every event up to and including this time, or the duration if that is earlier. */
+SWANS_API swans_status swans_run_until(swans_network *network, double seconds, swans_error *error);
+
+/** Nodes are numbered from 0 in the order of their addresses. */
+SWANS_API size_t swans_node_count(const swans_network *network);
+
+/** The name that the scenario or trace gives a node. It holds until the next call of this function. */
+SWANS_API const char *swans_node_name(swans_network *network, size_t node);
+
+/** Where every node is at a time, before or after the present. `positions` has room for all. */
+SWANS_API swans_status swans_positions(swans_network *network, double seconds, swans_point *positions,
+                                       swans_error *error);
+
+/** Between steps: calls `function` with a node's layer of this model, as if from an event of that node.
+ *  It can read the layer's state, or make it send. */
+SWANS_API swans_status swans_visit(swans_network *network, size_t node, const char *model,
+                                   void (*function)(swans_layer *layer, void *context), void *context,
+                                   swans_error *error);
+
+/** A figure of the results so far by its path, such as "flows.delivery_ratio" or "flows.each.1.sent"
+ *  (lists count from 1). NaN if there is none. */
+SWANS_API double swans_result(swans_network *network, const char *path);
+
+/** The results so far as one JSON object, which the caller frees with free(). NULL if memory ran out. */
+SWANS_API char *swans_results_json(swans_network *network);
+
+/** The same for people. */
+SWANS_API void swans_print_summary(swans_network *network, FILE *to);
+
+/** Lists every model with its parameters and counters. */
+SWANS_API void swans_print_models(FILE *to);
+
+#endif

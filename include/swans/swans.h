@@ -1,0 +1,12 @@
+/** @file The SWANS wireless network simulator. A driver or a model includes this header and no other. */
+#ifndef SWANS_SWANS_H
+#define SWANS_SWANS_H
+
+#include <jist/jist.h>
+#include <swans/field.h>
+#include <swans/mac.h>
+#include <swans/net.h>
+#include <swans/network.h>
+#include <swans/udp.h>
+
+#endif

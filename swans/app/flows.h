@@ -1,0 +1,71 @@
+/* Flows of traffic between pairs of nodes, and their figures. */
+#ifndef SWANS_APP_FLOWS_H
+#define SWANS_APP_FLOWS_H
+
+#include "app/delays.h"
+#include "scenario/values.h"
+#include "text/reader.h"
+
+#include <stdatomic.h>
+
+enum { TRANSPORT_UDP, TRANSPORT_TCP };
+
+/* What a scenario says of one flow. */
+typedef struct {
+    uint32_t from, to;
+    jist_time start, stop;
+    double rate;
+    uint32_t size, transport;
+    /* The most packets or segments to send, or 0. */
+    uint32_t packets;
+    /* Whether each interval is drawn between a half and one and a half times the mean. */
+    bool jitter;
+} flow_plan;
+
+typedef struct flow {
+    flow_plan plan;
+    struct flow_set *set;
+    /* Written by the source. For TCP, in segments, and `resent` are those that it sent again. */
+    _Alignas(64) uint64_t sent, resent;
+    /* Written by the destination. */
+    _Alignas(64) uint64_t delivered, delivered_bytes, hops;
+    delay_record delays;
+    /* Written by whoever lets go of a datagram. */
+    _Atomic uint64_t in_flight, dropped;
+} flow;
+
+typedef struct flow_set {
+    swans_network *network;
+    flow_plan *plans;
+    size_t count, capacity;
+    flow *flows;
+    /* The datagrams dropped, by the counter of their reason. */
+    _Atomic uint64_t *drops;
+} flow_set;
+
+extern const swans_parameter swans_flow_parameters[];
+
+/* Reads the scenario's `flows`, which may be NULL. */
+bool swans_read_flows(reader *in, json_t *spec);
+void swans_flows_free(flow_set *self);
+
+/* The defaults, for a flow whose nodes are still to be set. */
+flow_plan swans_default_flow(const swans_network *network);
+/* What is wrong with a plan, or NULL. */
+const char *swans_flow_fault(const flow_plan *plan);
+/* False if memory has run out. */
+bool swans_add_flow(flow_set *self, const flow_plan *plan);
+
+/* The two kinds of file. They report their failures through `text`. */
+bool swans_read_flow_table(flow_set *self, text_reader *text);
+bool swans_read_cbrgen(flow_set *self, text_reader *text);
+
+/* From lone code, once the nodes have started. */
+void swans_flows_start(swans_network *network);
+void swans_start_udp_flow(flow *self);
+void swans_start_tcp_flow(flow *self);
+
+/* The "flows" section of the results at this time, or NULL if memory has run out. */
+json_t *swans_flows_results(const flow_set *self, jist_time now);
+
+#endif

@@ -1,0 +1,59 @@
+/* The swans command. It uses the simulator through its public headers alone. */
+#ifndef SWANS_CLI_CLI_H
+#define SWANS_CLI_CLI_H
+
+#include <getopt.h>
+#include <swans/swans.h>
+
+enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130 };
+
+typedef struct {
+    const char *name, *synopsis, *summary, *options;
+    /* Gets the arguments from the command's name on, and returns the exit status. */
+    int (*run)(int count, char **arguments);
+} command;
+
+extern const command run_command, positions_command;
+
+/* Prints a message about how a command was used, and returns EXIT_USAGE. */
+int usage_error(const command *used, const char *format, ...) JIST_PRINTF(2);
+
+/* Prints the error unless all is well, and returns the exit status for it. */
+int exit_status(swans_status status, const swans_error *error);
+
+/* What the commands that take a scenario share. */
+typedef struct {
+    const char *file;
+    /* The values of --set. */
+    char **settings;
+    size_t setting_count;
+} scenario_arguments;
+
+enum { OPTION_SET = 256, FIRST_OWN_OPTION };
+#define SCENARIO_OPTIONS                           \
+    {                                              \
+        "set", required_argument, NULL, OPTION_SET \
+    }
+
+/* Handles the shared options and the file's name, and gives each other option to `own`, which returns
+ * an exit status. Returns 0 if all is well. */
+int parse_arguments(const command *used, int count, char **arguments, const struct option *options,
+                    scenario_arguments *shared, int (*own)(void *context, int option, char *value), void *context);
+
+swans_status load_scenario(const scenario_arguments *shared, swans_scenario **scenario, swans_error *error);
+
+/* A whole number from 1 to `most`. Returns an exit status. */
+int parse_count(const command *used, const char *option, const char *text, unsigned most, unsigned *number);
+
+/* A bar on standard error, if that is a terminal. Also turns SIGINT and SIGTERM into a request to stop. */
+typedef struct {
+    bool visible, drawn;
+    double began;
+} progress_bar;
+
+void progress_begin(progress_bar *bar);
+/* Returns false once the user has asked to stop. */
+bool progress_update(void *bar, double done, double whole);
+void progress_end(progress_bar *bar);
+
+#endif

@@ -1,0 +1,70 @@
+#include "cli.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+
+static int list_models(int count, char **arguments);
+
+static const command models_command = {
+    "models", "", "List every model with its parameters, units, defaults and counters.", "", list_models};
+
+static const command *const commands[] = {&run_command, &positions_command, &models_command, NULL};
+
+static int list_models(int count, char **arguments)
+{
+    if (count > 1)
+        return usage_error(&models_command, "unexpected argument \"%s\"", arguments[1]);
+    swans_print_models(stdout);
+    return EXIT_SUCCESS;
+}
+
+static void print_help(FILE *to, const command *chosen)
+{
+    if (chosen) {
+        (void)fprintf(to, "Usage: swans %s %s\n\n%s\n%s%s", chosen->name, chosen->synopsis, chosen->summary,
+                      *chosen->options ? "\n" : "", chosen->options);
+        return;
+    }
+    (void)fputs("Usage: swans COMMAND [options]\n\nA parallel simulator of wireless ad hoc networks.\n\n", to);
+    for (const command *const *each = commands; *each; each++)
+        (void)fprintf(to, "  %-10s %s\n", (*each)->name, (*each)->summary);
+    (void)fputs("\nswans COMMAND --help says more.\nExit status: 0 done, 1 the run failed, 2 bad usage or input, 130 "
+                "interrupted.\n",
+                to);
+}
+
+static int dispatch(int count, char **arguments)
+{
+    const command *chosen = NULL;
+    for (const command *const *each = commands; count > 1 && *each; each++)
+        if (strcmp((*each)->name, arguments[1]) == 0)
+            chosen = *each;
+    for (int i = 1; i < count; i++) {
+        if (strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0) {
+            print_help(stdout, chosen);
+            return EXIT_SUCCESS;
+        }
+        if (strcmp(arguments[i], "--version") == 0) {
+            printf("swans %s\n", jist_version());
+            return EXIT_SUCCESS;
+        }
+    }
+    if (chosen)
+        return chosen->run(count - 1, arguments + 1);
+    if (count > 1)
+        (void)fprintf(stderr, "swans: there is no command \"%s\"\n\n", arguments[1]);
+    print_help(stderr, NULL);
+    return EXIT_USAGE;
+}
+
+int main(int count, char **arguments)
+{
+    /* A closed pipe is then an error of the write, which is reported. */
+    (void)signal(SIGPIPE, SIG_IGN);
+    int status = dispatch(count, arguments);
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    (void)fprintf(stderr, "swans: cannot write to standard output: %s\n", strerror(errno));
+    return EXIT_FAILURE;
+}

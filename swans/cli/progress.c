@@ -1,0 +1,56 @@
+#include "cli.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { BAR_WIDTH = 30 };
+
+static atomic_bool stop_requested;
+
+static void request_stop(int number)
+{
+    (void)number;
+    stop_requested = true;
+}
+
+static double wall_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+void progress_begin(progress_bar *bar)
+{
+    *bar = (progress_bar){.visible = isatty(STDERR_FILENO), .began = wall_seconds()};
+    /* A second signal ends the process at once. */
+    struct sigaction action = {.sa_handler = request_stop, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+bool progress_update(void *context, double done, double whole)
+{
+    progress_bar *bar = context;
+    if (bar->visible && done > 0) {
+        double share = done < whole ? done / whole : 1;
+        char cells[BAR_WIDTH + 1] = "";
+        for (int i = 0; i < BAR_WIDTH; i++)
+            cells[i] = i < share * BAR_WIDTH ? '#' : '.';
+        double left = (wall_seconds() - bar->began) * (1 - share) / share + 0.5;
+        long seconds = left < 1e7 ? (long)left : 10000000;
+        (void)fprintf(stderr, "\r[%s] %3.0f%%  %ld:%02ld:%02ld left\033[K", cells, 100 * share, seconds / 3600,
+                      seconds / 60 % 60, seconds % 60);
+        bar->drawn = true;
+    }
+    return !stop_requested;
+}
+
+void progress_end(progress_bar *bar)
+{
+    if (bar->drawn)
+        (void)fputs("\r\033[K", stderr);
+    bar->drawn = false;
+}

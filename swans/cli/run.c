@@ -1,0 +1,118 @@
+/* swans run */
+#include "cli.h"
+
+#include <stdlib.h>
+
+enum {
+    OPTION_THREADS = FIRST_OWN_OPTION,
+    OPTION_JSON,
+    OPTION_PCAP,
+    OPTION_LOG,
+    OPTION_WATCH,
+    OPTION_PROFILE,
+    OPTION_CAUSES
+};
+
+typedef struct {
+    swans_options options;
+    bool json;
+} request;
+
+static int take_option(void *context, int option, char *value)
+{
+    request *asked = context;
+    switch (option) {
+    case OPTION_THREADS:
+        return parse_count(&run_command, "--threads", value, JIST_MAX_THREADS, &asked->options.threads);
+    case OPTION_CAUSES:
+        return parse_count(&run_command, "--causes", value, 32, &asked->options.trace_depth);
+    case OPTION_JSON:
+        asked->json = true;
+        return 0;
+    case OPTION_PCAP:
+        asked->options.pcap = value;
+        return 0;
+    case OPTION_LOG:
+        asked->options.event_log = value;
+        return 0;
+    case OPTION_WATCH:
+        asked->options.watched_nodes = value;
+        return 0;
+    case OPTION_PROFILE:
+        asked->options.profile = true;
+        return 0;
+    default:
+        return usage_error(&run_command, "unknown option -%c", option);
+    }
+}
+
+static swans_status print_json(swans_network *network, swans_status status, swans_error *error)
+{
+    char *text = swans_results_json(network);
+    if (!text) {
+        *error = (swans_error){"out of memory"};
+        return SWANS_FAILED;
+    }
+    puts(text);
+    free(text);
+    return status;
+}
+
+static int run(int count, char **arguments)
+{
+    static const struct option options[] = {
+        SCENARIO_OPTIONS,
+        {"threads", required_argument, NULL, OPTION_THREADS},
+        {"json", no_argument, NULL, OPTION_JSON},
+        {"pcap", required_argument, NULL, OPTION_PCAP},
+        {"log", required_argument, NULL, OPTION_LOG},
+        {"watch", required_argument, NULL, OPTION_WATCH},
+        {"profile", no_argument, NULL, OPTION_PROFILE},
+        {"causes", required_argument, NULL, OPTION_CAUSES},
+        {0},
+    };
+    progress_bar bar;
+    request asked = {.options = {.progress = progress_update, .progress_context = &bar}};
+    scenario_arguments shared;
+    int misuse = parse_arguments(&run_command, count, arguments, options, &shared, take_option, &asked);
+    if (misuse)
+        return misuse;
+    if (asked.options.watched_nodes && !asked.options.pcap && !asked.options.event_log)
+        return usage_error(&run_command, "--watch needs --pcap or --log");
+
+    swans_error error;
+    swans_scenario *scenario = NULL;
+    swans_network *network = NULL;
+    swans_status status = load_scenario(&shared, &scenario, &error);
+    if (status == SWANS_OK)
+        status = swans_create(scenario, &asked.options, &network, &error);
+    swans_scenario_free(scenario);
+    if (status == SWANS_OK) {
+        progress_begin(&bar);
+        status = swans_run(network, &error);
+        progress_end(&bar);
+    }
+    if (status == SWANS_OK || status == SWANS_INTERRUPTED) {
+        if (asked.json)
+            status = print_json(network, status, &error);
+        else
+            swans_print_summary(network, stdout);
+    }
+    swans_destroy(network);
+    return exit_status(status, &error);
+}
+
+const command run_command = {
+    "run",
+    "FILE [--set KEY=VALUE]... [options]",
+    "Run a scenario and print its results.",
+    "  --set KEY=VALUE   replace one key of the scenario, as in --set mac.rts_threshold=0\n"
+    "  --threads N       use exactly N workers (default: as many as pay); the results are the same\n"
+    "  --json            print the results as one JSON object\n"
+    "  --pcap FILE       capture the frames on the air\n"
+    "  --log FILE        log each packet's events as CSV, or as JSON Lines if FILE ends in .jsonl\n"
+    "  --watch A,B,...   capture and log only at these nodes\n"
+    "  --profile         show events and time by method, and memory by kind\n"
+    "  --causes N        if the run fails, list the N events that led there\n",
+    run,
+};

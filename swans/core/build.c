@@ -1,0 +1,104 @@
+/* Building the nodes: in an order that keeps neighbours together, cut into a region for each worker. */
+#include "app/flows.h"
+#include "core/network.h"
+#include "field/field.h"
+#include "routing/static.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { CURVE_BITS = 16 };
+
+/* The place of a cell along Hilbert's curve, any stretch of which is a compact region. */
+static uint32_t hilbert_index(uint32_t x, uint32_t y)
+{
+    uint32_t index = 0;
+    for (uint32_t bit = 1U << (CURVE_BITS - 1); bit; bit >>= 1) {
+        uint32_t right = (x & bit) != 0;
+        uint32_t upper = (y & bit) != 0;
+        index = index << 2 | (3 * right ^ upper);
+        uint32_t mirrored = -(right & ~upper);
+        uint32_t swapped = (x ^ y) & (upper - 1);
+        x ^= mirrored ^ swapped;
+        y ^= mirrored ^ swapped;
+    }
+    return index;
+}
+
+static int by_value(const void *left, const void *right)
+{
+    uint64_t a = *(const uint64_t *)left;
+    uint64_t b = *(const uint64_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Each entry has a node's number in its low half. */
+static void sort_spatially(const swans_network *network, uint64_t *order)
+{
+    box bounds = empty_box();
+    for (uint32_t i = 0; i < network->node_count; i++)
+        extend_box(&bounds, network->places[i]);
+    double scale = ((1 << CURVE_BITS) - 1) / fmax(fmax(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y), 1);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        swans_point place = network->places[i];
+        uint64_t index =
+            hilbert_index((uint32_t)((place.x - bounds.low.x) * scale), (uint32_t)((place.y - bounds.low.y) * scale));
+        order[i] = index << 32 | i;
+    }
+    qsort(order, network->node_count, sizeof *order, by_value);
+}
+
+static void place_node(swans_network *network, node *host, uint32_t number, unsigned worker)
+{
+    const stack *layers = network->stacks[number];
+    *host = (node){.stack = layers, .address = SWANS_FIRST_ADDRESS + number};
+    for (unsigned i = 0; i < layers->layer_count; i++)
+        layer_in(host, &layers->layers[i])->info_ = &layers->layers[i];
+    network->nodes[number] = host;
+    swans_create_node_entity(host, jist_group_create_on(worker));
+    swans_field_add_node(network->field, host, worker);
+}
+
+static void start_nodes(const swans_network *network)
+{
+    jist_handle driver = jist_this();
+    for (size_t at = 0; at < network->node_memory_size;) {
+        const node *host = (const node *)(void *)(network->node_memory + at);
+        jist_visit(host->entity);
+        for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count;
+             info++)
+            if (info->model->start)
+                info->model->start(layer_in(host, info));
+        at += host->stack->node_size;
+    }
+    jist_visit(driver);
+}
+
+void swans_build_nodes(void *context)
+{
+    swans_network *network = context;
+    size_t count = network->node_count;
+    size_t radios = 0;
+    for (size_t i = 0; i < count; i++) {
+        network->node_memory_size += network->stacks[i]->node_size;
+        radios += network->stacks[i]->interface_count;
+    }
+    network->node_memory = jist_alloc_zeroed(network->node_memory_size);
+    swans_field_prepare(network->field, radios);
+
+    uint64_t *order = jist_alloc(count * sizeof *order);
+    sort_spatially(network, order);
+    char *next = network->node_memory;
+    for (size_t i = 0; i < count; i++) {
+        node *host = (node *)(void *)next;
+        place_node(network, host, (uint32_t)order[i], (unsigned)(i * jist_worker_count() / count));
+        next += host->stack->node_size;
+    }
+    jist_free(order, count * sizeof *order);
+
+    swans_field_open(network->field);
+    swans_prepare_static_routes(network);
+    start_nodes(network);
+    if (network->flows)
+        swans_flows_start(network);
+}

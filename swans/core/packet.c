@@ -1,0 +1,77 @@
+#include "core/network.h"
+#include "net/ip.h"
+
+static void release_payload(void *header)
+{
+    swans_release(((swans_packet *)header)->payload);
+}
+
+void *swans_packet_create(const swans_packet_type *type, size_t struct_size, size_t header_size,
+                          const swans_packet *payload)
+{
+    size_t size = header_size + (payload ? payload->size : 0);
+    JIST_REQUIRE(struct_size >= sizeof(swans_packet) && size <= INT32_MAX, "a %s header cannot have these sizes",
+                 type->name);
+    swans_packet *made = jist_timeless_alloc(struct_size, payload ? release_payload : NULL);
+    *made = (swans_packet){type, swans_retain(payload), (uint32_t)size, (uint32_t)header_size};
+    memset(made + 1, 0, struct_size - sizeof *made);
+    return made;
+}
+
+const swans_packet *swans_retain(const swans_packet *packet)
+{
+    return jist_retain((jist_timeless){packet}).data;
+}
+
+void swans_release(const swans_packet *packet)
+{
+    jist_release((jist_timeless){packet});
+}
+
+static void write_chain(const swans_packet *packet, const swans_ip *ip, uint8_t *bytes)
+{
+    if (packet->payload)
+        write_chain(packet->payload, packet->type == &swans_ip_type ? (const swans_ip *)packet : ip,
+                    bytes + packet->header_size);
+    memset(bytes, 0, packet->header_size);
+    if (packet->type->write)
+        packet->type->write(packet, ip, bytes);
+}
+
+void swans_packet_write(const swans_packet *packet, uint8_t *bytes)
+{
+    write_chain(packet, NULL, bytes);
+}
+
+static void write_data(const swans_packet *payload, const swans_ip *ip, uint8_t *bytes)
+{
+    (void)ip;
+    memcpy(bytes, payload + 1, payload->size);
+}
+
+static const swans_packet_type data_type = {"data", write_data};
+static const swans_packet_type zeros_type = {"zeros", NULL};
+
+const swans_packet *swans_payload(const void *data, size_t size)
+{
+    if (!data)
+        return swans_packet_create(&zeros_type, sizeof(swans_packet), size, NULL);
+    swans_packet *made = swans_packet_create(&data_type, sizeof *made + size, size, NULL);
+    memcpy(made + 1, data, size);
+    return made;
+}
+
+const uint8_t *swans_payload_data(const swans_packet *payload)
+{
+    return payload && payload->type == &data_type ? (const uint8_t *)(payload + 1) : NULL;
+}
+
+uint16_t swans_checksum(const uint8_t *bytes, size_t size, const swans_ip *ip, uint8_t protocol)
+{
+    uint64_t sum = ip ? (uint64_t)ip->source + ip->destination + protocol + size : 0;
+    for (size_t i = 0; i < size; i++)
+        sum += i % 2 ? bytes[i] : (uint64_t)bytes[i] << 8;
+    while (sum >> 16)
+        sum = (sum & 0xffff) + (sum >> 16);
+    return (uint16_t)~sum;
+}

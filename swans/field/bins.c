@@ -1,0 +1,189 @@
+#include "field/bins.h"
+
+#include <jist/jist.h>
+
+enum {
+    /* Up to this many radios, bins cost more than they save. */
+    LINEAR_LIMIT = 64,
+    LEAF_SIZE = 48,
+    DEEPEST_QUAD = 24,
+    CELLS_PER_RADIUS = 2,
+};
+
+static size_t padded(const bins *self)
+{
+    return (size_t)self->count + BINS_OVERRUN;
+}
+
+static size_t cell_count(const bins *self)
+{
+    return (size_t)self->columns * self->rows;
+}
+
+void swans_bins_free(bins *self)
+{
+    jist_free(self->x, padded(self) * sizeof *self->x);
+    jist_free(self->y, padded(self) * sizeof *self->y);
+    jist_free(self->radios, padded(self) * sizeof *self->radios);
+    jist_free(self->cell_starts, (cell_count(self) + 2) * sizeof *self->cell_starts);
+    jist_free(self->quads, self->quad_capacity * sizeof *self->quads);
+    *self = (bins){0};
+}
+
+static void store(bins *self, uint32_t entry, uint32_t index, swans_point position)
+{
+    self->x[entry] = (float)(position.x - self->origin.x);
+    self->y[entry] = (float)(position.y - self->origin.y);
+    self->radios[entry] = self->first + index;
+}
+
+static size_t cell_of(const bins *self, swans_point point)
+{
+    return (size_t)clamped_cell((point.y - self->origin.y) * self->cells_per_metre, self->rows) * self->columns +
+           clamped_cell((point.x - self->origin.x) * self->cells_per_metre, self->columns);
+}
+
+static void build_grid(bins *self, const swans_point *positions, swans_point extent, double side)
+{
+    self->cells_per_metre = 1 / side;
+    self->columns = (uint32_t)(extent.x / side) + 1;
+    self->rows = (uint32_t)(extent.y / side) + 1;
+    uint32_t *starts = self->cell_starts = jist_alloc_zeroed((cell_count(self) + 2) * sizeof *starts);
+    for (uint32_t i = 0; i < self->count; i++)
+        starts[cell_of(self, positions[i]) + 2]++;
+    for (size_t cell = 0; cell < cell_count(self); cell++)
+        starts[cell + 2] += starts[cell + 1];
+    for (uint32_t i = 0; i < self->count; i++)
+        store(self, starts[cell_of(self, positions[i]) + 1]++, i, positions[i]);
+}
+
+/* Moves the entries whose coordinate is under `middle` to the front, and returns where the rest begin. */
+static uint32_t split(bins *self, const float *coordinates, float middle, uint32_t begin, uint32_t end)
+{
+    for (uint32_t i = begin; i < end; i++) {
+        if (coordinates[i] >= middle)
+            continue;
+        float x = self->x[i];
+        float y = self->y[i];
+        uint32_t radio = self->radios[i];
+        self->x[i] = self->x[begin];
+        self->y[i] = self->y[begin];
+        self->radios[i] = self->radios[begin];
+        self->x[begin] = x;
+        self->y[begin] = y;
+        self->radios[begin++] = radio;
+    }
+    return begin;
+}
+
+static void build_quad(bins *self, uint32_t begin, uint32_t end, unsigned depth)
+{
+    if (begin == end)
+        return;
+    if (self->quad_count == self->quad_capacity) {
+        size_t capacity = 2 * self->quad_capacity + 16;
+        self->quads = jist_resize(self->quads, self->quad_capacity * sizeof(quad), capacity * sizeof(quad));
+        self->quad_capacity = capacity;
+    }
+    box bounds = empty_box();
+    for (uint32_t i = begin; i < end; i++)
+        extend_box(&bounds, (swans_point){self->x[i], self->y[i]});
+    size_t index = self->quad_count++;
+    self->quads[index] =
+        (quad){(float)bounds.low.x, (float)bounds.low.y, (float)bounds.high.x, (float)bounds.high.y, begin, end, 0};
+    if (end - begin > LEAF_SIZE && depth < DEEPEST_QUAD) {
+        float middle_x = (float)((bounds.low.x + bounds.high.x) / 2);
+        uint32_t upper = split(self, self->y, (float)((bounds.low.y + bounds.high.y) / 2), begin, end);
+        uint32_t cuts[] = {begin, split(self, self->x, middle_x, begin, upper), upper,
+                           split(self, self->x, middle_x, upper, end), end};
+        for (size_t i = 0; i < 4; i++)
+            build_quad(self, cuts[i], cuts[i + 1], depth + 1);
+    }
+    self->quads[index].after = (uint32_t)self->quad_count;
+}
+
+void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, uint32_t first, uint32_t count,
+                      double radius)
+{
+    swans_bins_free(self);
+    *self = (bins){.kind = BINNING_LINEAR, .first = first, .count = count};
+    if (kind == BINNING_LINEAR || count <= (kind == BINNING_AUTO ? LINEAR_LIMIT : 0))
+        return;
+    box bounds = empty_box();
+    for (uint32_t i = 0; i < count; i++)
+        extend_box(&bounds, positions[i]);
+    swans_point extent = {bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y};
+    self->origin = bounds.low;
+    self->tolerance = 1e-6 * (extent.x + extent.y + radius);
+    self->x = jist_alloc_zeroed(padded(self) * sizeof *self->x);
+    self->y = jist_alloc_zeroed(padded(self) * sizeof *self->y);
+    self->radios = jist_alloc_zeroed(padded(self) * sizeof *self->radios);
+
+    /* A grid takes no more memory than its radios. If that makes its cells wide, they lie in clusters. */
+    double side = radius / CELLS_PER_RADIUS;
+    while ((extent.x / side + 1) * (extent.y / side + 1) > 4.0 * count + 1024)
+        side *= 1.5;
+    self->kind = kind != BINNING_AUTO ? kind : side > 2 * radius ? BINNING_HIERARCHICAL : BINNING_GRID;
+    if (self->kind == BINNING_GRID) {
+        build_grid(self, positions, extent, side);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        store(self, i, i, positions[i]);
+    build_quad(self, 0, count, 0);
+}
+
+static uint32_t *search_grid(const bins *self, const disc *area, double radius, uint32_t *found)
+{
+    double scale = self->cells_per_metre;
+    uint32_t left = clamped_cell((area->x - radius) * scale, self->columns);
+    uint32_t right = clamped_cell((area->x + radius) * scale, self->columns);
+    const uint32_t *first =
+        self->cell_starts + (size_t)clamped_cell((area->y - radius) * scale, self->rows) * self->columns;
+    const uint32_t *last =
+        self->cell_starts + (size_t)clamped_cell((area->y + radius) * scale, self->rows) * self->columns;
+    /* The rows lie far apart in memory, so all are asked for before any is needed. */
+    for (const uint32_t *row = first; row <= last; row += self->columns) {
+        for (uint32_t entry = row[left]; entry < row[left] + 48; entry += 16) {
+            __builtin_prefetch(self->x + entry);
+            __builtin_prefetch(self->y + entry);
+            __builtin_prefetch(self->radios + entry);
+        }
+    }
+    for (const uint32_t *row = first; row <= last; row += self->columns)
+        found = swans_filter_run(self, area, row[left], row[right + 1], found);
+    return found;
+}
+
+static float gap(float value, float low, float high)
+{
+    return value < low ? low - value : value > high ? value - high : 0;
+}
+
+static uint32_t *search_quads(const bins *self, const disc *area, uint32_t *found)
+{
+    for (size_t index = 0; index < self->quad_count;) {
+        const quad *each = &self->quads[index++];
+        float dx = gap(area->x, each->low_x, each->high_x);
+        float dy = gap(area->y, each->low_y, each->high_y);
+        if (dx * dx + dy * dy > area->squared_radius)
+            index = each->after;
+        else if (index == each->after)
+            found = swans_filter_run(self, area, each->begin, each->end, found);
+    }
+    return found;
+}
+
+size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found)
+{
+    if (self->kind == BINNING_LINEAR) {
+        for (uint32_t i = 0; i < self->count; i++)
+            found[i] = self->first + i;
+        return self->count;
+    }
+    radius += self->tolerance;
+    disc area = {(float)(centre.x - self->origin.x), (float)(centre.y - self->origin.y), (float)(radius * radius)};
+    return (size_t)((self->kind == BINNING_GRID ? search_grid(self, &area, radius, found)
+                                                : search_quads(self, &area, found)) -
+                    found);
+}

@@ -1,0 +1,152 @@
+#include "field/field.h"
+
+/* The weakest signal is this many units, so rounding moves a threshold by under 0.002 dB. */
+#define UNITS_IN_WEAKEST 4096.0
+/* More slack means longer periods, but more radios to rule out for each signal. */
+#define SLACK_SHARE 0.1
+
+#define PARAMETER(...) SWANS_PARAMETER(field_config, __VA_ARGS__)
+const swans_parameter swans_field_parameters[] = {
+    PARAMETER(neighbours, SWANS_REAL, NULL, 1e-6, 1e9, "",
+              "in place of size: the mean number of nodes in decoding range"),
+    PARAMETER(fading, SWANS_CHOICE, "none", 0, 0, "none|rayleigh|rician",
+              "drawn anew for each frame and receiver, and clipped at +10 dB"),
+    PARAMETER(rician_k, SWANS_REAL, "4", 0, 1e6, "", "direct power over scattered power, as a ratio"),
+    PARAMETER(binning, SWANS_CHOICE, "auto", 0, 0, "auto|linear|grid|hierarchical",
+              "how receivers are found; all give the same results"),
+    PARAMETER(wrap, SWANS_FLAG, "false", 0, 0, "", "signals wrap around the edges"),
+    PARAMETER(limit, SWANS_REAL, "0", -150, 100, "dBm",
+              "additive radios sum signals down to this, if it is under their sensitivity"),
+    {0},
+};
+
+static const swans_path_loss_model *path_loss_of(const field *self)
+{
+    return (const swans_path_loss_model *)self->path_loss.model;
+}
+
+double swans_decoding_range(const field *self, const radio_kind *kind)
+{
+    const radio_config *config = kind->config;
+    double share = milliwatts(config->threshold - config->power - 2 * config->gain);
+    return path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share);
+}
+
+static double cutoff_of(const field *self, const radio_kind *kind)
+{
+    double sensitivity = fmin(kind->config->sensitivity, kind->config->threshold);
+    return milliwatts(kind->additive ? fmin(sensitivity, self->config.limit) : sensitivity);
+}
+
+void swans_field_calibrate(field *self)
+{
+    double weakest = INFINITY;
+    for (uint32_t i = 0; i < self->kind_count; i++)
+        weakest = fmin(weakest, cutoff_of(self, &self->kinds[i]));
+    self->power_unit = weakest / UNITS_IN_WEAKEST;
+    double faintest_heard = INFINITY;
+    self->least_threshold = INFINITY;
+    for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
+        swans_calibrate_radio(kind, self->power_unit);
+        kind->cutoff = cutoff_of(self, kind) / self->power_unit;
+        self->least_threshold = fminf(self->least_threshold, (float)kind->threshold);
+        faintest_heard = fmin(faintest_heard, kind->cutoff / kind->gain);
+    }
+    for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
+        double share = faintest_heard / kind->radiated / (self->config.fading ? GREATEST_FADE : 1);
+        kind->reach = path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share) * (1 + 1e-9);
+        self->reach = fmax(self->reach, kind->reach);
+    }
+    self->reach = fmax(self->reach, 1);
+    self->slack = self->moves ? SLACK_SHARE * self->reach : 0;
+}
+
+void swans_field_prepare(field *self, size_t radios)
+{
+    self->radio_capacity = (uint32_t)radios;
+    self->radios = jist_alloc_zeroed(radios * sizeof *self->radios);
+    self->details = jist_alloc_zeroed(radios * sizeof *self->details);
+    if (self->moves) {
+        self->legs = jist_alloc_zeroed(radios * sizeof *self->legs);
+        self->streams = jist_alloc(radios * sizeof *self->streams);
+    }
+    self->region_count = jist_worker_count();
+    self->regions = jist_alloc_zeroed(self->region_count * sizeof *self->regions);
+}
+
+void swans_field_add_node(field *self, node *host, unsigned worker)
+{
+    region *part = &self->regions[worker];
+    if (!part->count)
+        part->first = self->radio_count;
+    host->first_radio = self->radio_count;
+    swans_motion motion = swans_first_motion(self->network, node_number(host));
+    for (unsigned i = 0; i < host->stack->interface_count; i++) {
+        uint32_t index = self->radio_count++;
+        part->count++;
+        self->radios[index] =
+            (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i], .level = LEVEL_CAP};
+        self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
+        if (self->moves)
+            self->streams[index] = motion.stream;
+    }
+}
+
+/* Whether there are periods depends on threads and binning, and the ids of entities that are made later
+ * must not. So periods are scheduled in the name of an entity with a group of its own. */
+typedef struct {
+    char unused;
+} surveyor;
+
+JIST_CLASS(surveyor, FIELD(char, unused));
+
+static void begin_period(void *context)
+{
+    field *self = context;
+    jist_time now = jist_now();
+    swans_point *positions = jist_alloc(self->radio_count * sizeof *positions);
+    self->period_end = JIST_END;
+    for (uint32_t i = 0; i < self->radio_count; i++) {
+        positions[i] = swans_wrapped(self, radio_position(self, i, now));
+        jist_time stays = self->moves ? swans_radio_stays_until(self, i, now) : JIST_END;
+        self->period_end = stays < self->period_end ? stays : self->period_end;
+    }
+    bool needs_periods = self->region_count > 1;
+    for (region *part = self->regions; part < self->regions + self->region_count; part++) {
+        swans_bins_build(&part->index, self->config.binning, positions + part->first, part->first, part->count,
+                         self->reach + self->slack);
+        needs_periods |= part->index.kind != BINNING_LINEAR;
+    }
+    if (self->region_count > 1)
+        swans_survey_levels(self, positions);
+    jist_free(positions, self->radio_count * sizeof *positions);
+    if (!needs_periods || self->period_end > self->network->duration + SWANS_TURNAROUND)
+        return;
+    jist_handle driver = jist_visit(self->surveyor);
+    jist_run_at(self->period_end, begin_period, self);
+    jist_visit(driver);
+}
+
+void swans_field_open(field *self)
+{
+    self->surveyor = surveyor_create_in(jist_group_create_on(0), NULL).handle;
+    begin_period(self);
+}
+
+void swans_field_free(field *self)
+{
+    if (!self)
+        return;
+    for (region *part = self->regions; part && part < self->regions + self->region_count; part++) {
+        swans_bins_free(&part->index);
+        jist_free(part->candidates, part->room * sizeof *part->candidates);
+        jist_free(part->shares, part->room * sizeof *part->shares);
+        jist_free(part->arrivals, part->room * sizeof *part->arrivals);
+    }
+    jist_free(self->regions, self->region_count * sizeof *self->regions);
+    jist_free(self->radios, self->radio_capacity * sizeof *self->radios);
+    jist_free(self->details, self->radio_capacity * sizeof *self->details);
+    jist_free(self->legs, self->radio_capacity * sizeof *self->legs);
+    jist_free(self->streams, self->radio_capacity * sizeof *self->streams);
+    jist_free(self->map.workers, (size_t)self->map.columns * self->map.rows * sizeof *self->map.workers);
+}

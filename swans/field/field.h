@@ -1,0 +1,143 @@
+/* The field: where the radios are, and which of them a signal reaches.
+ *
+ * Time is cut into *periods*, in which no radio strays more than `slack` from where it began. Between
+ * periods, with all workers parked, each region's bins are rebuilt and each radio gets its *level*: the
+ * number of transmissions that must pass before another worker can hear of what it does. */
+#ifndef SWANS_FIELD_FIELD_H
+#define SWANS_FIELD_FIELD_H
+
+#include "core/network.h"
+#include "field/bins.h"
+#include "radio/radio.h"
+
+enum { LEVEL_CAP = 4 };
+enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
+
+/* Fades are clipped at +10 dB, so that a signal's reach is finite. */
+#define GREATEST_FADE 10.0
+
+typedef struct {
+    double neighbours, rician_k, limit;
+    uint32_t fading, binning;
+    bool wrap;
+} field_config;
+
+extern const swans_parameter swans_field_parameters[];
+
+/* How a radio is moving. It started from its `radio` record's position. */
+typedef struct {
+    swans_point velocity;
+    jist_time start, end;
+} radio_leg;
+
+/* A radio that a signal reaches, and the power there in the field's units. */
+typedef struct {
+    uint32_t radio;
+    float power;
+} arrival;
+
+/* One worker's radios, which are consecutive. */
+typedef struct {
+    uint32_t first, count;
+    bins index;
+    /* Scratch space of one search. */
+    size_t room;
+    uint32_t *candidates;
+    double *shares;
+    arrival *arrivals;
+} region;
+
+/* A coarse grid that says which workers a transmission from each cell may reach. */
+typedef struct {
+    swans_point origin, cells_per_metre;
+    uint32_t columns, rows;
+    uint64_t *workers;
+} reach_map;
+
+typedef struct field {
+    swans_network *network;
+    field_config config;
+    configured_model path_loss;
+    swans_point size;
+    radio_kind *kinds;
+    uint32_t kind_count;
+    /* Powers are whole multiples of this, in mW, so that their sum does not depend on their order. */
+    double power_unit;
+    double reach, slack;
+    /* No radio locks on a signal weaker than this. */
+    float least_threshold;
+    /* The least time from a signal's start to one that it causes. */
+    jist_time hop;
+    bool moves;
+    jist_time period_end;
+    jist_handle surveyor;
+
+    uint32_t radio_count, radio_capacity;
+    radio *radios;
+    radio_detail *details;
+    /* These two only if something moves. */
+    radio_leg *legs;
+    uint64_t *streams;
+    reach_map map;
+    unsigned region_count;
+    region *regions;
+} field;
+
+/* Works out the kinds' thresholds in the field's units, and the reach. Call it once all kinds are in. */
+void swans_field_calibrate(field *self);
+/* The distance up to which two radios of a kind decode each other, without fading. */
+double swans_decoding_range(const field *self, const radio_kind *kind);
+
+/* From lone code, in this order. Nodes come sorted by worker. */
+void swans_field_prepare(field *self, size_t radios);
+void swans_field_add_node(field *self, node *host, unsigned worker);
+void swans_field_open(field *self);
+void swans_field_free(field *self);
+
+/* Moves a radio on to the leg that holds `now`. Only its worker, or lone code, may. */
+void swans_advance_radio(field *self, uint32_t index, jist_time now);
+
+static inline swans_point radio_position(field *self, uint32_t index, jist_time now)
+{
+    if (!self->moves)
+        return self->radios[index].position;
+    const radio_leg *leg = &self->legs[index];
+    if (UNLIKELY(now >= leg->end))
+        swans_advance_radio(self, index, now);
+    return swans_leg_position(
+        &(swans_leg){.start = leg->start, .from = self->radios[index].position, .velocity = leg->velocity}, now);
+}
+
+/* A node's motion before its first leg, and where it is at any time. */
+swans_motion swans_first_motion(const swans_network *network, uint32_t number);
+swans_point swans_position_at(const swans_network *network, uint32_t number, jist_time time);
+/* How long a radio will stay within the slack. */
+jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time now);
+
+/* The same point of a field that wraps around, between (0, 0) and its size. */
+swans_point swans_wrapped(const field *self, swans_point point);
+
+/* A signal as the field sees it. */
+typedef struct {
+    swans_point origin;
+    uint32_t sender;
+    uint16_t kind;
+    /* Whether it is only a question about the links, which does not fade. */
+    bool ideal;
+} emission;
+
+/* Finds the radios of a region that a signal starting now reaches. They are left in its `arrivals`. */
+size_t swans_find_arrivals(field *self, region *part, const emission *signal, jist_time now);
+
+/* Random bits that depend on the seed, the signal and the receiver alone. */
+static inline uint64_t reception_bits(const field *self, uint32_t sender, jist_time time, uint32_t receiver)
+{
+    return jist_mix(jist_mix(self->network->seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32 | receiver));
+}
+
+/* Draws the map and sets the levels from the positions at the start of a period. */
+void swans_survey_levels(field *self, const swans_point *positions);
+/* A bit for each worker that a transmission from here may reach in this period. */
+uint64_t swans_workers_in_reach(const field *self, swans_point origin);
+
+#endif

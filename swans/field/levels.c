@@ -1,0 +1,88 @@
+/* Levels, from a grid whose cells are so wide that in this period a signal can only pass between radios
+ * that began it in the same or in touching cells. */
+#include "field/field.h"
+
+static size_t cell_count(const reach_map *map)
+{
+    return (size_t)map->columns * map->rows;
+}
+
+static size_t cell_of(const reach_map *map, swans_point point)
+{
+    return (size_t)clamped_cell((point.y - map->origin.y) * map->cells_per_metre.y, map->rows) * map->columns +
+           clamped_cell((point.x - map->origin.x) * map->cells_per_metre.x, map->columns);
+}
+
+static reach_map lay_out(const field *self, const swans_point *positions)
+{
+    box bounds = {{0, 0}, self->size};
+    if (!self->config.wrap) {
+        bounds = empty_box();
+        for (uint32_t i = 0; i < self->radio_count; i++)
+            extend_box(&bounds, positions[i]);
+    }
+    double width = fmax(bounds.high.x - bounds.low.x, 1e-3);
+    double height = fmax(bounds.high.y - bounds.low.y, 1e-3);
+    double side = (self->reach + 2 * self->slack) * (1 + 1e-6);
+    while (fmax(width / side, 1) * fmax(height / side, 1) > 4.0 * self->radio_count + 64)
+        side *= 1.5;
+    reach_map map = {
+        .origin = bounds.low, .columns = (uint32_t)fmax(width / side, 1), .rows = (uint32_t)fmax(height / side, 1)};
+    map.cells_per_metre = (swans_point){map.columns / width, map.rows / height};
+    return map;
+}
+
+/* Spreads each cell's bits to its two neighbours in a line of cells. */
+static void spread_along(uint64_t *cells, size_t count, size_t stride, bool wraps)
+{
+    uint64_t first = cells[0];
+    uint64_t before = wraps ? cells[(count - 1) * stride] : 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t own = cells[i * stride];
+        cells[i * stride] |= before | (i + 1 < count ? cells[(i + 1) * stride] : wraps ? first : 0);
+        before = own;
+    }
+}
+
+static void spread(const reach_map *map, uint64_t *cells, bool wraps)
+{
+    for (size_t row = 0; row < map->rows; row++)
+        spread_along(cells + row * map->columns, map->columns, 1, wraps);
+    for (size_t column = 0; column < map->columns; column++)
+        spread_along(cells + column, map->rows, map->columns, wraps);
+}
+
+void swans_survey_levels(field *self, const swans_point *positions)
+{
+    reach_map *map = &self->map;
+    jist_free(map->workers, cell_count(map) * sizeof *map->workers);
+    *map = lay_out(self, positions);
+    size_t cells = cell_count(map);
+    map->workers = jist_alloc_zeroed(cells * sizeof *map->workers);
+    for (unsigned worker = 0; worker < self->region_count; worker++) {
+        const region *part = &self->regions[worker];
+        for (uint32_t i = part->first; i < part->first + part->count; i++)
+            map->workers[cell_of(map, positions[i])] |= UINT64_C(1) << worker;
+    }
+    spread(map, map->workers, self->config.wrap);
+
+    /* A cell that holds a radio has that radio's bit, so a second bit is another worker's. */
+    uint8_t *levels = jist_alloc_zeroed(cells);
+    uint64_t *within = memcpy(jist_alloc(cells * sizeof *within), map->workers, cells * sizeof *within);
+    for (unsigned level = 0; level < LEVEL_CAP; level++) {
+        for (size_t cell = 0; cell < cells; cell++)
+            levels[cell] += !(within[cell] & (within[cell] - 1));
+        spread(map, within, self->config.wrap);
+    }
+    for (uint32_t i = 0; i < self->radio_count; i++) {
+        self->radios[i].level = levels[cell_of(map, positions[i])];
+        jist_group_set_distance(jist_group_of(self->details[i].entity), self->radios[i].level);
+    }
+    jist_free(within, cells * sizeof *within);
+    jist_free(levels, cells);
+}
+
+uint64_t swans_workers_in_reach(const field *self, swans_point origin)
+{
+    return self->map.workers[cell_of(&self->map, swans_wrapped(self, origin))];
+}

@@ -1,0 +1,80 @@
+/* Positions as a function of time. A leg is worked out when someone first asks past the last one's end,
+ * so motion costs no events. */
+#include "field/field.h"
+
+static const swans_mobility_model *mobility_of(const stack *layers)
+{
+    return (const swans_mobility_model *)layers->mobility.model;
+}
+
+swans_motion swans_first_motion(const swans_network *network, uint32_t number)
+{
+    return (swans_motion){
+        .config = network->stacks[number]->mobility.config,
+        .size = network->field->size,
+        .node = number,
+        .stream = jist_mix(jist_mix(~network->seed) + number),
+        .leg = {.from = network->places[number]},
+    };
+}
+
+static void advance(const swans_mobility_model *model, swans_motion *motion, jist_time now)
+{
+    if (!model->next_leg)
+        motion->leg.end = JIST_END;
+    while (now >= motion->leg.end)
+        model->next_leg(motion);
+}
+
+swans_point swans_position_at(const swans_network *network, uint32_t number, jist_time time)
+{
+    swans_motion motion = swans_first_motion(network, number);
+    advance(mobility_of(network->stacks[number]), &motion, time);
+    return swans_leg_position(&motion.leg, time);
+}
+
+static swans_motion motion_of(const field *self, const node *host, uint32_t index)
+{
+    const radio_leg *leg = &self->legs[index];
+    const radio *moving = &self->radios[index];
+    return (swans_motion){host->stack->mobility.config,
+                          self->size,
+                          node_number(host),
+                          self->streams[index],
+                          {leg->start, leg->end, moving->position, leg->velocity, moving->flags & RADIO_OFF}};
+}
+
+void swans_advance_radio(field *self, uint32_t index, jist_time now)
+{
+    const node *host = node_of(self->details[index].mac);
+    swans_motion motion = motion_of(self, host, index);
+    advance(mobility_of(host->stack), &motion, now);
+    self->streams[index] = motion.stream;
+    self->legs[index] = (radio_leg){motion.leg.velocity, motion.leg.start, motion.leg.end};
+    radio *moving = &self->radios[index];
+    moving->position = motion.leg.from;
+    moving->flags = (uint8_t)(motion.leg.off ? moving->flags | RADIO_OFF : moving->flags & ~RADIO_OFF);
+}
+
+jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time now)
+{
+    const node *host = node_of(self->details[index].mac);
+    const swans_mobility_model *model = mobility_of(host->stack);
+    if (!model->next_leg)
+        return JIST_END;
+    swans_motion motion = motion_of(self, host, index);
+    jist_time until = model->stays_until(&motion, now, self->slack);
+    return until > now ? until : now + 1;
+}
+
+static double wrapped_coordinate(double value, double size)
+{
+    return value - size * floor(value / size);
+}
+
+swans_point swans_wrapped(const field *self, swans_point point)
+{
+    if (!self->config.wrap)
+        return point;
+    return (swans_point){wrapped_coordinate(point.x, self->size.x), wrapped_coordinate(point.y, self->size.y)};
+}

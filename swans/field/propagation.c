@@ -1,0 +1,118 @@
+/* The power that a signal has at each radio. Each step is a loop of its own over all candidates, which
+ * keeps branches out of them and lets their cache misses overlap. */
+#include "field/field.h"
+
+/* Sums of 16,384 such signals still fit. It is 114 dB above the weakest. */
+#define GREATEST_POWER 0x1p50
+
+static void make_room(region *part)
+{
+    /* Only the part that searches use is ever touched. */
+    size_t room = (size_t)part->count + BINS_OVERRUN;
+    part->candidates = jist_alloc(room * sizeof *part->candidates);
+    part->shares = jist_alloc(room * sizeof *part->shares);
+    part->arrivals = jist_alloc(room * sizeof *part->arrivals);
+    part->room = room;
+}
+
+static size_t find_candidates(const field *self, const region *part, swans_point origin, double radius)
+{
+    if (LIKELY(!self->config.wrap))
+        return swans_bins_search(&part->index, origin, radius, part->candidates);
+    /* If the images of the disc overlap, a radio could be found twice. */
+    if (part->index.kind == BINNING_LINEAR ||
+        2.01 * (radius + part->index.tolerance) >= fmin(self->size.x, self->size.y))
+        return swans_bins_search(&(bins){.kind = BINNING_LINEAR, .first = part->first, .count = part->count}, origin,
+                                 radius, part->candidates);
+    origin = swans_wrapped(self, origin);
+    size_t count = 0;
+    for (int row = -1; row <= 1; row++) {
+        for (int column = -1; column <= 1; column++) {
+            swans_point image = {origin.x + column * self->size.x, origin.y + row * self->size.y};
+            if (image.x >= -radius && image.x <= self->size.x + radius && image.y >= -radius &&
+                image.y <= self->size.y + radius)
+                count += swans_bins_search(&part->index, image, radius, part->candidates + count);
+        }
+    }
+    return count;
+}
+
+static inline __attribute__((always_inline)) void measure_as(field *self, const region *part, size_t count,
+                                                             swans_point origin, jist_time now, bool moves, bool wraps)
+{
+    const radio *radios = self->radios;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t index = part->candidates[i];
+        swans_point place = moves ? radio_position(self, index, now) : radios[index].position;
+        double dx = place.x - origin.x;
+        double dy = place.y - origin.y;
+        if (wraps) {
+            dx = remainder(dx, self->size.x);
+            dy = remainder(dy, self->size.y);
+        }
+        part->shares[i] = dx * dx + dy * dy;
+    }
+}
+
+/* Leaves each candidate's squared distance in `shares`. */
+static void measure(field *self, const region *part, size_t count, swans_point origin, jist_time now)
+{
+    if (self->config.wrap)
+        measure_as(self, part, count, origin, now, true, true);
+    else if (self->moves)
+        measure_as(self, part, count, origin, now, true, false);
+    else
+        measure_as(self, part, count, origin, now, false, false);
+}
+
+/* The power of a scattered wave of mean 1, with a direct one of `k` times that added if k > 0. */
+static double fade(uint64_t bits, double k)
+{
+    double scattered = -log(1 - jist_unit_interval(bits));
+    if (k > 0) {
+        double phase = 2 * M_PI * jist_unit_interval(jist_mix(bits));
+        scattered = (k + scattered + 2 * sqrt(k * scattered) * cos(phase)) / (k + 1);
+    }
+    return scattered < GREATEST_FADE ? scattered : GREATEST_FADE;
+}
+
+static void apply_fading(const field *self, const region *part, size_t count, uint32_t sender, jist_time now)
+{
+    double k = self->config.fading == FADING_RICIAN ? self->config.rician_k : 0;
+    for (size_t i = 0; i < count; i++)
+        part->shares[i] *= fade(reception_bits(self, sender, now, part->candidates[i]), k);
+}
+
+static inline __attribute__((always_inline)) size_t keep_audible(const field *self, const region *part, size_t count,
+                                                                 const emission *signal, bool uniform)
+{
+    const radio_kind *sent = &self->kinds[signal->kind];
+    const radio_kind heard_alike = *sent;
+    const radio *radios = self->radios;
+    uint32_t sender = signal->sender;
+    arrival *kept = part->arrivals;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t index = part->candidates[i];
+        const radio_kind *heard = uniform ? &heard_alike : &self->kinds[radios[index].kind];
+        double power = heard_alike.radiated * heard->gain * part->shares[i];
+        *kept = (arrival){index, (float)(power < GREATEST_POWER ? power : GREATEST_POWER)};
+        kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_OFF) &
+                (uniform || heard->wavelength == sent->wavelength);
+    }
+    return (size_t)(kept - part->arrivals);
+}
+
+size_t swans_find_arrivals(field *self, region *part, const emission *signal, jist_time now)
+{
+    if (UNLIKELY(!part->room))
+        make_room(part);
+    const radio_kind *sent = &self->kinds[signal->kind];
+    size_t count = find_candidates(self, part, signal->origin, sent->reach + self->slack);
+    measure(self, part, count, signal->origin, now);
+    ((const swans_path_loss_model *)self->path_loss.model)
+        ->attenuate(self->path_loss.config, sent->wavelength, part->shares, count);
+    if (self->config.fading && !signal->ideal)
+        apply_fading(self, part, count, signal->sender, now);
+    return self->kind_count == 1 ? keep_audible(self, part, count, signal, true)
+                                 : keep_audible(self, part, count, signal, false);
+}

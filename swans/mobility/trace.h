@@ -1,0 +1,62 @@
+/* Motion from a file: for each node, a name and the waypoints between which it moves in straight lines.
+ * Before its first and after its last it rests. Two at the same time make a jump. */
+#ifndef SWANS_MOBILITY_TRACE_H
+#define SWANS_MOBILITY_TRACE_H
+
+#include "text/reader.h"
+
+#include <jansson.h>
+#include <swans/field.h>
+
+/* No coordinate of a trace is larger, in metres. */
+#define FARTHEST_COORDINATE 1e9
+
+typedef struct {
+    /* Twice the time, plus one if the node is off from here to the next waypoint. */
+    jist_time stamp;
+    swans_point place;
+} waypoint;
+
+typedef struct {
+    char *name;
+    waypoint *points;
+    size_t count, capacity;
+} track;
+
+typedef struct trace {
+    track *tracks;
+    size_t count, capacity;
+    /* From names to indexes. */
+    json_t *numbers;
+} trace;
+
+typedef struct {
+    const char *file;
+    const trace *loaded;
+} trace_config;
+
+extern const swans_mobility_model swans_trace_model;
+
+/* Reads a file of any of the formats, which it tells apart by their content. */
+swans_status swans_trace_load(const char *path, trace **loaded, swans_error *error);
+void swans_trace_free(trace *self);
+
+const char *swans_trace_name(const trace *self, uint32_t number);
+bool swans_trace_find(const trace *self, const char *name, uint32_t *number);
+
+static inline jist_time waypoint_time(const waypoint *point)
+{
+    return point->stamp / 2;
+}
+
+/* For the readers. They report their failures through `text`. */
+bool swans_read_ns2_trace(trace *self, text_reader *text);
+bool swans_read_bonnmotion_trace(trace *self, text_reader *text);
+bool swans_read_sumo_trace(trace *self, text_reader *text);
+
+/* The track of this name, which is added if it is new, or NULL on a failure. */
+track *swans_track_named(trace *self, text_reader *text, const char *name);
+/* Times must not fall. */
+bool swans_add_waypoint(track *self, text_reader *text, jist_time time, swans_point place, bool off);
+
+#endif

@@ -1,0 +1,48 @@
+/* IPv4, as the rest of the simulator sees it. */
+#ifndef SWANS_NET_IP_H
+#define SWANS_NET_IP_H
+
+#include "core/network.h"
+
+enum { DISCIPLINE_PRIORITY, DISCIPLINE_RED };
+
+typedef struct {
+    uint32_t queue, discipline, ttl;
+    double loss, output_loss;
+    double red_weight, red_min, red_max, red_probability;
+} ip_config;
+
+enum {
+    IP_ROUTING_TRANSMISSIONS,
+    IP_ROUTING_BYTES,
+    IP_FORWARDED,
+    IP_DROP_QUEUE_FULL,
+    IP_DROP_RED,
+    IP_DROP_LOSS,
+    IP_DROP_TTL,
+    IP_DROP_NO_PROTOCOL,
+    IP_DROP_RETRY_LIMIT,
+};
+
+extern const swans_model swans_ip_model;
+extern const swans_packet_type swans_ip_type;
+
+static inline swans_layer *ip_layer_of(const node *host)
+{
+    return layer_in(host, host->stack->ip);
+}
+
+static inline const swans_routing_model *routing_model_of(const node *host)
+{
+    return (const swans_routing_model *)host->stack->routing->model;
+}
+
+static inline swans_layer *routing_layer_of(const node *host)
+{
+    return layer_in(host, host->stack->routing);
+}
+
+/* The first IP header of a chain, or NULL. */
+const swans_ip *swans_find_ip(const swans_packet *packet);
+
+#endif

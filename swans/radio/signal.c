@@ -1,0 +1,295 @@
+/* A transmission: one batch for its start on each worker that it reaches, and one for its end. Most
+ * radios only add and subtract its power, and their nodes are never touched. */
+#include "field/field.h"
+#include "results/recorder.h"
+
+typedef struct {
+    field *medium;
+    const swans_packet *frame;
+    emission source;
+    jist_time duration;
+    double rate;
+    uint32_t sender_node;
+    bool silent;
+} signal_start;
+
+typedef struct {
+    signal_start signal;
+    size_t count;
+    arrival arrivals[];
+} signal_end;
+
+static void discard(void *signal)
+{
+    swans_release(((signal_start *)signal)->frame);
+}
+
+static void run_start(void *data);
+static void run_end(void *data);
+
+static const jist_batch start_batch = {"signal start", run_start, discard};
+static const jist_batch end_batch = {"signal end", run_end, discard};
+
+static const swans_mac_model *mac_model_of(const swans_layer *mac)
+{
+    return (const swans_mac_model *)mac->info_->model;
+}
+
+static field *field_of(const swans_layer *mac)
+{
+    return mac->info_->network->field;
+}
+
+static uint32_t radio_index(const swans_layer *mac)
+{
+    return node_of(mac)->first_radio + mac->info_->interface;
+}
+
+static radio *radio_of(const swans_layer *mac)
+{
+    return &field_of(mac)->radios[radio_index(mac)];
+}
+
+static void tell_carrier(const radio_detail *detail, bool busy)
+{
+    jist_visit(detail->entity);
+    mac_model_of(detail->mac)->carrier(detail->mac, busy);
+}
+
+static bool was_busy(const radio *receiver, const radio_kind *kind, uint64_t power_then)
+{
+    radio before = *receiver;
+    before.power = power_then;
+    return radio_is_busy(&before, kind);
+}
+
+static void start_at(field *medium, const signal_start *signal, arrival heard)
+{
+    radio *receiver = &medium->radios[heard.radio];
+    radio_detail *detail = &medium->details[heard.radio];
+    const radio_kind *kind = &medium->kinds[receiver->kind];
+    bool listens =
+        receiver->flags & RADIO_LISTENING && !was_busy(receiver, kind, receiver->power - (uint64_t)heard.power);
+    swans_hear_start(receiver, detail, kind, signal->source.sender, heard.power,
+                     (float)(8.0 * signal->frame->size / (double)signal->duration));
+    if (receiver->locked == signal->source.sender + 1) {
+        /* Its node will be needed when the frame ends. */
+        for (size_t line = 0; line < 3; line++)
+            __builtin_prefetch((const char *)detail->mac + 64 * line - 64, 1);
+        jist_prefetch(detail->entity);
+    }
+    if (listens && radio_is_busy(receiver, kind))
+        tell_carrier(detail, true);
+}
+
+static bool holds_radio(const region *part, uint32_t index)
+{
+    return index - part->first < part->count;
+}
+
+static void run_start(void *data)
+{
+    const signal_start *signal = data;
+    field *medium = signal->medium;
+    region *part = &medium->regions[jist_worker_index()];
+    bool is_home = holds_radio(part, signal->source.sender);
+    size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, &signal->source, jist_now());
+
+    radio *radios = medium->radios;
+    const arrival *arrivals = part->arrivals;
+    uint32_t *concerned = part->candidates;
+    size_t concerned_count = 0;
+    float threshold = medium->least_threshold;
+    unsigned level = is_home ? radios[signal->source.sender].level : LEVEL_CAP;
+    for (size_t i = 0; i < count; i++) {
+        radio *receiver = &radios[arrivals[i].radio];
+        receiver->power += (uint64_t)(int64_t)arrivals[i].power;
+        level = receiver->level < level ? receiver->level : level;
+        concerned[concerned_count] = (uint32_t)i;
+        concerned_count +=
+            (arrivals[i].power >= threshold) | ((receiver->locked | (receiver->flags & RADIO_LISTENING)) != 0);
+    }
+    for (size_t i = 0; i < concerned_count; i++)
+        __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
+
+    if (!count && !is_home) {
+        swans_release(signal->frame);
+        return;
+    }
+    signal_end *end = jist_batch_follow(&end_batch, sizeof *end + count * sizeof(arrival), signal->duration, level);
+    end->signal = *signal;
+    end->count = count;
+    if (count)
+        memcpy(end->arrivals, arrivals, count * sizeof(arrival));
+    /* The end owns the frame now. */
+    ((signal_start *)data)->frame = NULL;
+
+    worker_tally *tally = tally_of(medium->network);
+    tally->in_signal_start = true;
+    for (size_t i = 0; i < concerned_count; i++)
+        start_at(medium, &end->signal, arrivals[concerned[i]]);
+    tally->in_signal_start = false;
+}
+
+static void decode(field *medium, const signal_start *signal, const radio_detail *detail, arrival heard)
+{
+    swans_network *network = medium->network;
+    const node *host = node_of(detail->mac);
+    jist_visit(detail->entity);
+    tally_of(network)->digest +=
+        jist_mix(jist_mix((uint64_t)jist_now()) + ((uint64_t)signal->sender_node << 32 | node_number(host)));
+    count_for(network, host, medium->kinds[medium->radios[heard.radio].kind].first_counter + RADIO_RECEIVED, 1);
+    if (UNLIKELY(network->recorder))
+        swans_record_frame(network, &(frame_record){host, signal->sender_node, signal->frame, signal->rate,
+                                                    medium->kinds[signal->source.kind].config->frequency,
+                                                    10 * log10(heard.power * medium->power_unit)});
+    mac_model_of(detail->mac)->receive(detail->mac, signal->frame);
+}
+
+static void note_idle(radio *self, radio_detail *detail)
+{
+    if (self->flags & RADIO_GARBLED)
+        detail->since = jist_now();
+    self->flags &= (uint8_t)~RADIO_GARBLED;
+}
+
+static void end_at(field *medium, const signal_start *signal, arrival heard)
+{
+    radio *receiver = &medium->radios[heard.radio];
+    radio_detail *detail = &medium->details[heard.radio];
+    const radio_kind *kind = &medium->kinds[receiver->kind];
+    bool busy_before = was_busy(receiver, kind, receiver->power + (uint64_t)heard.power);
+    uint32_t sender = signal->source.sender;
+    uint64_t bits = kind->config->errors == ERRORS_BER ? reception_bits(medium, sender, ~jist_now(), heard.radio) : 0;
+    if (swans_hear_end(receiver, detail, kind, sender, heard.power, bits))
+        decode(medium, signal, detail, heard);
+    if (!busy_before || radio_is_busy(receiver, kind))
+        return;
+    note_idle(receiver, detail);
+    if (receiver->flags & RADIO_LISTENING)
+        tell_carrier(detail, false);
+}
+
+static void finish_transmission(field *medium, uint32_t index)
+{
+    radio *sender = &medium->radios[index];
+    radio_detail *detail = &medium->details[index];
+    const radio_kind *kind = &medium->kinds[sender->kind];
+    sender->flags &= (uint8_t)~RADIO_TRANSMITTING;
+    if (!kind->additive && sender->power)
+        sender->flags |= RADIO_HOLDING;
+    jist_visit(detail->entity);
+    if (mac_model_of(detail->mac)->transmitted)
+        mac_model_of(detail->mac)->transmitted(detail->mac);
+}
+
+static void run_end(void *data)
+{
+    signal_end *end = data;
+    field *medium = end->signal.medium;
+    radio *radios = medium->radios;
+    /* The arrivals that need more are moved to the front. */
+    size_t concerned = 0;
+    for (size_t i = 0; i < end->count; i++) {
+        arrival heard = end->arrivals[i];
+        radio *receiver = &radios[heard.radio];
+        receiver->power -= (uint64_t)(int64_t)heard.power;
+        end->arrivals[concerned] = heard;
+        concerned += (receiver->locked | (receiver->flags & RADIO_ATTENTIVE)) != 0;
+    }
+    for (size_t i = 0; i < concerned; i++)
+        end_at(medium, &end->signal, end->arrivals[i]);
+    if (holds_radio(&medium->regions[jist_worker_index()], end->signal.source.sender))
+        finish_transmission(medium, end->signal.source.sender);
+    swans_release(end->signal.frame);
+}
+
+static unsigned list_workers(const field *medium, const radio *sender, uint32_t index, swans_point origin,
+                             unsigned *workers)
+{
+    unsigned home = jist_worker_index();
+    /* Lone code may be sending for a node of any worker. */
+    while (!holds_radio(&medium->regions[home], index))
+        home = (home + 1) % medium->region_count;
+    uint64_t reached = UINT64_C(1) << home;
+    if (jist_now() + SWANS_TURNAROUND >= medium->period_end)
+        reached = UINT64_MAX >> (64 - medium->region_count);
+    else if (!sender->level)
+        reached |= swans_workers_in_reach(medium, origin);
+    unsigned count = 0;
+    for (; reached; reached &= reached - 1)
+        workers[count++] = (unsigned)__builtin_ctzll(reached);
+    return count;
+}
+
+void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate)
+{
+    field *medium = field_of(mac);
+    swans_network *network = medium->network;
+    const node *host = node_of(mac);
+    uint32_t index = radio_index(mac);
+    radio *sender = &medium->radios[index];
+    const radio_kind *kind = &medium->kinds[sender->kind];
+    JIST_REQUIRE(!(sender->flags & RADIO_TRANSMITTING), "MAC %s transmits twice at once", mac->info_->model->name);
+    JIST_REQUIRE(duration > 0 && duration + SWANS_TURNAROUND >= medium->hop && !tally_of(network)->in_signal_start,
+                 "MAC %s breaks the promise of its shortest frame, by a frame of %s or by answering a signal's start",
+                 mac->info_->model->name, jist_format_time(duration).text);
+    if (sender->locked)
+        count_for(network, host, kind->first_counter + RADIO_LOST, 1);
+    sender->locked = 0;
+    sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
+    medium->details[index].since = 0;
+
+    signal_start signal = {medium,   frame, {radio_position(medium, index, jist_now()), index, sender->kind},
+                           duration, rate,  node_number(host)};
+    /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
+    signal.silent = sender->flags & RADIO_OFF;
+    if (!signal.silent)
+        count_for(network, host, kind->first_counter + RADIO_SENT, 1);
+    if (UNLIKELY(network->recorder) && !signal.silent)
+        swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config->frequency,
+                                                    kind->config->power});
+    unsigned workers[JIST_MAX_THREADS];
+    unsigned count = list_workers(medium, sender, index, signal.source.origin, workers);
+    for (unsigned i = 0; i < count; i++)
+        swans_retain(frame);
+    jist_batch_send(&start_batch, &signal, sizeof signal, SWANS_TURNAROUND, sender->level ? sender->level : 1, workers,
+                    count);
+}
+
+double swans_radio_rate(const swans_layer *mac)
+{
+    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->rate;
+}
+
+bool swans_radio_busy(const swans_layer *mac)
+{
+    const radio *own = radio_of(mac);
+    return radio_is_busy(own, &field_of(mac)->kinds[own->kind]);
+}
+
+bool swans_radio_transmitting(const swans_layer *mac)
+{
+    return radio_of(mac)->flags & RADIO_TRANSMITTING;
+}
+
+bool swans_radio_receiving(const swans_layer *mac)
+{
+    return radio_of(mac)->locked;
+}
+
+jist_time swans_radio_garbled_until(const swans_layer *mac)
+{
+    const radio *own = radio_of(mac);
+    if (own->flags & RADIO_GARBLED)
+        return jist_now();
+    jist_time since = field_of(mac)->details[radio_index(mac)].since;
+    return since && !own->locked ? since : -1;
+}
+
+void swans_radio_listen(swans_layer *mac, bool listening)
+{
+    radio *own = radio_of(mac);
+    JIST_REQUIRE(mac_model_of(mac)->carrier, "MAC %s listens but has no carrier function", mac->info_->model->name);
+    own->flags = (uint8_t)(listening ? own->flags | RADIO_LISTENING : own->flags & ~RADIO_LISTENING);
+}

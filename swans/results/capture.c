@@ -1,0 +1,104 @@
+/* Captures: radiotap and 802.11, or Ethernet for the dumb MAC, with times in nanoseconds. */
+#include "results/recorder.h"
+
+#include <math.h>
+#include <pcap/pcap.h>
+
+enum { LONGEST_CAPTURE = 262144, RADIOTAP_SIZE = 15 };
+
+typedef struct {
+    jist_time time;
+    uint8_t bytes[];
+} captured;
+
+static bool all_macs_are(const swans_network *network, const char *name)
+{
+    for (uint32_t i = 0; i < network->block_count; i++)
+        if (network->blocks[i].model->kind == SWANS_MAC && strcmp(network->blocks[i].model->name, name) != 0)
+            return false;
+    return true;
+}
+
+swans_status swans_capture_open(swans_network *network, swans_error *error)
+{
+    recorder *self = network->recorder;
+    self->has_radiotap = all_macs_are(network, "802.11");
+    if (!self->has_radiotap && !all_macs_are(network, "dumb"))
+        return swans_report(error, SWANS_BAD_INPUT,
+                            "cannot capture to %s: all nodes need the 802.11 MAC, or all the dumb one",
+                            network->options.pcap);
+    swans_status status = swans_output_open(&self->capture, network->options.pcap, error);
+    if (status != SWANS_OK)
+        return status;
+    self->format = pcap_open_dead_with_tstamp_precision(self->has_radiotap ? DLT_IEEE802_11_RADIO : DLT_EN10MB,
+                                                        LONGEST_CAPTURE, PCAP_TSTAMP_PRECISION_NANO);
+    self->dumper = self->format ? pcap_dump_fopen(self->format, self->capture.stream) : NULL;
+    return self->dumper ? SWANS_OK
+                        : swans_report(error, SWANS_FAILED, "cannot start the capture %s", network->options.pcap);
+}
+
+void swans_capture_close(recorder *self)
+{
+    /* A dumper is its stream, and closing that frees it. */
+    swans_output_close(&self->capture);
+    if (self->format)
+        pcap_close(self->format);
+}
+
+static void dump(void *context, const void *data, size_t size)
+{
+    const captured *frame = data;
+    bpf_u_int32 length = (bpf_u_int32)(size - sizeof *frame);
+    struct pcap_pkthdr header = {{frame->time / SWANS_SECOND, frame->time % SWANS_SECOND},
+                                 length < LONGEST_CAPTURE ? length : LONGEST_CAPTURE,
+                                 length};
+    pcap_dump(context, &header, frame->bytes);
+}
+
+/* Flags, rate, channel, and the power that was sent or received. */
+static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
+{
+    enum {
+        FLAGS = 1 << 1,
+        RATE = 1 << 2,
+        CHANNEL = 1 << 3,
+        SIGNAL = 1 << 5,
+        SENT_POWER = 1 << 10,
+        HAS_FCS = 0x10,
+        CCK = 0x20,
+        BAND_2_GHZ = 0x80
+    };
+    unsigned present = FLAGS | RATE | CHANNEL | (sent ? SENT_POWER : SIGNAL);
+    unsigned megahertz = (unsigned)fmin(round(seen->frequency / 1e6), UINT16_MAX);
+    const uint8_t header[RADIOTAP_SIZE] = {
+        0,
+        0,
+        RADIOTAP_SIZE,
+        0,
+        (uint8_t)present,
+        (uint8_t)(present >> 8),
+        0,
+        0,
+        HAS_FCS,
+        (uint8_t)fmin(round(seen->rate / 500e3), UINT8_MAX),
+        (uint8_t)megahertz,
+        (uint8_t)(megahertz >> 8),
+        CCK | BAND_2_GHZ,
+        0,
+        (uint8_t)(int8_t)fmax(fmin(round(seen->dbm), INT8_MAX), INT8_MIN),
+    };
+    memcpy(bytes, header, sizeof header);
+}
+
+void swans_capture_frame(recorder *self, const frame_record *seen, bool sent)
+{
+    size_t prefix = self->has_radiotap ? RADIOTAP_SIZE : 0;
+    size_t size = sizeof(captured) + prefix + seen->frame->size;
+    captured *frame = jist_alloc(size);
+    frame->time = jist_now() + (sent ? SWANS_TURNAROUND : 0);
+    if (prefix)
+        write_radiotap(frame->bytes, seen, sent);
+    swans_packet_write(seen->frame, frame->bytes + prefix);
+    jist_emit(dump, self->dumper, frame, size);
+    jist_free(frame, size);
+}

@@ -1,0 +1,85 @@
+#include "results/recorder.h"
+
+#include "text/reader.h"
+
+static swans_status choose_nodes(swans_network *network, const char *names, swans_error *error)
+{
+    char *rest = swans_arena_copy(&network->memory, names);
+    network->recorder->watched = swans_arena_alloc(&network->memory, network->node_count, sizeof(bool));
+    if (!rest || !network->recorder->watched)
+        return swans_report(error, SWANS_FAILED, "out of memory");
+    for (const char *name; (name = swans_next_word(&rest, ", "));) {
+        uint32_t number = 0;
+        if (!swans_find_node(network, name, &number))
+            return swans_report(error, SWANS_BAD_INPUT, "cannot watch node \"%s\": there is none of that name", name);
+        network->recorder->watched[number] = true;
+    }
+    return SWANS_OK;
+}
+
+swans_status swans_recorder_open(swans_network *network, swans_error *error)
+{
+    const swans_options *options = &network->options;
+    if (!options->pcap && !options->event_log)
+        return SWANS_OK;
+    recorder *self = network->recorder = swans_arena_alloc(&network->memory, 1, sizeof *self);
+    if (!self)
+        return swans_report(error, SWANS_FAILED, "out of memory");
+    swans_status status = options->watched_nodes ? choose_nodes(network, options->watched_nodes, error) : SWANS_OK;
+    if (status == SWANS_OK && options->pcap)
+        status = swans_capture_open(network, error);
+    if (status == SWANS_OK && options->event_log &&
+        (status = swans_output_open(&self->log, options->event_log, error)) == SWANS_OK)
+        swans_log_begin(self);
+    return status;
+}
+
+swans_status swans_recorder_publish(swans_network *network, swans_error *error)
+{
+    recorder *self = network->recorder;
+    if (!self)
+        return SWANS_OK;
+    swans_status capture = swans_output_publish(&self->capture, error);
+    swans_status log = swans_output_publish(&self->log, error);
+    return capture != SWANS_OK ? capture : log;
+}
+
+void swans_recorder_close(swans_network *network)
+{
+    if (!network->recorder)
+        return;
+    swans_capture_close(network->recorder);
+    swans_output_close(&network->recorder->log);
+}
+
+static bool is_watched(const recorder *self, const node *host)
+{
+    return !self->watched || self->watched[node_number(host)];
+}
+
+void swans_record_frame(swans_network *network, const frame_record *seen)
+{
+    recorder *self = network->recorder;
+    if (!is_watched(self, seen->host))
+        return;
+    bool sent = seen->sender == node_number(seen->host);
+    /* A frame from a watched node is captured once, as it is sent. */
+    if (self->dumper && (sent || (self->watched && !self->watched[seen->sender])))
+        swans_capture_frame(self, seen, sent);
+    if (self->log.stream)
+        swans_log_event(network, seen->host, sent ? "transmit" : "receive", seen->frame,
+                        sent ? UINT32_MAX : seen->sender, NULL);
+}
+
+void swans_record_packet(swans_network *network, const node *host, const char *event, const swans_ip *packet)
+{
+    if (network->recorder->log.stream && is_watched(network->recorder, host))
+        swans_log_event(network, host, event, &packet->packet, UINT32_MAX, NULL);
+}
+
+void swans_record_drop(swans_network *network, const node *host, const swans_packet *packet, uint32_t reason)
+{
+    const char *path = swans_counter_path(network, reason);
+    if (network->recorder->log.stream && is_watched(network->recorder, host))
+        swans_log_event(network, host, "drop", packet, UINT32_MAX, strchr(path, '.') ? strchr(path, '.') + 1 : path);
+}

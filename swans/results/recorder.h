@@ -1,0 +1,45 @@
+/* Captures and the event log. Records go out through jist_emit(), so the files are the same at every
+ * thread count. The record functions are only for a network that has a recorder. */
+#ifndef SWANS_RESULTS_RECORDER_H
+#define SWANS_RESULTS_RECORDER_H
+
+#include "core/network.h"
+#include "results/output_file.h"
+
+/* A frame that `host` sends, or has decoded. */
+typedef struct {
+    const node *host;
+    uint32_t sender;
+    const swans_packet *frame;
+    double rate, frequency, dbm;
+} frame_record;
+
+typedef struct recorder {
+    /* By node. NULL means all. */
+    bool *watched;
+    output_file capture, log;
+    struct pcap *format;
+    struct pcap_dumper *dumper;
+    bool has_radiotap, log_is_json;
+} recorder;
+
+/* Gives the network a recorder if its options ask for one. */
+swans_status swans_recorder_open(swans_network *network, swans_error *error);
+swans_status swans_recorder_publish(swans_network *network, swans_error *error);
+void swans_recorder_close(swans_network *network);
+
+void swans_record_frame(swans_network *network, const frame_record *seen);
+void swans_record_packet(swans_network *network, const node *host, const char *event, const swans_ip *packet);
+void swans_record_drop(swans_network *network, const node *host, const swans_packet *packet, uint32_t reason);
+
+/* The two files. */
+swans_status swans_capture_open(swans_network *network, swans_error *error);
+void swans_capture_frame(recorder *self, const frame_record *seen, bool sent);
+void swans_capture_close(recorder *self);
+
+void swans_log_begin(recorder *self);
+/* `peer` is a node's number, or UINT32_MAX. `reason` may be NULL. */
+void swans_log_event(swans_network *network, const node *host, const char *event, const swans_packet *packet,
+                     uint32_t peer, const char *reason);
+
+#endif

@@ -1,0 +1,148 @@
+#include "results/results.h"
+
+#include "app/flows.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+enum { RESULT_FORMAT = 1, PROFILE_ENTRIES = 64 };
+
+/* Adds to the integer at a dotted path, which is made if need be. */
+static bool add_at(json_t *tree, const char *path, uint64_t amount)
+{
+    for (size_t length; path[length = strcspn(path, ".")]; path += length + 1) {
+        if (!json_object_getn(tree, path, length) && json_object_setn_new(tree, path, length, json_object()))
+            return false;
+        tree = json_object_getn(tree, path, length);
+    }
+    return json_object_set_new(tree, path,
+                               json_integer(json_integer_value(json_object_get(tree, path)) + (json_int_t)amount)) == 0;
+}
+
+static bool is_drop(const char *path)
+{
+    return strncmp(path, "drops.", strlen("drops.")) == 0;
+}
+
+static bool add_counters(const swans_network *network, json_t *tree, bool drops)
+{
+    for (uint32_t counter = 0; counter < network->counter_count; counter++) {
+        const char *path = swans_counter_path(network, counter);
+        uint64_t total = network->flows ? network->flows->drops[counter] : 0;
+        for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
+            total += network->tallies[i].counters[counter];
+        if (is_drop(path) == drops && (total || !drops) && !add_at(tree, path, total))
+            return false;
+    }
+    return true;
+}
+
+static json_t *describe_nodes(const swans_network *network)
+{
+    json_t *nodes = json_array();
+    bool fine = true;
+    for (uint32_t i = 0; fine && i < network->node_count; i++) {
+        char name[16];
+        json_t *entry = json_pack("{ss}", "node", swans_name_of(network, i, name));
+        const uint64_t *counters = network->node_counters + (size_t)i * network->counter_count;
+        for (uint32_t counter = 0; counter < network->counter_count; counter++)
+            fine &= !counters[counter] || add_at(entry, swans_counter_path(network, counter), counters[counter]);
+        fine &= json_array_append_new(nodes, entry) == 0;
+    }
+    if (!fine)
+        json_decref(nodes);
+    return fine ? nodes : NULL;
+}
+
+static json_t *describe_profile(const swans_network *network)
+{
+    static const char *const kinds[] = {"entities", "events", "frames", "messages"};
+    jist_profile_entry entries[PROFILE_ENTRIES];
+    size_t count = jist_sim_profile(network->sim, entries, PROFILE_ENTRIES);
+    json_t *methods = json_array();
+    for (size_t i = 0; i < count && i < PROFILE_ENTRIES; i++)
+        json_array_append_new(methods, json_pack("{ss sI sf}", "name", entries[i].name, "events",
+                                                 (json_int_t)entries[i].events, "seconds", entries[i].seconds));
+    json_t *memory = json_pack("{sI}", "nodes", (json_int_t)network->node_memory_size);
+    for (jist_memory_kind kind = 0; kind < JIST_MEMORY_KINDS; kind++)
+        json_object_set_new(memory, kinds[kind],
+                            json_integer((json_int_t)jist_sim_memory(network->sim, kind).peak_bytes));
+    return json_pack("{so so}", "methods", methods, "peak_bytes", memory);
+}
+
+static json_t *describe_run(const swans_network *network)
+{
+    unsigned threads = jist_sim_threads(network->sim);
+    json_t *workers = json_array();
+    for (unsigned i = 0; i < threads; i++) {
+        jist_worker_stats stats = jist_sim_worker_stats(network->sim, i);
+        json_array_append_new(workers, json_pack("{sI sf}", "events", (json_int_t)stats.events, "waiting_seconds",
+                                                 stats.waiting_seconds));
+    }
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    return json_pack("{si sI sf sI so so*}", "threads", (int)threads, "events",
+                     (json_int_t)jist_sim_events(network->sim), "wall_seconds", network->wall_seconds,
+                     "peak_memory_bytes", (json_int_t)usage.ru_maxrss * 1024, "workers", workers, "profile",
+                     network->options.profile ? describe_profile(network) : NULL);
+}
+
+static json_t *time_value(jist_time time)
+{
+    return time % SWANS_SECOND ? json_real(swans_seconds(time)) : json_integer(time / SWANS_SECOND);
+}
+
+json_t *swans_collect_results(const swans_network *network)
+{
+    uint64_t digest = 0;
+    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
+        digest += network->tallies[i].digest;
+    char digits[17];
+    (void)snprintf(digits, sizeof digits, "%016" PRIx64, digest);
+    jist_time now = jist_sim_now(network->sim);
+    json_t *tree =
+        json_pack("{si sI so so* sI ss}", "format", RESULT_FORMAT, "nodes", (json_int_t)network->node_count, "duration",
+                  time_value(network->duration), "partial_until", now < network->duration ? time_value(now) : NULL,
+                  "seed", (json_int_t)network->seed, "digest", digits);
+    if (tree && add_counters(network, tree, false) &&
+        (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
+        json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
+        (!network->node_counters || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
+        json_object_set_new(tree, "run", describe_run(network)) == 0)
+        return tree;
+    json_decref(tree);
+    return NULL;
+}
+
+json_t *swans_lookup(json_t *tree, const char *path)
+{
+    while (tree && *path) {
+        size_t length = strcspn(path, ".");
+        tree = json_is_array(tree) ? json_array_get(tree, strtoul(path, NULL, 10) - 1)
+                                   : json_object_getn(tree, path, length);
+        path += length + (path[length] == '.');
+    }
+    return tree;
+}
+
+double swans_result(swans_network *network, const char *path)
+{
+    json_t *tree = swans_collect_results(network);
+    const json_t *value = swans_lookup(tree, path);
+    double figure = json_is_number(value) ? json_number_value(value) : NAN;
+    /* The results leave out the reasons for which nothing was dropped. */
+    for (uint32_t counter = 0; tree && !value && counter < network->counter_count; counter++)
+        if (strcmp(path, swans_counter_path(network, counter)) == 0)
+            figure = 0;
+    json_decref(tree);
+    return figure;
+}
+
+char *swans_results_json(swans_network *network)
+{
+    json_t *tree = swans_collect_results(network);
+    char *text = json_dumps(tree, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+    json_decref(tree);
+    return text;
+}

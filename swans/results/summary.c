@@ -1,0 +1,124 @@
+/* The results for people. */
+#include "results/results.h"
+
+enum { LINE_WIDTH = 100, LABEL_WIDTH = 11 };
+
+/* A whole number with its thousands set apart. */
+typedef struct {
+    char text[32];
+} grouped;
+
+static grouped group_digits(json_int_t number)
+{
+    char digits[24];
+    int length = snprintf(digits, sizeof digits, "%lld", number);
+    grouped out = {""};
+    for (int i = 0, used = 0; i < length; i++) {
+        if (i && (length - i) % 3 == 0)
+            out.text[used++] = ',';
+        out.text[used++] = digits[i];
+    }
+    return out;
+}
+
+static grouped count_at(json_t *tree, const char *path)
+{
+    return group_digits(json_integer_value(swans_lookup(tree, path)));
+}
+
+static double number_at(json_t *tree, const char *path)
+{
+    return json_number_value(swans_lookup(tree, path));
+}
+
+/* Prints the counters that are not zero, and returns the column that it has reached. */
+static int print_counters(FILE *to, json_t *section, const char *label, const char *prefix, int column)
+{
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(section, name, value)
+    {
+        char item[160];
+        int length = snprintf(item, sizeof item, "%s%s ", prefix, name);
+        if (json_is_object(value))
+            column = print_counters(to, value, label, item, column);
+        if (!json_integer_value(value) || length > 100)
+            continue;
+        length +=
+            snprintf(item + length, sizeof item - (size_t)length, "%s", group_digits(json_integer_value(value)).text);
+        for (char *underscore; (underscore = strchr(item, '_'));)
+            *underscore = ' ';
+        if (!column)
+            column = fprintf(to, "%-*s %s", LABEL_WIDTH - 1, label, item);
+        else if (column + 2 + length > LINE_WIDTH)
+            column = fprintf(to, ",\n%*s%s", LABEL_WIDTH, "", item) - 2;
+        else
+            column += fprintf(to, ", %s", item);
+    }
+    return column;
+}
+
+static void print_flows(FILE *to, json_t *flows)
+{
+    size_t count = json_array_size(json_object_get(flows, "each"));
+    (void)fprintf(to, "%-*s%s with a goodput of %.1f kbit/s in all\n", LABEL_WIDTH, "flows",
+                  group_digits((json_int_t)count).text, number_at(flows, "goodput_kbps"));
+    if (number_at(flows, "sent") > 0)
+        (void)fprintf(to, "%-*ssent %s, delivered %s (%.2f%%), dropped %s, in flight %s\n", LABEL_WIDTH, "datagrams",
+                      count_at(flows, "sent").text, count_at(flows, "delivered").text,
+                      100 * number_at(flows, "delivery_ratio"), count_at(flows, "dropped").text,
+                      count_at(flows, "in_flight").text);
+    if (number_at(flows, "delivered") > 0)
+        (void)fprintf(to, "%-*smean %.2f ms, median %.2f ms, 99%% within %.2f ms, over %.2f hops\n", LABEL_WIDTH,
+                      "delay", 1e3 * number_at(flows, "mean_delay"), 1e3 * number_at(flows, "delay_p50"),
+                      1e3 * number_at(flows, "delay_p99"), number_at(flows, "mean_hops"));
+}
+
+static void print_profile(FILE *to, json_t *profile)
+{
+    (void)fprintf(to, "\n%-32s %14s %10s %10s\n", "method", "events", "seconds", "ns each");
+    size_t index = 0;
+    json_t *each = NULL;
+    json_array_foreach(json_object_get(profile, "methods"), index, each)
+    {
+        (void)fprintf(to, "%-32s %14s %10.3f %10.0f\n", json_string_value(json_object_get(each, "name")),
+                      count_at(each, "events").text, number_at(each, "seconds"),
+                      1e9 * number_at(each, "seconds") / number_at(each, "events"));
+    }
+    (void)fprintf(to, "\n%-32s %14s\n", "memory", "peak bytes");
+    const char *kind = NULL;
+    json_object_foreach(json_object_get(profile, "peak_bytes"), kind, each)
+    {
+        (void)fprintf(to, "%-32s %14s\n", kind, group_digits(json_integer_value(each)).text);
+    }
+}
+
+void swans_print_summary(swans_network *network, FILE *to)
+{
+    json_t *tree = swans_collect_results(network);
+    if (!tree) {
+        (void)fputs("out of memory for the results\n", to);
+        return;
+    }
+    (void)fprintf(to, "%s nodes for %.9g s, seed %" PRIu64 "\n", count_at(tree, "nodes").text,
+                  number_at(tree, "duration"), network->seed);
+    if (json_object_get(tree, "partial_until"))
+        (void)fprintf(to, "PARTIAL: these results end at %.6f s\n", number_at(tree, "partial_until"));
+    const char *name = NULL;
+    json_t *section = NULL;
+    json_object_foreach(tree, name, section)
+    {
+        if (strcmp(name, "flows") == 0)
+            print_flows(to, section);
+        else if (strcmp(name, "run") != 0 && print_counters(to, section, name, "", 0))
+            (void)fputc('\n', to);
+    }
+    int threads = (int)number_at(tree, "run.threads");
+    (void)fprintf(to, "%-*s%s\n%-*s%s events in %.2f s on %d thread%s, %.0f MB\n", LABEL_WIDTH, "digest",
+                  json_string_value(json_object_get(tree, "digest")), LABEL_WIDTH, "run",
+                  count_at(tree, "run.events").text, number_at(tree, "run.wall_seconds"), threads,
+                  threads == 1 ? "" : "s", number_at(tree, "run.peak_memory_bytes") / 1e6);
+    if (swans_lookup(tree, "run.profile"))
+        print_profile(to, swans_lookup(tree, "run.profile"));
+    json_decref(tree);
+}

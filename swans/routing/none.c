@@ -1,0 +1,12 @@
+/* No routing: every destination is taken to be a neighbour. */
+#include <swans/swans.h>
+
+static void route(swans_layer *self, const swans_ip *packet, const swans_hop *from)
+{
+    (void)from;
+    swans_link_send(self, packet, (swans_hop){packet->destination, 0}, 0);
+}
+
+static const swans_routing_model none = {{SWANS_ROUTING, "none", "one hop, straight to the destination"},
+                                         .route = route};
+SWANS_REGISTER(none);

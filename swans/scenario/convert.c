@@ -1,0 +1,100 @@
+/* From Lua tables to a JSON tree. */
+#include "core/network.h"
+#include "scenario/sandbox.h"
+
+#include <lua.h>
+#include <math.h>
+
+/* Tables can share their parts, so a small one can stand for an endless tree. */
+enum { DEEPEST = 16, MOST_VALUES = 20000000 };
+
+typedef struct {
+    lua_State *lua;
+    const char *name;
+    swans_error *error;
+    swans_status status;
+    size_t values;
+    char path[256];
+} conversion;
+
+static json_t *refuse(conversion *self, const char *cause)
+{
+    self->status = swans_report(self->error, SWANS_BAD_INPUT, "%s: %s%s%s", self->name, self->path,
+                                *self->path ? ": " : "", cause);
+    return NULL;
+}
+
+static json_t *convert(conversion *self, unsigned depth);
+
+/* Converts and pops the value on top, which is the item `key` or `index` of its table. */
+static json_t *convert_item(conversion *self, unsigned depth, const char *key, size_t index)
+{
+    size_t length = strlen(self->path);
+    if (key)
+        (void)snprintf(self->path + length, sizeof self->path - length, "%s%s", length ? "." : "", key);
+    else
+        (void)snprintf(self->path + length, sizeof self->path - length, "%s%zu", length ? "." : "", index);
+    json_t *item = convert(self, depth + 1);
+    self->path[length] = '\0';
+    lua_pop(self->lua, 1);
+    return item;
+}
+
+static json_t *convert_table(conversion *self, unsigned depth)
+{
+    lua_State *lua = self->lua;
+    size_t names = 0;
+    size_t others = 0;
+    for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1))
+        ++*(lua_type(lua, -2) == LUA_TSTRING ? &names : &others);
+    if (names ? others : others != lua_rawlen(lua, -1))
+        return refuse(self, "a table must have either named keys, or items numbered from 1 with no gaps");
+    json_t *made = names ? json_object() : json_array();
+    bool fine = made;
+    for (size_t i = 1; fine && i <= others; i++) {
+        lua_rawgeti(lua, -1, (lua_Integer)i);
+        fine = json_array_append_new(made, convert_item(self, depth, NULL, i)) == 0;
+    }
+    if (names)
+        lua_pushnil(lua);
+    while (names && fine && lua_next(lua, -2)) {
+        const char *key = lua_tostring(lua, -2);
+        fine = json_object_set_new_nocheck(made, key, convert_item(self, depth, key, 0)) == 0;
+    }
+    if (fine)
+        return made;
+    json_decref(made);
+    return NULL;
+}
+
+static json_t *convert(conversion *self, unsigned depth)
+{
+    lua_State *lua = self->lua;
+    if (depth > DEEPEST || ++self->values > MOST_VALUES)
+        return refuse(self, depth > DEEPEST ? "tables are nested too deeply"
+                                            : "the scenario has more than 20 million values");
+    switch (lua_type(lua, -1)) {
+    case LUA_TBOOLEAN:
+        return json_boolean(lua_toboolean(lua, -1));
+    case LUA_TNUMBER:
+        if (lua_isinteger(lua, -1))
+            return json_integer(lua_tointeger(lua, -1));
+        return isfinite(lua_tonumber(lua, -1)) ? json_real(lua_tonumber(lua, -1))
+                                               : refuse(self, "the number is not finite");
+    case LUA_TSTRING:
+        self->values += lua_rawlen(lua, -1) / 32;
+        return json_string_nocheck(lua_tostring(lua, -1));
+    case LUA_TTABLE:
+        return lua_checkstack(lua, 4) ? convert_table(self, depth) : NULL;
+    default:
+        return refuse(self, "a value must be a number, a string, true, false or a table");
+    }
+}
+
+swans_status swans_lua_to_json(lua_State *lua, const char *name, json_t **result, swans_error *error)
+{
+    conversion state = {.lua = lua, .name = name, .error = error};
+    *result = convert(&state, 0);
+    return *result || state.status != SWANS_OK ? state.status
+                                               : swans_report(error, SWANS_FAILED, "%s: out of memory", name);
+}

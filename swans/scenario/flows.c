@@ -1,0 +1,186 @@
+/* The flows of a scenario: listed, drawn at random, or in a file. */
+#include "app/flows.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_FLOWS = 10000000, LARGEST_SEGMENT = 65495 };
+
+typedef struct {
+    swans_range start;
+    jist_time stop;
+    double rate, within;
+    uint32_t size, transport, packets, count;
+    bool jitter;
+} flow_config;
+
+#define PARAMETER(...) SWANS_PARAMETER(flow_config, __VA_ARGS__)
+const swans_parameter swans_flow_parameters[] = {
+    PARAMETER(start, SWANS_RANGE, "0", 0, SWANS_MAX_SECONDS, "s", "a time, or a range to draw it from"),
+    PARAMETER(stop, SWANS_TIME, NULL, 0, SWANS_MAX_SECONDS, "s",
+              "nothing is sent from then on; by default the duration"),
+    PARAMETER(rate, SWANS_REAL, NULL, 1e-9, 1e9, "packets/s", "required for udp"),
+    PARAMETER(size, SWANS_INTEGER, "512", 0, SWANS_UDP_MAX_PAYLOAD, "bytes", "of the payload of a datagram or segment"),
+    PARAMETER(transport, SWANS_CHOICE, "udp", 0, 0, "udp|tcp", "a constant rate, or a bulk transfer"),
+    PARAMETER(packets, SWANS_INTEGER, NULL, 1, UINT32_MAX, "", "the most datagrams or segments to send"),
+    PARAMETER(jitter, SWANS_FLAG, "false", 0, 0, "", "draws each interval between 0.5 and 1.5 times the mean"),
+    PARAMETER(count, SWANS_INTEGER, NULL, 0, MOST_FLOWS, "",
+              "in place of from and to: this many flows between random pairs"),
+    PARAMETER(within, SWANS_REAL, NULL, 1e-3, 1e10, "m", "the greatest distance of such a pair at the start"),
+    {0},
+};
+
+flow_plan swans_default_flow(const swans_network *network)
+{
+    return (flow_plan){.stop = network->duration, .size = 512};
+}
+
+const char *swans_flow_fault(const flow_plan *plan)
+{
+    if (plan->transport == TRANSPORT_UDP)
+        return plan->rate > 0 ? NULL : "a udp flow needs a rate, in packets a second";
+    return plan->size && plan->size <= LARGEST_SEGMENT ? NULL : "a tcp flow needs a size from 1 to 65495 bytes";
+}
+
+bool swans_add_flow(flow_set *self, const flow_plan *plan)
+{
+    if (!swans_reserve((void *)&self->plans, self->count, &self->capacity, sizeof *plan))
+        return false;
+    self->plans[self->count++] = *plan;
+    return true;
+}
+
+/* Draws pairs of nodes, from the seed alone. */
+typedef struct {
+    const swans_network *network;
+    uint64_t stream;
+    /* All nodes, from west to east. */
+    uint32_t *by_x;
+} matchmaker;
+
+static uint32_t draw_below(matchmaker *self, uint32_t bound)
+{
+    return (uint32_t)(jist_unit_interval(jist_stream_next(&self->stream)) * bound);
+}
+
+static int west_first(const void *left, const void *right, void *context)
+{
+    const swans_point *places = context;
+    uint32_t a = *(const uint32_t *)left;
+    uint32_t b = *(const uint32_t *)right;
+    return places[a].x != places[b].x ? (places[a].x < places[b].x ? -1 : 1) : (a > b) - (a < b);
+}
+
+static bool sort_nodes(matchmaker *self)
+{
+    uint32_t count = self->network->node_count;
+    if (self->by_x || !(self->by_x = malloc(count * sizeof *self->by_x)))
+        return self->by_x;
+    for (uint32_t i = 0; i < count; i++)
+        self->by_x[i] = i;
+    qsort_r(self->by_x, count, sizeof *self->by_x, west_first, self->network->places);
+    return true;
+}
+
+/* False if the node that was drawn has no other within the distance. */
+static bool draw_near_pair(matchmaker *self, double within, flow_plan *plan)
+{
+    const swans_point *places = self->network->places;
+    uint32_t count = self->network->node_count;
+    uint32_t rank = draw_below(self, count);
+    plan->from = self->by_x[rank];
+    swans_point here = places[plan->from];
+    while (rank && here.x - places[self->by_x[rank - 1]].x <= within)
+        rank--;
+    uint32_t found = 0;
+    for (; rank < count && places[self->by_x[rank]].x - here.x <= within; rank++) {
+        uint32_t other = self->by_x[rank];
+        double dx = places[other].x - here.x;
+        double dy = places[other].y - here.y;
+        if (other != plan->from && dx * dx + dy * dy <= within * within && !draw_below(self, ++found))
+            plan->to = other;
+    }
+    return found;
+}
+
+static bool draw_pair(matchmaker *self, double within, flow_plan *plan)
+{
+    enum { TRIES = 1000 };
+    uint32_t count = self->network->node_count;
+    if (within == 0) {
+        plan->from = draw_below(self, count);
+        plan->to = (plan->from + 1 + draw_below(self, count - 1)) % count;
+        return count > 1;
+    }
+    for (unsigned tries = 0; tries < TRIES; tries++)
+        if (draw_near_pair(self, within, plan))
+            return true;
+    return false;
+}
+
+static bool out_of_memory(reader *in)
+{
+    in->status = swans_report(in->error, SWANS_FAILED, "out of memory");
+    return false;
+}
+
+static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *pairs)
+{
+    flow_config config = {.stop = in->network->duration};
+    if (!swans_read_parameters(in, key, entry, swans_flow_parameters, "from|to", &config))
+        return false;
+    flow_plan plan = {0, 0, 0, config.stop, config.rate, config.size, config.transport, config.packets, config.jitter};
+    const json_t *from = json_object_get(entry, "from");
+    const json_t *to = json_object_get(entry, "to");
+    bool random = json_object_get(entry, "count");
+    if (random ? from || to : config.within > 0)
+        return swans_refuse(in, key, "give from and to, or count and perhaps within");
+    if (!random && (!swans_read_node(in, swans_key(key, "from").text, from, &plan.from) ||
+                    !swans_read_node(in, swans_key(key, "to").text, to, &plan.to)))
+        return false;
+    if (swans_flow_fault(&plan))
+        return swans_refuse(in, key, "%s", swans_flow_fault(&plan));
+    if (json_object_get(entry, "stop") && swans_ticks(config.start.low) > config.stop)
+        return swans_refuse(in, key, "it stops before it starts");
+    if (config.within > 0 && !sort_nodes(pairs))
+        return out_of_memory(in);
+    for (uint32_t i = 0; i < (random ? config.count : 1); i++) {
+        if (random && !draw_pair(pairs, config.within, &plan))
+            return swans_refuse(in, key, "found no two nodes that are near enough to make a pair");
+        double share = jist_unit_interval(jist_stream_next(&pairs->stream));
+        plan.start = swans_ticks(config.start.low + share * (config.start.high - config.start.low));
+        if (!swans_add_flow(in->network->flows, &plan))
+            return out_of_memory(in);
+    }
+    return true;
+}
+
+static bool read_file(reader *in, const json_t *name)
+{
+    const char *path = NULL;
+    if (!swans_read_path(in, "flows", name, &path))
+        return false;
+    text_reader text;
+    if (swans_text_open(&text, path, in->error)) {
+        const char *start = swans_text_peek(&text);
+        (strstr(start, "[new ") || strstr(start, "$ns") ? swans_read_cbrgen : swans_read_flow_table)(in->network->flows,
+                                                                                                     &text);
+    }
+    return (in->status = swans_text_close(&text)) == SWANS_OK;
+}
+
+bool swans_read_flows(reader *in, json_t *spec)
+{
+    swans_network *network = in->network;
+    if (!spec || !(network->flows = swans_keep(in, 1, sizeof(flow_set))))
+        return !spec;
+    network->flows->network = network;
+    if (json_is_string(spec))
+        return read_file(in, spec);
+    matchmaker pairs = {network, jist_mix(network->seed + 0x666c6f77)};
+    bool fine = json_is_array(spec) || read_entry(in, "flows", spec, &pairs);
+    for (size_t i = 0; fine && i < json_array_size(spec); i++)
+        fine = read_entry(in, swans_item_key("flows", i).text, json_array_get(spec, i), &pairs);
+    free(pairs.by_x);
+    return fine;
+}

@@ -1,0 +1,75 @@
+#include "scenario/names.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { LONGEST_COMPARED = 64 };
+
+void swans_add_names(name_list *list, const char *names)
+{
+    size_t used = strlen(list->text);
+    if (names)
+        (void)snprintf(list->text + used, sizeof list->text - used, "%s%s", used ? "|" : "", names);
+}
+
+static const char *next_name(const char *name)
+{
+    name += strcspn(name, "|");
+    return name + (*name == '|');
+}
+
+int swans_name_index(const char *names, const char *name)
+{
+    size_t length = strlen(name);
+    for (int index = 0; *names; names = next_name(names), index++)
+        if (strcspn(names, "|") == length && strncmp(names, name, length) == 0)
+            return index;
+    return -1;
+}
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Levenshtein's distance, blind to case. */
+static size_t edits_between(const char *a, size_t a_length, const char *b, size_t b_length)
+{
+    size_t row[LONGEST_COMPARED + 1] = {0};
+    b_length = least(b_length, LONGEST_COMPARED);
+    for (size_t j = 0; j <= b_length; j++)
+        row[j] = j;
+    for (size_t i = 0; i < a_length; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= b_length; j++) {
+            size_t replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]));
+            diagonal = row[j];
+            row[j] = least(replaced, least(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[b_length];
+}
+
+name_list swans_suggest(const char *names, const char *given)
+{
+    const char *nearest = NULL;
+    size_t fewest = strlen(given) / 2 + 1;
+    for (const char *name = names; *name; name = next_name(name)) {
+        size_t edits = edits_between(name, strcspn(name, "|"), given, strlen(given));
+        if (edits < fewest) {
+            fewest = edits;
+            nearest = name;
+        }
+    }
+    name_list advice = {""};
+    if (nearest)
+        (void)snprintf(advice.text, sizeof advice.text, "; did you mean \"%.*s\"?", (int)strcspn(nearest, "|"),
+                       nearest);
+    for (const char *name = names; !nearest && *name; name = next_name(name)) {
+        size_t used = strlen(advice.text);
+        (void)snprintf(advice.text + used, sizeof advice.text - used, "%s%.*s",
+                       used ? ", " : "; there are: ", (int)strcspn(name, "|"), name);
+    }
+    return advice;
+}

@@ -1,0 +1,18 @@
+/* Lists of names with "|" between them, and finding the one that a user meant. */
+#ifndef SWANS_SCENARIO_NAMES_H
+#define SWANS_SCENARIO_NAMES_H
+
+typedef struct {
+    char text[2048];
+} name_list;
+
+/* `names` may be NULL. */
+void swans_add_names(name_list *list, const char *names);
+
+/* From 0, or -1. */
+int swans_name_index(const char *names, const char *name);
+
+/* The end of a message: the nearest name if one is near, and otherwise all. */
+name_list swans_suggest(const char *names, const char *given);
+
+#endif

@@ -1,0 +1,199 @@
+/* Lua's own hooks cannot stop a pattern that backtracks, a finalizer or a long library call. So the chunk
+ * runs on a thread that can be cancelled at any instruction. That is safe because it takes no lock and
+ * owns nothing but the blocks of our allocator, which are freed without asking Lua. */
+#include "scenario/sandbox.h"
+
+#include "core/network.h"
+
+#include <lauxlib.h>
+#include <lualib.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { MOST_SECONDS = 5, MOST_MEBIBYTES = 1024, POLL_NS = 50000000, NS_PER_SECOND = 1000000000 };
+
+typedef struct block {
+    struct block *previous, *next;
+} block;
+
+typedef struct {
+    lua_chunk *chunk;
+    lua_State *lua;
+    int outcome;
+    block blocks;
+    size_t bytes;
+    atomic_bool too_large;
+} sandbox;
+
+/* Lua seeds its hashes from addresses, so `pairs` must sort for a scenario to be the same every time. */
+static const char prelude[] = "local note_draw, seed = ...\n"
+                              "dofile, loadfile, load, collectgarbage, string.dump = nil\n"
+                              "local random, next, sort, type = math.random, next, table.sort, type\n"
+                              "math.randomseed(seed)\n"
+                              "function math.random(...) note_draw() return random(...) end\n"
+                              "local reseed = math.randomseed\n"
+                              "function math.randomseed(x, ...) note_draw() return reseed(x or seed, ...) end\n"
+                              "local function before(a, b)\n"
+                              "  if type(a) ~= type(b) then return type(a) < type(b) end\n"
+                              "  return (type(a) == 'number' or type(a) == 'string') and a < b\n"
+                              "end\n"
+                              "function pairs(t)\n"
+                              "  local keys, i = {}, 0\n"
+                              "  for key in next, t do keys[#keys + 1] = key end\n"
+                              "  sort(keys, before)\n"
+                              "  return function()\n"
+                              "    repeat i = i + 1 until keys[i] == nil or t[keys[i]] ~= nil\n"
+                              "    return keys[i], t[keys[i]]\n"
+                              "  end\n"
+                              "end\n";
+
+static void *resize_block(sandbox *self, void *memory, size_t old_size, size_t new_size)
+{
+    block *old = memory ? (block *)memory - 1 : NULL;
+    old_size = old ? old_size + 2 * sizeof(block) : 0;
+    if (new_size > ((size_t)MOST_MEBIBYTES << 20) ||
+        self->bytes - old_size + new_size > ((size_t)MOST_MEBIBYTES << 20)) {
+        self->too_large = true;
+        return NULL;
+    }
+    block links = old ? *old : (block){&self->blocks, self->blocks.next};
+    block *moved = new_size ? realloc(old, sizeof *moved + new_size) : NULL;
+    if (moved) {
+        *moved = links;
+        links.previous->next = links.next->previous = moved;
+        self->bytes += new_size + 2 * sizeof(block) - old_size;
+        return moved + 1;
+    }
+    if (!new_size && old) {
+        links.previous->next = links.next;
+        links.next->previous = links.previous;
+        self->bytes -= old_size;
+        free(old);
+    }
+    return NULL;
+}
+
+static void *allocate(void *context, void *memory, size_t old_size, size_t new_size)
+{
+    int type = 0;
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type);
+    void *result = resize_block(context, memory, old_size, new_size);
+    pthread_setcanceltype(type, NULL);
+    return result;
+}
+
+static int note_draw(lua_State *lua)
+{
+    ((lua_chunk *)lua_touserdata(lua, lua_upvalueindex(1)))->drew_random_numbers = true;
+    return 0;
+}
+
+/* Standard output is for results. */
+static int print_to_log(lua_State *lua)
+{
+    for (int i = 1, count = lua_gettop(lua); i <= count; i++) {
+        const char *text = luaL_tolstring(lua, i, NULL);
+        int state = 0;
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+        (void)fprintf(stderr, "%s%c", text, i < count ? '\t' : '\n');
+        pthread_setcancelstate(state, NULL);
+        lua_pop(lua, 1);
+    }
+    return 0;
+}
+
+static int run_chunk(lua_State *lua)
+{
+    static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
+                                         {LUA_MATHLIBNAME, luaopen_math},
+                                         {LUA_STRLIBNAME, luaopen_string},
+                                         {LUA_TABLIBNAME, luaopen_table},
+                                         {LUA_UTF8LIBNAME, luaopen_utf8}};
+    lua_chunk *chunk = lua_touserdata(lua, 1);
+    for (size_t i = 0; i < sizeof libraries / sizeof *libraries; i++)
+        luaL_requiref(lua, libraries[i].name, libraries[i].func, true);
+    lua_register(lua, "print", print_to_log);
+    if (luaL_loadbufferx(lua, prelude, sizeof prelude - 1, "=sandbox", "t") != LUA_OK)
+        return lua_error(lua);
+    lua_pushlightuserdata(lua, chunk);
+    lua_pushcclosure(lua, note_draw, 1);
+    lua_pushinteger(lua, (lua_Integer)chunk->seed);
+    lua_call(lua, 2, 0);
+    if (luaL_loadbufferx(lua, chunk->source, chunk->size, lua_pushfstring(lua, "@%s", chunk->name), "t") != LUA_OK)
+        return lua_error(lua);
+    lua_call(lua, 0, 1);
+    return 1;
+}
+
+static void *run_thread(void *context)
+{
+    sandbox *self = context;
+    lua_pushcfunction(self->lua, run_chunk);
+    lua_pushlightuserdata(self->lua, self->chunk);
+    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL); /* NOLINT(cert-pos47-c): see the top of the file */
+    self->outcome = lua_pcall(self->lua, 1, 1, 0);
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, NULL);
+    return NULL;
+}
+
+/* Returns whether the thread ended by itself. */
+static bool supervise(pthread_t thread)
+{
+    clockid_t processor_time = 0;
+    bool measurable = pthread_getcpuclockid(thread, &processor_time) == 0;
+    for (struct timespec used = {0}; used.tv_sec < MOST_SECONDS;) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        until.tv_sec += (until.tv_nsec + POLL_NS) / NS_PER_SECOND;
+        until.tv_nsec = (until.tv_nsec + POLL_NS) % NS_PER_SECOND;
+        if (pthread_timedjoin_np(thread, NULL, &until) == 0)
+            return true;
+        if (measurable)
+            clock_gettime(processor_time, &used);
+    }
+    pthread_cancel(thread);
+    pthread_join(thread, NULL);
+    return false;
+}
+
+static swans_status run(sandbox *self, json_t **result, swans_error *error)
+{
+    const char *name = self->chunk->name;
+    pthread_t thread;
+    if (!self->lua || pthread_create(&thread, NULL, run_thread, self))
+        return swans_report(error, SWANS_FAILED, "%s: out of memory or threads", name);
+    bool ended = supervise(thread);
+    if (self->too_large && (!ended || self->outcome != LUA_OK))
+        return swans_report(error, SWANS_BAD_INPUT, "%s: stopped: it needs more than %d MiB of memory", name,
+                            MOST_MEBIBYTES);
+    if (!ended)
+        return swans_report(error, SWANS_BAD_INPUT, "%s: stopped after %d s of computing: does it loop for ever?", name,
+                            MOST_SECONDS);
+    if (self->outcome == LUA_ERRMEM)
+        return swans_report(error, SWANS_FAILED, "%s: out of memory", name);
+    if (self->outcome != LUA_OK) {
+        const char *cause = lua_type(self->lua, -1) == LUA_TSTRING ? lua_tostring(self->lua, -1) : "it raised an error";
+        const char *slash = strrchr(name, '/');
+        bool named = strstr(cause, slash ? slash + 1 : name);
+        return swans_report(error, SWANS_BAD_INPUT, "%s%s%s", named ? "" : name, named ? "" : ": ", cause);
+    }
+    if (!lua_istable(self->lua, -1))
+        return swans_report(error, SWANS_BAD_INPUT, "%s: it must return a table, as in: return { duration = 60, ... }",
+                            name);
+    return swans_lua_to_json(self->lua, name, result, error);
+}
+
+swans_status swans_evaluate(lua_chunk *chunk, json_t **result, swans_error *error)
+{
+    sandbox box = {.chunk = chunk, .blocks = {&box.blocks, &box.blocks}};
+    box.lua = lua_newstate(allocate, &box);
+    swans_status status = run(&box, result, error);
+    for (block *next = box.blocks.next; next != &box.blocks;) {
+        block *freed = next;
+        next = freed->next;
+        free(freed);
+    }
+    return status;
+}

@@ -1,0 +1,25 @@
+/* Runs a chunk of Lua that can only compute, and turns what it returns into a JSON tree. */
+#ifndef SWANS_SCENARIO_SANDBOX_H
+#define SWANS_SCENARIO_SANDBOX_H
+
+#include <jansson.h>
+#include <swans/base.h>
+
+typedef struct {
+    /* For messages. */
+    const char *name;
+    const char *source;
+    size_t size;
+    uint64_t seed;
+    /* Set by the run: whether the result may depend on the seed. */
+    bool drew_random_numbers;
+} lua_chunk;
+
+/* The chunk must return a table. An empty one becomes an empty array. */
+swans_status swans_evaluate(lua_chunk *chunk, json_t **result, swans_error *error);
+
+/* Converts the table on top of a Lua stack, without running any Lua code. */
+struct lua_State;
+swans_status swans_lua_to_json(struct lua_State *lua, const char *name, json_t **result, swans_error *error);
+
+#endif

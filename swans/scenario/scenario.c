@@ -1,0 +1,261 @@
+#include "scenario/scenario.h"
+
+#include "core/network.h"
+#include "text/reader.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+enum { LARGEST_SOURCE = 256 << 20 };
+
+static swans_status out_of_memory(swans_error *error)
+{
+    return swans_report(error, SWANS_FAILED, "out of memory");
+}
+
+swans_scenario *swans_scenario_create(void)
+{
+    swans_scenario *made = calloc(1, sizeof *made);
+    if (made && (made->tree = json_object()) && (made->changes = json_array()))
+        return made;
+    swans_scenario_free(made);
+    return NULL;
+}
+
+void swans_scenario_free(swans_scenario *self)
+{
+    if (!self)
+        return;
+    json_decref(self->tree);
+    json_decref(self->changes);
+    free(self->path);
+    free(self->source);
+    free(self);
+}
+
+static swans_status read_source(swans_scenario *self, swans_error *error)
+{
+    text_reader text;
+    swans_text_open(&text, self->path, error);
+    FILE *whole = open_memstream(&self->source, &self->chunk.size);
+    const char *block = NULL;
+    for (size_t size, total = 0; whole && (size = swans_text_block(&text, &block));) {
+        if ((total += size) > LARGEST_SOURCE)
+            swans_text_refuse(&text, "the file is larger than %d MiB", LARGEST_SOURCE >> 20);
+        else if (fwrite(block, 1, size, whole) != size)
+            swans_text_out_of_memory(&text);
+    }
+    if (!whole || fclose(whole))
+        swans_text_out_of_memory(&text);
+    return swans_text_close(&text);
+}
+
+static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error)
+{
+    swans_status status = swans_evaluate(chunk, tree, error);
+    if (status != SWANS_OK || json_is_object(*tree))
+        return status;
+    bool empty = !json_array_size(*tree);
+    json_decref(*tree);
+    *tree = json_object();
+    if (!empty)
+        return swans_report(error, SWANS_BAD_INPUT, "%s: it must return a table of named keys, not a list",
+                            chunk->name);
+    return *tree ? SWANS_OK : out_of_memory(error);
+}
+
+swans_status swans_scenario_load(const char *path, swans_scenario **scenario, swans_error *error)
+{
+    swans_scenario *made = swans_scenario_create();
+    swans_status status = made && (made->path = strdup(path)) ? read_source(made, error) : out_of_memory(error);
+    if (made && status == SWANS_OK) {
+        made->chunk = (lua_chunk){made->path, made->source, made->chunk.size, DEFAULT_SEED};
+        json_decref(made->tree);
+        made->tree = NULL;
+        status = run_file(&made->chunk, &made->tree, error);
+    }
+    if (status != SWANS_OK)
+        swans_scenario_free(made);
+    *scenario = status == SWANS_OK ? made : NULL;
+    return status;
+}
+
+/* A copy of the tables in a value that shares its strings, by which their origin is known. */
+static json_t *copy_tables(json_t *value)
+{
+    json_t *copy = json_is_object(value) || json_is_array(value) ? json_copy(value) : json_incref(value);
+    const char *key = NULL;
+    json_t *item = NULL;
+    for (size_t i = 0; i < json_array_size(copy); i++)
+        json_array_set_new(copy, i, copy_tables(json_array_get(value, i)));
+    json_object_foreach(value, key, item) json_object_set_new_nocheck(copy, key, copy_tables(item));
+    return copy;
+}
+
+/* The index that a step of a key names in a list, or SIZE_MAX. One past the end appends. */
+static size_t index_in(const json_t *list, const char *step)
+{
+    char *end = NULL;
+    size_t number = strtoul(step, &end, 10);
+    return !*end && number >= 1 && number <= json_array_size(list) + 1 ? number - 1 : SIZE_MAX;
+}
+
+static json_t *child_of(const json_t *parent, const char *step)
+{
+    return json_is_array(parent) ? json_array_get(parent, index_in(parent, step)) : json_object_get(parent, step);
+}
+
+/* Takes over `child`. */
+static bool put_child(json_t *parent, const char *step, json_t *child)
+{
+    if (!json_is_array(parent))
+        return json_object_set_new_nocheck(parent, step, child) == 0;
+    size_t index = index_in(parent, step);
+    return (index == json_array_size(parent) ? json_array_append_new(parent, child)
+                                             : json_array_set_new(parent, index, child)) == 0;
+}
+
+/* The table at `step`, made so that `next` can be looked up in it. A name stands for {model = name}. */
+static json_t *descend(json_t *parent, const char *step, const char *next)
+{
+    json_t *child = child_of(parent, step);
+    bool wants_list = !next || (*next >= '0' && *next <= '9');
+    if (json_is_object(child) || (json_is_array(child) && (wants_list || json_array_size(child))))
+        return child;
+    if (child && !json_is_array(child) && (wants_list || !json_is_string(child)))
+        return NULL;
+    json_t *table = wants_list              ? json_array()
+                    : json_is_string(child) ? json_pack("{sO}", "model", child)
+                                            : json_object();
+    return put_child(parent, step, table) ? table : NULL;
+}
+
+static swans_status apply(json_t *tree, const json_t *change, swans_error *error)
+{
+    const char *key = json_string_value(json_array_get(change, 0));
+    json_t *value = json_array_get(change, 1);
+    bool appends = json_is_true(json_array_get(change, 2));
+    char steps[256];
+    (void)snprintf(steps, sizeof steps, "%s", key);
+    char *rest = steps;
+    const char *step = strsep(&rest, ".");
+    for (; tree && *step && rest; step = strsep(&rest, "."))
+        tree = descend(tree, step, rest);
+    bool fine = tree && *step && strlen(key) < sizeof steps;
+    if (fine && appends) {
+        json_t *list = descend(tree, step, NULL);
+        fine = json_is_array(list) && json_array_append_new(list, copy_tables(value)) == 0;
+    } else if (fine) {
+        fine = put_child(tree, step, copy_tables(value));
+    }
+    return fine ? SWANS_OK
+                : swans_report(error, SWANS_BAD_INPUT, "cannot %s %s: the scenario has no such %s (lists count from 1)",
+                               appends ? "add to" : "set", key, appends ? "list" : "place");
+}
+
+static swans_status parse_value(const char *key, const char *text, json_t **value, swans_error *error)
+{
+    double number = 0;
+    char *end = NULL;
+    long long whole = strtoll(text, &end, 10);
+    if (*text == '{') {
+        char *source = NULL;
+        if (asprintf(&source, "return %s", text) < 0)
+            return out_of_memory(error);
+        swans_status status = swans_evaluate(&(lua_chunk){key, source, strlen(source), DEFAULT_SEED}, value, error);
+        free(source);
+        return status;
+    }
+    if (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)
+        *value = json_boolean(*text == 't');
+    else if (swans_parse_number(text, &number))
+        *value = !*end && (double)whole == number ? json_integer(whole) : json_real(number);
+    else
+        *value = json_string_nocheck(text);
+    return *value ? SWANS_OK : out_of_memory(error);
+}
+
+static swans_status change(swans_scenario *self, swans_error *error, const char *key, bool appends, const char *format,
+                           va_list arguments)
+{
+    char *text = NULL;
+    if (vasprintf(&text, format, arguments) < 0)
+        return out_of_memory(error);
+    json_t *value = NULL;
+    swans_status status = parse_value(key, text, &value, error);
+    free(text);
+    if (status != SWANS_OK)
+        return status;
+    json_t *record = json_pack("[oob]", json_string_nocheck(key), value, appends);
+    status = record ? apply(self->tree, record, error) : out_of_memory(error);
+    if (status == SWANS_OK && self->path && json_array_append(self->changes, record))
+        status = out_of_memory(error);
+    json_decref(record);
+    return status;
+}
+
+swans_status swans_scenario_set(swans_scenario *self, swans_error *error, const char *key, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    swans_status status = change(self, error, key, false, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+swans_status swans_scenario_append(swans_scenario *self, swans_error *error, const char *key, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    swans_status status = change(self, error, key, true, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+static uint64_t seed_in(const json_t *tree)
+{
+    const json_t *seed = json_object_get(tree, "seed");
+    if (json_is_integer(seed))
+        return (uint64_t)json_integer_value(seed);
+    return json_is_real(seed) && json_real_value(seed) >= 0 && json_real_value(seed) < 0x1p63
+               ? (uint64_t)json_real_value(seed)
+               : DEFAULT_SEED;
+}
+
+swans_status swans_resolve_scenario(const swans_scenario *self, json_t **tree, swans_error *error)
+{
+    lua_chunk chunk = self->chunk;
+    chunk.seed = seed_in(self->tree);
+    *tree = NULL;
+    if (!chunk.drew_random_numbers || chunk.seed == self->chunk.seed) {
+        *tree = json_incref(self->tree);
+        return SWANS_OK;
+    }
+    swans_status status = run_file(&chunk, tree, error);
+    for (size_t i = 0; status == SWANS_OK && i < json_array_size(self->changes); i++)
+        status = apply(*tree, json_array_get(self->changes, i), error);
+    if (status == SWANS_OK && seed_in(*tree) != chunk.seed)
+        return swans_report(error, SWANS_BAD_INPUT,
+                            "%s: seed: it cannot be drawn from math.random, which follows the seed", self->path);
+    return status;
+}
+
+static bool contains(json_t *tree, const json_t *wanted)
+{
+    const char *key = NULL;
+    json_t *item = NULL;
+    for (size_t i = 0; i < json_array_size(tree); i++)
+        if (contains(json_array_get(tree, i), wanted))
+            return true;
+    json_object_foreach(tree, key, item)
+    {
+        if (contains(item, wanted))
+            return true;
+    }
+    return tree == wanted;
+}
+
+bool swans_came_from_change(const swans_scenario *self, const json_t *string)
+{
+    return contains(self->changes, string);
+}

@@ -1,0 +1,340 @@
+/* Stacks. Overrides and applications each apply to a subset of the nodes, and nodes that are in the same
+ * subsets share one stack. */
+#include "core/registry.h"
+#include "field/field.h"
+#include "mobility/trace.h"
+#include "net/ip.h"
+#include "net/link.h"
+#include "scenario/read.h"
+
+#include <stdlib.h>
+
+/* A set of nodes: those of its parent that are also in one more subset. Set 0 is all nodes. */
+typedef struct {
+    uint32_t parent;
+    /* An index into the overrides, followed by the applications. */
+    size_t subset;
+    /* Its part that is in the subset now being read. */
+    uint32_t child;
+    const stack *built;
+} node_set;
+
+typedef struct {
+    reader *in;
+    json_t *tree, *overrides, *apps;
+    configured_model mobility;
+    configured_model *app_models;
+    node_set *sets;
+    size_t set_count, set_capacity, kind_capacity, block_capacity;
+    uint32_t *set_of_node;
+} builder;
+
+/* The layers of one stack, while it is being put together. */
+typedef struct {
+    configured_model models[MAX_LAYERS];
+    unsigned count;
+} layer_list;
+
+static bool out_of_memory(builder *self)
+{
+    self->in->status = swans_report(self->in->error, SWANS_FAILED, "out of memory");
+    return false;
+}
+
+static bool move_to_subset(builder *self, uint32_t number, size_t subset)
+{
+    uint32_t old = self->set_of_node[number];
+    if (old && self->sets[old].subset == subset)
+        return true;
+    uint32_t child = self->sets[old].child;
+    if (!child || self->sets[child].subset != subset) {
+        if (!swans_reserve((void *)&self->sets, self->set_count, &self->set_capacity, sizeof(node_set)))
+            return out_of_memory(self);
+        child = self->sets[old].child = (uint32_t)self->set_count++;
+        self->sets[child] = (node_set){.parent = old, .subset = subset};
+    }
+    self->set_of_node[number] = child;
+    return true;
+}
+
+static bool read_subset(builder *self, const char *parent_key, const json_t *nodes, size_t subset)
+{
+    key_path key = swans_key(parent_key, "nodes");
+    if (nodes && !json_is_array(nodes))
+        return swans_refuse(self->in, key.text, "must be a list of node names");
+    size_t count = nodes ? json_array_size(nodes) : self->in->network->node_count;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t number = (uint32_t)i;
+        if ((nodes && !swans_read_node(self->in, key.text, json_array_get(nodes, i), &number)) ||
+            !move_to_subset(self, number, subset))
+            return false;
+    }
+    return true;
+}
+
+static bool read_subsets(builder *self)
+{
+    reader *in = self->in;
+    if ((self->overrides && !json_is_array(self->overrides)) || (self->apps && !json_is_array(self->apps)))
+        return swans_refuse(in, self->apps && !json_is_array(self->apps) ? "apps" : "overrides",
+                            "must be a list of tables, as in { { ... } }");
+    size_t overrides = json_array_size(self->overrides);
+    for (size_t i = 0; i < overrides; i++) {
+        json_t *each = json_array_get(self->overrides, i);
+        key_path key = swans_item_key("overrides", i);
+        if (!swans_check_keys(in, key.text, each, NULL, "nodes|mobility|radio|mac|interfaces|net|routing|tcp"))
+            return false;
+        if (!json_object_get(each, "nodes"))
+            return swans_refuse(in, key.text, "needs nodes = { ... }");
+        if (!read_subset(self, key.text, json_object_get(each, "nodes"), i))
+            return false;
+    }
+    self->app_models = swans_keep(in, json_array_size(self->apps), sizeof *self->app_models);
+    for (size_t i = 0; self->app_models && i < json_array_size(self->apps); i++) {
+        json_t *each = json_array_get(self->apps, i);
+        key_path key = swans_item_key("apps", i);
+        if (!swans_read_model(in, key.text, each, SWANS_APPLICATION, NULL, "nodes", &self->app_models[i]) ||
+            !read_subset(self, key.text, json_object_get(each, "nodes"), overrides + i))
+            return false;
+    }
+    return self->app_models;
+}
+
+/* An override of the same model changes only the parameters that it names. Takes over `base`. */
+static json_t *overridden(json_t *base, json_t *change)
+{
+    char base_buffer[32];
+    char change_buffer[32];
+    const char *base_name = swans_model_name(base, base_buffer);
+    const char *change_name = swans_model_name(change, change_buffer);
+    json_t *merged = NULL;
+    if (base && json_is_object(change) && (!change_name || (base_name && strcmp(base_name, change_name) == 0))) {
+        merged = json_is_object(base) ? json_copy(base) : base_name ? json_pack("{sO}", "model", base) : json_object();
+        json_object_update(merged, change);
+    }
+    json_decref(base);
+    return merged ? merged : json_incref(change);
+}
+
+/* What a set's nodes have at a key of the top level, as a new reference, and where that was last set. */
+static json_t *setting(const builder *self, uint32_t set, const char *name, key_path *key)
+{
+    if (!set) {
+        *key = swans_key("", name);
+        return json_incref(json_object_get(self->tree, name));
+    }
+    json_t *inherited = setting(self, self->sets[set].parent, name, key);
+    json_t *change = json_object_get(json_array_get(self->overrides, self->sets[set].subset), name);
+    if (!change)
+        return inherited;
+    *key = swans_key(swans_item_key("overrides", self->sets[set].subset).text, name);
+    return overridden(inherited, change);
+}
+
+static bool read_layer(builder *self, uint32_t set, const char *name, swans_kind kind, const char *fallback,
+                       configured_model *read)
+{
+    key_path key;
+    json_t *spec = setting(self, set, name, &key);
+    bool fine = swans_read_model(self->in, key.text, spec, kind, fallback, NULL, read);
+    json_decref(spec);
+    return fine;
+}
+
+/* Where a model's counters start. The first use of a model makes room for them. */
+static bool find_counters(builder *self, const swans_model *model, uint32_t *first)
+{
+    swans_network *network = self->in->network;
+    for (uint32_t i = 0; i < network->block_count; i++) {
+        *first = network->blocks[i].first;
+        if (network->blocks[i].model == model)
+            return true;
+    }
+    if (network->block_count == self->block_capacity) {
+        counter_block *blocks =
+            swans_keep(self->in, self->block_capacity = 2 * self->block_capacity + 16, sizeof *blocks);
+        if (!blocks)
+            return false;
+        for (uint32_t i = 0; i < network->block_count; i++)
+            blocks[i] = network->blocks[i];
+        network->blocks = blocks;
+    }
+    *first = network->counter_count;
+    network->blocks[network->block_count++] = (counter_block){model, *first};
+    for (const swans_counter *each = model->counters; each && each->path; each++)
+        network->counter_count++;
+    return true;
+}
+
+static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *index)
+{
+    field *medium = self->in->network->field;
+    radio_kind kind = swans_describe_radio(chosen.model, chosen.config);
+    for (uint32_t i = 0; i < medium->kind_count; i++) {
+        *index = (uint16_t)i;
+        if (swans_same_radio(&medium->kinds[i], &kind))
+            return true;
+    }
+    if (medium->kind_count > UINT16_MAX)
+        return swans_refuse(self->in, "overrides", "there are more than %d kinds of radio", UINT16_MAX);
+    if (medium->kind_count == self->kind_capacity) {
+        radio_kind *kinds = swans_keep(self->in, self->kind_capacity = 2 * self->kind_capacity + 2, sizeof *kinds);
+        if (!kinds)
+            return false;
+        for (uint32_t i = 0; i < medium->kind_count; i++)
+            kinds[i] = medium->kinds[i];
+        medium->kinds = kinds;
+    }
+    *index = (uint16_t)medium->kind_count;
+    medium->kinds[medium->kind_count++] = kind;
+    return find_counters(self, chosen.model, &medium->kinds[*index].first_counter);
+}
+
+static bool add_interface(builder *self, stack *made, layer_list *layers, const char *key, configured_model chosen,
+                          configured_model mac)
+{
+    field *medium = self->in->network->field;
+    const radio_config *config = chosen.config;
+    for (unsigned i = 0; i < made->interface_count; i++)
+        if (medium->kinds[made->radio_kinds[i]].config->frequency == config->frequency)
+            return swans_refuse(self->in, key, "two radios of one node need different frequencies");
+    const swans_mac_model *model = (const swans_mac_model *)mac.model;
+    jist_time shortest = model->shortest_frame ? model->shortest_frame(mac.config, config->rate) : 0;
+    jist_time hop = SWANS_TURNAROUND + (shortest < SWANS_SECOND ? shortest : SWANS_SECOND);
+    medium->hop = medium->hop && medium->hop < hop ? medium->hop : hop;
+    layers->models[layers->count++] = mac;
+    return find_radio_kind(self, chosen, &made->radio_kinds[made->interface_count++]);
+}
+
+static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list *layers)
+{
+    reader *in = self->in;
+    configured_model chosen;
+    configured_model mac;
+    if (!read_layer(self, set, "radio", SWANS_RADIO, "additive", &chosen) ||
+        !read_layer(self, set, "mac", SWANS_MAC, "802.11", &mac) ||
+        !add_interface(self, made, layers, "radio", chosen, mac))
+        return false;
+    key_path key;
+    json_t *more = setting(self, set, "interfaces", &key);
+    bool fine =
+        !more || (json_is_array(more) && json_array_size(more) < MAX_INTERFACES) ||
+        swans_refuse(in, key.text, "must be a list of up to %d tables { radio = ..., mac = ... }", MAX_INTERFACES - 1);
+    for (size_t i = 0; fine && i < json_array_size(more); i++) {
+        json_t *each = json_array_get(more, i);
+        key_path item = swans_item_key(key.text, i);
+        fine = swans_check_keys(in, item.text, each, NULL, "radio|mac") &&
+               swans_read_model(in, swans_key(item.text, "radio").text, json_object_get(each, "radio"), SWANS_RADIO,
+                                "additive", NULL, &chosen) &&
+               swans_read_model(in, swans_key(item.text, "mac").text, json_object_get(each, "mac"), SWANS_MAC, "802.11",
+                                NULL, &mac) &&
+               add_interface(self, made, layers, item.text, chosen, mac);
+    }
+    json_decref(more);
+    return fine;
+}
+
+static bool read_mobility(builder *self, uint32_t set, stack *made)
+{
+    key_path key;
+    json_decref(setting(self, set, "mobility", &key));
+    made->mobility = self->mobility;
+    if (strcmp(key.text, "mobility") != 0) {
+        if (!read_layer(self, set, "mobility", SWANS_MOBILITY, "static", &made->mobility))
+            return false;
+        if (made->mobility.model == &swans_trace_model.model)
+            return swans_refuse(self->in, key.text,
+                                "a trace defines the nodes, so it must be the scenario's own mobility");
+    }
+    self->in->network->field->moves |= ((const swans_mobility_model *)made->mobility.model)->next_leg != NULL;
+    return true;
+}
+
+static bool add_applications(builder *self, uint32_t set, layer_list *layers)
+{
+    size_t overrides = json_array_size(self->overrides);
+    if (!set || self->sets[set].subset < overrides)
+        return true;
+    if (!add_applications(self, self->sets[set].parent, layers))
+        return false;
+    if (layers->count == MAX_LAYERS)
+        return swans_refuse(self->in, "apps", "a node cannot have more than %d layers", MAX_LAYERS);
+    layers->models[layers->count++] = self->app_models[self->sets[set].subset - overrides];
+    return true;
+}
+
+static bool lay_out(builder *self, stack *made, const layer_list *layers)
+{
+    made->layers = swans_keep(self->in, layers->count, sizeof *made->layers);
+    if (!made->layers)
+        return false;
+    made->layer_count = layers->count;
+    made->ip = &made->layers[made->interface_count];
+    made->routing = made->ip + 1;
+    size_t size = sizeof(node) + made->interface_count * sizeof(net_link);
+    for (unsigned i = 0; i < layers->count; i++) {
+        const swans_model *model = layers->models[i].model;
+        bool is_mac = i < made->interface_count;
+        made->layers[i] = (layer_info){model,
+                                       layers->models[i].config,
+                                       made,
+                                       self->in->network,
+                                       (uint32_t)size,
+                                       0,
+                                       (uint8_t)i,
+                                       (uint8_t)(is_mac ? i : 0),
+                                       is_mac ? (uint32_t)(sizeof(node) + i * sizeof(net_link)) : 0};
+        size += model->layer_size > sizeof(swans_layer) ? (model->layer_size + 7) / 8 * 8 : sizeof(swans_layer);
+        if (!find_counters(self, model, &made->layers[i].first_counter))
+            return false;
+        if (model->receive && made->protocols[model->protocol])
+            return swans_refuse(self->in, "apps", "%s and %s both want IP protocol %d on one node",
+                                made->layers[made->protocols[model->protocol]].model->name, model->name,
+                                model->protocol);
+        if (model->receive)
+            made->protocols[model->protocol] = (uint8_t)i;
+    }
+    made->node_size = size;
+    return true;
+}
+
+static bool build_stack(builder *self, uint32_t set)
+{
+    stack *made = swans_keep(self->in, 1, sizeof *made);
+    layer_list layers = {0};
+    if (!made || !read_mobility(self, set, made) || !read_interfaces(self, set, made, &layers) ||
+        !read_layer(self, set, "net", SWANS_NETWORK, swans_ip_model.name, &layers.models[layers.count++]) ||
+        !read_layer(self, set, "routing", SWANS_ROUTING, "none", &layers.models[layers.count++]))
+        return false;
+    const swans_model *model = NULL;
+    for (size_t i = 0; (model = swans_model_at(i)) && layers.count < MAX_LAYERS; i++)
+        if (model->kind == SWANS_TRANSPORT &&
+            !read_layer(self, set, model->name, SWANS_TRANSPORT, model->name, &layers.models[layers.count++]))
+            return false;
+    self->sets[set].built = made;
+    return add_applications(self, set, &layers) && lay_out(self, made, &layers);
+}
+
+bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
+{
+    swans_network *network = in->network;
+    builder self = {in,
+                    tree,
+                    json_object_get(tree, "overrides"),
+                    json_object_get(tree, "apps"),
+                    mobility,
+                    .sets = calloc(1, sizeof(node_set)),
+                    .set_count = 1,
+                    .set_capacity = 1,
+                    .set_of_node = calloc(network->node_count, sizeof(uint32_t))};
+    bool fine = (self.sets && self.set_of_node) || out_of_memory(&self);
+    fine = fine && read_subsets(&self);
+    for (uint32_t i = 0; fine && i < network->node_count; i++) {
+        uint32_t set = self.set_of_node[i];
+        fine = self.sets[set].built || build_stack(&self, set);
+        network->stacks[i] = self.sets[set].built;
+    }
+    free(self.sets);
+    free(self.set_of_node);
+    return fine;
+}

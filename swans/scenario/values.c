@@ -1,0 +1,282 @@
+#include "scenario/values.h"
+
+#include "core/registry.h"
+#include "scenario/names.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+key_path swans_key(const char *parent, const char *name)
+{
+    key_path path;
+    (void)snprintf(path.text, sizeof path.text, "%.100s%s%.50s", parent, *parent ? "." : "", name);
+    return path;
+}
+
+key_path swans_item_key(const char *parent, size_t index)
+{
+    char number[24];
+    (void)snprintf(number, sizeof number, "%zu", index + 1);
+    return swans_key(parent, number);
+}
+
+bool swans_refuse(reader *self, const char *key, const char *format, ...)
+{
+    char cause[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    const char *file = self->scenario->path;
+    self->status =
+        swans_report(self->error, SWANS_BAD_INPUT, "%s%s%s: %s", file ? file : "", file ? ": " : "", key, cause);
+    return false;
+}
+
+void *swans_keep(reader *self, size_t count, size_t size)
+{
+    void *memory = swans_arena_alloc(&self->network->memory, count, size);
+    if (!memory)
+        self->status = swans_report(self->error, SWANS_FAILED, "out of memory");
+    return memory;
+}
+
+typedef struct {
+    char text[64];
+} shown_value;
+
+static shown_value show(const json_t *value)
+{
+    shown_value shown;
+    if (json_is_number(value))
+        (void)snprintf(shown.text, sizeof shown.text, "%.15g", json_number_value(value));
+    else if (json_is_string(value))
+        (void)snprintf(shown.text, sizeof shown.text, "\"%.50s\"", json_string_value(value));
+    else if (json_is_array(value))
+        (void)snprintf(shown.text, sizeof shown.text, "a list of %zu", json_array_size(value));
+    else
+        (void)snprintf(shown.text, sizeof shown.text, "%s",
+                       !value                  ? "nothing"
+                       : json_is_object(value) ? "a table"
+                       : json_is_true(value)   ? "true"
+                                               : "false");
+    return shown;
+}
+
+bool swans_check_keys(reader *self, const char *key, json_t *table, const swans_parameter *parameters,
+                      const char *others)
+{
+    if (!table || (json_is_array(table) && !json_array_size(table)))
+        return true;
+    if (!json_is_object(table))
+        return swans_refuse(self, key, "must be a table of named keys, not %s", show(table).text);
+    name_list known = {0};
+    swans_add_names(&known, others);
+    for (; parameters && parameters->name; parameters++)
+        swans_add_names(&known, parameters->name);
+    /* The first in the alphabet, since a table's order is not the same every time. */
+    const char *unknown = NULL;
+    const char *name = NULL;
+    const json_t *value = NULL;
+    json_object_foreach(table, name, value)
+    {
+        if (swans_name_index(known.text, name) < 0 && (!unknown || strcmp(name, unknown) < 0))
+            unknown = name;
+    }
+    return !unknown ||
+           swans_refuse(self, swans_key(key, unknown).text, "unknown key%s", swans_suggest(known.text, unknown).text);
+}
+
+bool swans_read_number(reader *self, const char *key, const json_t *value, double least, double most, double *number)
+{
+    *number = json_number_value(value);
+    return (json_is_number(value) && *number >= least && *number <= most) ||
+           swans_refuse(self, key, "must be a number from %.15g to %.15g, not %s", least, most, show(value).text);
+}
+
+static bool read_text(reader *self, const char *key, const json_t *value, const char *folder, size_t folder_length,
+                      const char **text)
+{
+    if (!json_is_string(value) && !json_is_number(value))
+        return swans_refuse(self, key, "must be a string, not %s", show(value).text);
+    shown_value number = show(value);
+    const char *given = json_is_string(value) ? json_string_value(value) : number.text;
+    char *copy = swans_keep(self, folder_length + strlen(given) + 1, 1);
+    if (copy)
+        memcpy((char *)memcpy(copy, folder, folder_length) + folder_length, given, strlen(given) + 1);
+    *text = copy;
+    return copy;
+}
+
+bool swans_read_path(reader *self, const char *key, const json_t *value, const char **path)
+{
+    const char *file = self->scenario->path;
+    const char *slash = file ? strrchr(file, '/') : NULL;
+    bool beside_file = slash && json_is_string(value) && *json_string_value(value) != '/' &&
+                       !swans_came_from_change(self->scenario, value);
+    return read_text(self, key, value, beside_file ? file : "", beside_file ? (size_t)(slash + 1 - file) : 0, path);
+}
+
+bool swans_read_node(reader *self, const char *key, const json_t *name, uint32_t *number)
+{
+    const swans_network *network = self->network;
+    if ((json_is_string(name) || json_is_number(name)) &&
+        swans_find_node(network, json_is_string(name) ? json_string_value(name) : show(name).text, number))
+        return true;
+    char first[16];
+    char last[16];
+    return swans_refuse(self, key, "must name a node, from \"%s\" to \"%s\", not %s", swans_name_of(network, 0, first),
+                        swans_name_of(network, network->node_count - 1, last), show(name).text);
+}
+
+static bool read_range(reader *self, const char *key, const json_t *value, const swans_parameter *wanted,
+                       swans_range *range)
+{
+    bool single = json_is_number(value);
+    if (!single && json_array_size(value) != 2)
+        return swans_refuse(self, key, "must be a number or a list of two, not %s", show(value).text);
+    return swans_read_number(self, key, single ? value : json_array_get(value, 0), wanted->least, wanted->most,
+                             &range->low) &&
+           swans_read_number(self, key, single ? value : json_array_get(value, 1), wanted->least, wanted->most,
+                             &range->high) &&
+           (range->low <= range->high ||
+            swans_refuse(self, key, "must be {least, most}, but %g is more than %g", range->low, range->high));
+}
+
+static bool read_pairs(reader *self, const char *key, const json_t *value, const swans_parameter *wanted,
+                       swans_pairs *pairs)
+{
+    size_t count = json_array_size(value);
+    if (!count)
+        return swans_refuse(self, key, "must be a list of pairs, not %s", show(value).text);
+    swans_point *items = swans_keep(self, count, sizeof *items);
+    for (size_t i = 0; items && i < count; i++) {
+        const json_t *pair = json_array_get(value, i);
+        key_path item = swans_item_key(key, i);
+        if (json_array_size(pair) != 2)
+            return swans_refuse(self, item.text, "must be a pair of numbers, not %s", show(pair).text);
+        if (!swans_read_number(self, item.text, json_array_get(pair, 0), wanted->least, wanted->most, &items[i].x) ||
+            !swans_read_number(self, item.text, json_array_get(pair, 1), wanted->least, wanted->most, &items[i].y))
+            return false;
+        if (i && items[i].x <= items[i - 1].x)
+            return swans_refuse(self, item.text, "the first numbers of the pairs must ascend");
+    }
+    *pairs = (swans_pairs){items, count};
+    return items;
+}
+
+static bool read_texts(reader *self, const char *key, const json_t *value, swans_texts *texts)
+{
+    if (!json_is_array(value))
+        return swans_refuse(self, key, "must be a list of strings, not %s", show(value).text);
+    const char **items = (const char **)swans_keep(self, json_array_size(value) + 1, sizeof *items);
+    for (size_t i = 0; items && i < json_array_size(value); i++)
+        if (!read_text(self, swans_item_key(key, i).text, json_array_get(value, i), "", 0, &items[i]))
+            return false;
+    *texts = (swans_texts){items, json_array_size(value)};
+    return items;
+}
+
+static bool read_choice(reader *self, const char *key, const json_t *value, const char *choices, uint32_t *choice)
+{
+    const char *name = json_is_string(value) ? json_string_value(value) : "";
+    int index = swans_name_index(choices, name);
+    *choice = (uint32_t)index;
+    return index >= 0 ||
+           swans_refuse(self, key, "unknown choice %s%s", show(value).text, swans_suggest(choices, name).text);
+}
+
+static bool read_value(reader *self, const char *key, const json_t *value, const swans_parameter *wanted, void *into)
+{
+    double number = 0;
+    switch (wanted->type) {
+    case SWANS_REAL:
+        return swans_read_number(self, key, value, wanted->least, wanted->most, into);
+    case SWANS_INTEGER:
+        if (!swans_read_number(self, key, value, wanted->least, fmin(wanted->most, UINT32_MAX), &number))
+            return false;
+        *(uint32_t *)into = (uint32_t)number;
+        return number == floor(number) || swans_refuse(self, key, "must be a whole number, not %g", number);
+    case SWANS_TIME:
+        if (!swans_read_number(self, key, value, wanted->least, fmin(wanted->most, SWANS_MAX_SECONDS), &number))
+            return false;
+        *(jist_time *)into = swans_ticks(number);
+        return true;
+    case SWANS_FLAG:
+        *(bool *)into = json_is_true(value);
+        return json_is_boolean(value) || swans_refuse(self, key, "must be true or false, not %s", show(value).text);
+    case SWANS_CHOICE:
+        return read_choice(self, key, value, wanted->unit, into);
+    case SWANS_RANGE:
+        return read_range(self, key, value, wanted, into);
+    case SWANS_TEXT:
+        return read_text(self, key, value, "", 0, (const char **)into);
+    case SWANS_PATH:
+        return swans_read_path(self, key, value, (const char **)into);
+    case SWANS_PAIRS:
+        return read_pairs(self, key, value, wanted, into);
+    case SWANS_TEXTS:
+        return read_texts(self, key, value, into);
+    }
+    return swans_refuse(self, key, "the model gives this parameter no valid type");
+}
+
+bool swans_read_parameters(reader *self, const char *key, json_t *table, const swans_parameter *parameters,
+                           const char *others, void *config)
+{
+    bool fine = swans_check_keys(self, key, table, parameters, others);
+    for (const swans_parameter *each = parameters; fine && each && each->name; each++) {
+        json_t *value = json_incref(json_object_get(table, each->name));
+        if (!value && !each->fallback)
+            continue;
+        if (!value && !(value = json_loads(each->fallback, JSON_DECODE_ANY, NULL)))
+            value = json_string(each->fallback);
+        fine = read_value(self, swans_key(key, each->name).text, value, each, (char *)config + each->offset);
+        json_decref(value);
+    }
+    return fine;
+}
+
+const char *swans_model_name(const json_t *spec, char buffer[32])
+{
+    const json_t *name = json_is_object(spec) ? json_object_get(spec, "model") : spec;
+    if (!json_is_number(name))
+        return json_string_value(name);
+    /* On a command line, 802.11 is a number. */
+    (void)snprintf(buffer, 32, "%.15g", json_number_value(name));
+    return buffer;
+}
+
+static bool refuse_model(reader *self, const char *key, swans_kind kind, const char *name)
+{
+    name_list known = {0};
+    const swans_model *model = NULL;
+    for (size_t i = 0; (model = swans_model_at(i)); i++)
+        if (model->kind == kind)
+            swans_add_names(&known, model->name);
+    if (!name)
+        return swans_refuse(self, key, "needs a model%s", swans_suggest(known.text, "").text);
+    return swans_refuse(self, key, "unknown model \"%.50s\"%s", name, swans_suggest(known.text, name).text);
+}
+
+bool swans_read_model(reader *self, const char *key, json_t *spec, swans_kind kind, const char *fallback,
+                      const char *others, configured_model *read)
+{
+    char buffer[32];
+    const char *name = swans_model_name(spec, buffer);
+    bool is_name = name && !json_is_object(spec);
+    if (!name && !json_object_get(spec, "model"))
+        name = fallback;
+    const swans_model *model = name ? swans_find_model(kind, name) : NULL;
+    if (!model)
+        return refuse_model(self, key, kind, name);
+    name_list extra = {0};
+    swans_add_names(&extra, "model");
+    swans_add_names(&extra, others);
+    void *config = swans_keep(self, 1, model->config_size);
+    if (!config || !swans_read_parameters(self, key, is_name ? NULL : spec, model->parameters, extra.text, config))
+        return false;
+    const char *fault = model->configure ? model->configure(config) : NULL;
+    *read = (configured_model){model, config};
+    return !fault || swans_refuse(self, key, "%s", fault);
+}

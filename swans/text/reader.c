@@ -1,0 +1,186 @@
+#include "text/reader.h"
+
+#include "core/network.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <zlib.h>
+
+enum { BLOCK_SIZE = 1 << 16, PEEK_SIZE = 4096, LONGEST_LINE = 256 << 20 };
+
+bool swans_text_refuse(text_reader *self, const char *format, ...)
+{
+    if (self->status != SWANS_OK)
+        return false;
+    char cause[512];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    self->status = self->line_number
+                       ? swans_report(self->error, SWANS_BAD_INPUT, "%s:%zu: %s", self->path, self->line_number, cause)
+                       : swans_report(self->error, SWANS_BAD_INPUT, "%s: %s", self->path, cause);
+    return false;
+}
+
+bool swans_text_out_of_memory(text_reader *self)
+{
+    self->status = swans_report(self->error, SWANS_FAILED, "%s: out of memory", self->path);
+    return false;
+}
+
+static void read_raw(text_reader *self)
+{
+    int count = gzread(self->file, self->raw + self->raw_count, (unsigned)(BLOCK_SIZE - self->raw_count));
+    int system_error = errno;
+    int code = Z_OK;
+    gzerror(self->file, &code);
+    if (code == Z_MEM_ERROR)
+        swans_text_out_of_memory(self);
+    else if (code != Z_OK)
+        swans_text_refuse(self, "%s",
+                          code == Z_ERRNO       ? strerror(system_error)
+                          : code == Z_BUF_ERROR ? "the gzip data is cut off"
+                                                : "the gzip data is damaged");
+    self->raw_count += count > 0 ? (size_t)count : 0;
+    self->exhausted = count <= 0;
+}
+
+static void drop_raw(text_reader *self, size_t count)
+{
+    memmove(self->raw, self->raw + count, self->raw_count -= count);
+}
+
+/* Text that starts with a character of ASCII shows its width even without a mark. */
+static void detect_encoding(text_reader *self)
+{
+    const unsigned char *first = (const unsigned char *)self->raw;
+    if (self->raw_count >= 3 && memcmp(first, "\xef\xbb\xbf", 3) == 0) {
+        drop_raw(self, 3);
+        return;
+    }
+    if (self->raw_count < 2)
+        return;
+    bool marked = (first[0] == 0xff && first[1] == 0xfe) || (first[0] == 0xfe && first[1] == 0xff);
+    if (!marked && !first[0] == !first[1])
+        return;
+    iconv_t converter = iconv_open("UTF-8", (marked ? first[0] == 0xff : !first[1]) ? "UTF-16LE" : "UTF-16BE");
+    if ((intptr_t)converter == -1) {
+        swans_text_refuse(self, "cannot convert UTF-16 here: save the file as UTF-8");
+        return;
+    }
+    self->converter = converter;
+    self->converted = true;
+    drop_raw(self, marked ? 2 : 0);
+}
+
+static void decode_raw(text_reader *self)
+{
+    char *in = self->raw;
+    size_t in_left = self->raw_count;
+    if (self->converter) {
+        char *out = self->text + self->end;
+        size_t room = self->capacity - self->end - 1;
+        if (iconv(self->converter, &in, &in_left, &out, &room) == (size_t)-1 && (errno != EINVAL || self->exhausted))
+            swans_text_refuse(self, "the text is not valid UTF-16");
+        self->end = (size_t)(out - self->text);
+    } else {
+        memcpy(self->text + self->end, in, in_left);
+        self->end += in_left;
+        in_left = 0;
+    }
+    drop_raw(self, self->raw_count - in_left);
+}
+
+/* Adds to the text that has not been used. False if there is no more. */
+static bool refill(text_reader *self)
+{
+    if (self->status != SWANS_OK || (self->exhausted && !self->raw_count))
+        return false;
+    size_t kept = self->end - self->start;
+    if (kept > LONGEST_LINE)
+        return swans_text_refuse(self, "the next line is longer than %d MiB", LONGEST_LINE >> 20);
+    if (self->start)
+        memmove(self->text, self->text + self->start, kept);
+    self->start = 0;
+    self->end = kept;
+    if (kept + 2 * (size_t)BLOCK_SIZE > self->capacity) {
+        size_t capacity = 2 * kept + 2 * (size_t)BLOCK_SIZE;
+        char *text = realloc(self->text, capacity);
+        if (!text)
+            return swans_text_out_of_memory(self);
+        self->text = text;
+        self->capacity = capacity;
+    }
+    if (self->raw_count < BLOCK_SIZE)
+        read_raw(self);
+    decode_raw(self);
+    self->text[self->end] = '\0';
+    if (memchr(self->text + kept, '\0', self->end - kept))
+        swans_text_refuse(self, "this is not a text file: it holds zero bytes");
+    return self->status == SWANS_OK && self->end > kept;
+}
+
+bool swans_text_open(text_reader *self, const char *path, swans_error *error)
+{
+    *self = (text_reader){.path = path, .error = error, .file = gzopen(path, "rbe")};
+    if (!self->file)
+        return swans_text_refuse(self, "%s", strerror(errno));
+    self->raw = malloc(BLOCK_SIZE);
+    if (!self->raw)
+        return swans_text_out_of_memory(self);
+    read_raw(self);
+    detect_encoding(self);
+    refill(self);
+    return self->status == SWANS_OK;
+}
+
+swans_status swans_text_close(text_reader *self)
+{
+    if (self->file)
+        gzclose(self->file);
+    if (self->converter)
+        iconv_close(self->converter);
+    free(self->raw);
+    free(self->text);
+    return self->status;
+}
+
+const char *swans_text_peek(text_reader *self)
+{
+    while (self->end - self->start < PEEK_SIZE && refill(self))
+        ;
+    return self->text ? self->text + self->start : "";
+}
+
+char *swans_text_line(text_reader *self)
+{
+    if (self->start == self->end && !refill(self))
+        return NULL;
+    if (self->after_carriage_return && self->text[self->start] == '\n' && ++self->start == self->end && !refill(self))
+        return NULL;
+    size_t length = 0;
+    do {
+        length += strcspn(self->text + self->start + length, "\r\n");
+    } while (self->start + length == self->end && refill(self));
+    if (self->status != SWANS_OK)
+        return NULL;
+    char *line = self->text + self->start;
+    self->after_carriage_return = line[length] == '\r';
+    self->start += length + (line[length] != '\0');
+    line[length] = '\0';
+    self->line_number++;
+    return line;
+}
+
+size_t swans_text_block(text_reader *self, const char **block)
+{
+    if (self->status != SWANS_OK || (self->start == self->end && !refill(self)))
+        return 0;
+    size_t size = self->end - self->start;
+    *block = self->text + self->start;
+    self->start = self->end;
+    return size;
+}

@@ -1,0 +1,117 @@
+/* UDP (RFC 768). */
+#include "core/table.h"
+
+#include <swans/swans.h>
+
+enum { FIRST_EPHEMERAL_PORT = 49152, EPHEMERAL_PORTS = 16384 };
+enum { DROP_NO_PORT };
+
+typedef struct {
+    swans_address port;
+    swans_udp_handler *handler;
+    void *context;
+} binding;
+
+typedef struct {
+    swans_layer layer;
+    /* Made on first use, since most nodes of a large network never bind a port. */
+    struct port_table *ports;
+} udp_layer;
+
+typedef struct port_table {
+    address_table bindings;
+    uint16_t next_ephemeral;
+} port_table;
+
+static const swans_counter counters[] = {{"drops.no_port", "nothing is bound to the datagram's port"}, {0}};
+
+static void write_header(const swans_packet *header, const swans_ip *ip, uint8_t *bytes)
+{
+    const swans_udp *udp = (const swans_udp *)header;
+    swans_put16(swans_put16(swans_put16(bytes, udp->source_port), udp->destination_port), header->size);
+    uint16_t checksum = swans_checksum(bytes, header->size, ip, SWANS_PROTOCOL_UDP);
+    swans_put16(bytes + 6, checksum ? checksum : 0xffff);
+}
+
+static const swans_packet_type udp_type = {"udp", write_header};
+
+const swans_packet *swans_udp_create(uint16_t source_port, uint16_t destination_port, const swans_packet *payload)
+{
+    JIST_REQUIRE(!payload || payload->size <= SWANS_UDP_MAX_PAYLOAD, "a datagram cannot carry %" PRIu32 " bytes",
+                 payload->size);
+    swans_udp *made = swans_packet_create(&udp_type, sizeof *made, SWANS_UDP_HEADER_SIZE, payload);
+    made->source_port = source_port;
+    made->destination_port = destination_port;
+    return &made->packet;
+}
+
+const swans_udp *swans_udp_of(const swans_ip *packet)
+{
+    const swans_packet *payload = packet->packet.payload;
+    return payload && payload->type == &udp_type ? (const swans_udp *)payload : NULL;
+}
+
+static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
+{
+    (void)from;
+    const port_table *ports = ((udp_layer *)layer)->ports;
+    const swans_udp *datagram = swans_udp_of(packet);
+    const binding *bound =
+        ports && datagram ? swans_table_find(&ports->bindings, datagram->destination_port, sizeof *bound) : NULL;
+    if (bound)
+        bound->handler(bound->context, packet, datagram);
+    else if (packet->destination != SWANS_BROADCAST)
+        swans_drop(layer, DROP_NO_PORT, &packet->packet);
+}
+
+static void stop(swans_layer *layer)
+{
+    udp_layer *self = (udp_layer *)layer;
+    if (self->ports)
+        swans_table_free(&self->ports->bindings, sizeof(binding));
+    jist_free(self->ports, sizeof *self->ports);
+    self->ports = NULL;
+}
+
+static const swans_model udp = {SWANS_TRANSPORT,
+                                "udp",
+                                "datagrams to ports",
+                                NULL,
+                                counters,
+                                0,
+                                sizeof(udp_layer),
+                                .stop = stop,
+                                .protocol = SWANS_PROTOCOL_UDP,
+                                .receive = receive};
+SWANS_REGISTER(udp);
+
+uint16_t swans_udp_bind(swans_layer *self, uint16_t port, swans_udp_handler *handler, void *context)
+{
+    udp_layer *own = (udp_layer *)swans_find_layer(self, &udp);
+    if (!own->ports)
+        own->ports = jist_alloc_zeroed(sizeof *own->ports);
+    address_table *bindings = &own->ports->bindings;
+    for (unsigned tries = 0; !port && tries < EPHEMERAL_PORTS; tries++) {
+        port = (uint16_t)(FIRST_EPHEMERAL_PORT + own->ports->next_ephemeral++ % EPHEMERAL_PORTS);
+        port = swans_table_find(bindings, port, sizeof(binding)) ? 0 : port;
+    }
+    if (!port || swans_table_find(bindings, port, sizeof(binding)))
+        return 0;
+    *(binding *)swans_table_add(bindings, port, sizeof(binding)) = (binding){port, handler, context};
+    return port;
+}
+
+void swans_udp_unbind(swans_layer *self, uint16_t port)
+{
+    port_table *ports = ((udp_layer *)swans_find_layer(self, &udp))->ports;
+    if (ports)
+        swans_table_remove(&ports->bindings, port, sizeof(binding));
+}
+
+void swans_udp_send(swans_layer *self, uint16_t source_port, swans_address to, uint16_t port,
+                    const swans_packet *payload)
+{
+    const swans_packet *datagram = swans_udp_create(source_port, port, payload);
+    swans_send(self, (swans_ip){.destination = to, .protocol = SWANS_PROTOCOL_UDP}, datagram);
+    swans_release(datagram);
+}
