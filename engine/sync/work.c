@@ -10,9 +10,10 @@
 
 enum {
     /* A worker publishes this often in a horizon, so that the others can follow closely. */
-    SLICES_PER_HORIZON = 8,
-    /* About what sleeping and being woken costs. Spinning for longer cannot pay much. */
-    SPIN_NS = 50000,
+    SLICES_PER_HORIZON = 16,
+    /* Waking a thread can take this long on a virtual machine, and meanwhile its waker runs into it
+     * and sleeps in turn. */
+    SPIN_NS = 500000,
     /* With more workers than processors, a waiter offers its processor this often before it sleeps. */
     CROWDED_YIELDS = 16,
 };
@@ -147,6 +148,9 @@ void jist_work(worker *self)
         jist_time wanted = earlier(next, limit);
         if (wanted < link->safe && next <= limit) {
             jist_time slice_end = time_after(next, sim->horizon ? sim->horizon / SLICES_PER_HORIZON : JIST_END);
+            /* Another worker may be waiting for just this event to be over. */
+            if (link->border_count)
+                slice_end = earlier(slice_end, link->border[0].time);
             run_from(self, next, earlier(earlier(limit, link->safe - 1), slice_end));
             looked = false;
         } else if (wanted < link->safe && looked) {

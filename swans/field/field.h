@@ -10,7 +10,7 @@
 #include "field/bins.h"
 #include "radio/radio.h"
 
-enum { LEVEL_CAP = 4 };
+enum { LEVEL_CAP = 6 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
@@ -51,6 +51,8 @@ typedef struct {
 typedef struct {
     swans_point origin, cells_per_metre;
     uint32_t columns, rows;
+    /* How many cells a signal can cross. */
+    unsigned cells_per_reach;
     uint64_t *workers;
 } reach_map;
 

@@ -1,6 +1,8 @@
-/* Levels, from a grid whose cells are so wide that in this period a signal can only pass between radios
- * that began it in the same or in touching cells. */
+/* Levels, from a grid in which a signal of this period can only pass between radios that began it at most
+ * `cells_per_reach` cells apart. */
 #include "field/field.h"
+
+enum { FINEST_CELLS_PER_REACH = 6 };
 
 static size_t cell_count(const reach_map *map)
 {
@@ -23,11 +25,18 @@ static reach_map lay_out(const field *self, const swans_point *positions)
     }
     double width = fmax(bounds.high.x - bounds.low.x, 1e-3);
     double height = fmax(bounds.high.y - bounds.low.y, 1e-3);
+    /* Finer cells put fewer radios at a lower level than they need be, as far as memory allows. */
     double side = (self->reach + 2 * self->slack) * (1 + 1e-6);
-    while (fmax(width / side, 1) * fmax(height / side, 1) > 4.0 * self->radio_count + 64)
-        side *= 1.5;
-    reach_map map = {
-        .origin = bounds.low, .columns = (uint32_t)fmax(width / side, 1), .rows = (uint32_t)fmax(height / side, 1)};
+    double most_cells = 2.0 * self->radio_count + 1024;
+    unsigned parts = FINEST_CELLS_PER_REACH;
+    while (fmax(width * parts / side, 1) * fmax(height * parts / side, 1) > most_cells) {
+        side *= parts == 1 ? 1.5 : 1;
+        parts -= parts > 1;
+    }
+    reach_map map = {.origin = bounds.low,
+                     .columns = (uint32_t)fmax(width * parts / side, 1),
+                     .rows = (uint32_t)fmax(height * parts / side, 1),
+                     .cells_per_reach = parts};
     map.cells_per_metre = (swans_point){map.columns / width, map.rows / height};
     return map;
 }
@@ -46,10 +55,12 @@ static void spread_along(uint64_t *cells, size_t count, size_t stride, bool wrap
 
 static void spread(const reach_map *map, uint64_t *cells, bool wraps)
 {
-    for (size_t row = 0; row < map->rows; row++)
-        spread_along(cells + row * map->columns, map->columns, 1, wraps);
-    for (size_t column = 0; column < map->columns; column++)
-        spread_along(cells + column, map->rows, map->columns, wraps);
+    for (unsigned step = 0; step < map->cells_per_reach; step++) {
+        for (size_t row = 0; row < map->rows; row++)
+            spread_along(cells + row * map->columns, map->columns, 1, wraps);
+        for (size_t column = 0; column < map->columns; column++)
+            spread_along(cells + column, map->rows, map->columns, wraps);
+    }
 }
 
 void swans_survey_levels(field *self, const swans_point *positions)
