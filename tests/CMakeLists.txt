@@ -26,7 +26,28 @@ function(add_suites folder)
     endforeach()
 endfunction()
 
+function(add_example name library)
+    add_executable(${name} ${PROJECT_SOURCE_DIR}/docs/examples/${name}.c)
+    target_link_libraries(${name} PRIVATE ${library})
+endfunction()
+
+add_suites(engine)
+foreach(name hello bank_events bank_processes bank_threads)
+    add_example(${name} jist::engine)
+endforeach()
+
+# With no warning flags: a wrong call must be an error in anyone's build.
+foreach(mistake RANGE 0 7)
+    add_test(NAME compile.mistake_${mistake}
+             COMMAND ${CMAKE_C_COMPILER} -fsyntax-only -I${PROJECT_SOURCE_DIR}/include -DMISTAKE=${mistake}
+                     ${CMAKE_CURRENT_SOURCE_DIR}/compile/wrong_calls.c)
+    if(mistake GREATER 0)
+        set_tests_properties(compile.mistake_${mistake} PROPERTIES WILL_FAIL TRUE)
+    endif()
+endforeach()
+
 if(JIST_BUILD_SWANS)
+    add_example(driver jist::swans)
     add_suites(swans)
     add_dependencies(swans_tests swans_command)
 endif()

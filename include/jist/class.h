@@ -48,28 +48,28 @@
 
 /** For a class that several files use: name the list with a macro, give it to JIST_DECLARE in a
  *  header and to JIST_DEFINE beside the methods. */
-#define JIST_DECLARE(C, ...)                                             \
-    JIST_STUBS_(C, __VA_ARGS__)                                          \
-    JIST_INLINE_ C##_ref C##_create_in(jist_group group, const C *state) \
-    {                                                                    \
-        return (C##_ref){jist_create(&C##_class, group, state)};         \
-    }                                                                    \
-    JIST_INLINE_ C##_ref C##_create(const C *state)                      \
-    {                                                                    \
-        return C##_create_in(jist_group_of(jist_this()), state);         \
-    }                                                                    \
-    JIST_INLINE_ C##_ref C##_this(void)                                  \
-    {                                                                    \
-        return (C##_ref){jist_this()};                                   \
-    }                                                                    \
-    JIST_INLINE_ C *C##_state(C##_ref ref)                               \
-    {                                                                    \
-        return (C *)jist_state(&C##_class, ref.handle);                  \
-    }                                                                    \
-    JIST_INLINE_ void C##_destroy(C##_ref ref)                           \
-    {                                                                    \
-        jist_destroy(ref.handle);                                        \
-    }                                                                    \
+#define JIST_DECLARE(C, ...)                                               \
+    JIST_STUBS_(C, __VA_ARGS__)                                            \
+    JIST_INLINE_ C##_ref C##_create_in(jist_group group_, const C *state_) \
+    {                                                                      \
+        return (C##_ref){jist_create(&C##_class, group_, state_)};         \
+    }                                                                      \
+    JIST_INLINE_ C##_ref C##_create(const C *state_)                       \
+    {                                                                      \
+        return C##_create_in(jist_group_of(jist_this()), state_);          \
+    }                                                                      \
+    JIST_INLINE_ C##_ref C##_this(void)                                    \
+    {                                                                      \
+        return (C##_ref){jist_this()};                                     \
+    }                                                                      \
+    JIST_INLINE_ C *C##_state(C##_ref ref_)                                \
+    {                                                                      \
+        return (C *)jist_state(&C##_class, ref_.handle);                   \
+    }                                                                      \
+    JIST_INLINE_ void C##_destroy(C##_ref ref_)                            \
+    {                                                                      \
+        jist_destroy(ref_.handle);                                         \
+    }                                                                      \
     JIST_REF(C)
 
 #define JIST_DEFINE(C, ...)                    \
@@ -83,13 +83,13 @@
     JIST_DECLARE_INTERFACE(I, __VA_ARGS__); \
     JIST_DEFINE_INTERFACE(I, __VA_ARGS__)
 
-#define JIST_DECLARE_INTERFACE(I, ...)                     \
-    JIST_STUBS_(I, __VA_ARGS__)                            \
-    JIST_INLINE_ I##_ref I##_proxy(jist_handle target)     \
-    {                                                      \
-        const jist_class *offered = &I##_class;            \
-        return (I##_ref){jist_proxy(target, &offered, 1)}; \
-    }                                                      \
+#define JIST_DECLARE_INTERFACE(I, ...)                       \
+    JIST_STUBS_(I, __VA_ARGS__)                              \
+    JIST_INLINE_ I##_ref I##_proxy(jist_handle target_)      \
+    {                                                        \
+        const jist_class *offered_ = &I##_class;             \
+        return (I##_ref){jist_proxy(target_, &offered_, 1)}; \
+    }                                                        \
     JIST_REF(I)
 
 #define JIST_DEFINE_INTERFACE(I, ...)            \

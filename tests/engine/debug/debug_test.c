@@ -1,0 +1,98 @@
+#include "engine/harness.h"
+
+typedef struct {
+    jist_handle peer;
+    int hops;
+} courier;
+
+JIST_CLASS(courier, EVENT(carry, (int, left), (const char *, label), (double, weight)), BLOCKING(void, rest),
+           FIELD(int, hops));
+
+static void courier_on_rest(courier *self)
+{
+    (void)self;
+    jist_wait(1);
+}
+
+enum { CARRY_LINE = __LINE__ + 9 };
+
+static void courier_on_carry(courier *self, int left, const char *label, double weight)
+{
+    self->hops++;
+    JIST_REQUIRE(left || *label != '!', "the parcel is lost");
+    if (!left && *label == '?')
+        jist_log_causes();
+    jist_sleep(10);
+    courier_carry(left ? (courier_ref){self->peer} : courier_create(NULL), left - 1, label, weight);
+    if (!left)
+        jist_end_at(jist_now() - 1);
+}
+
+static void start(void *label)
+{
+    courier_ref a = courier_create_in(jist_group_create(), NULL);
+    courier_ref b = courier_create_in(jist_group_create(), &(courier){a.handle});
+    courier_state(a)->peer = b.handle;
+    courier_carry(a, 3, label, 0.5);
+}
+
+Test(debug, an_error_lists_its_causes_with_lines_and_fields)
+{
+    outcome result = run_on_all((jist_config){.lookahead = 5, .trace_depth = 2, .trace_fields = true}, start, "!");
+    const char *expected =
+        test_format("at 30 ticks, in courier.carry of courier 2: the parcel is lost\n"
+                    "  caused at 20 ticks by courier.carry of courier 1, from debug_test.c:%d, with hops=2\n"
+                    "  caused at 10 ticks by courier.carry of courier 2, from debug_test.c:%d, with hops=1",
+                    CARRY_LINE, CARRY_LINE);
+    cr_assert_str_eq(result.error, expected, "%s", result.error);
+    cr_assert_null(strstr(run_model((jist_config){0}, start, "!").error, "caused"));
+}
+
+Test(debug, causes_can_be_logged_on_request_back_to_the_first_event)
+{
+    outcome result = run_on_all((jist_config){.lookahead = 5, .trace_depth = 9}, start, "?");
+    assert_contains(result.output, "[30 ticks] courier 2: in courier.carry\n  caused at 20 ticks");
+    assert_contains(result.output, "caused at 0 ticks by a function of main 0, from debug_test.c:");
+}
+
+static void print_event(void *unused, const jist_event_info *event)
+{
+    (void)unused;
+    char text[80] = "resumed";
+    if (event->arguments)
+        jist_format_values(text, sizeof text, event->method->arguments, event->arguments);
+    if (event->method)
+        jist_print("%" PRId64 " %s.%s(%s)\n", event->time, event->type->name, event->method->name, text);
+}
+
+static void start_and_rest(void *label)
+{
+    start(label);
+    courier_rest(courier_create(NULL));
+}
+
+Test(debug, the_hook_sees_every_event_with_its_arguments)
+{
+    outcome result = run_on_all((jist_config){.lookahead = 5, .hook = print_event}, start_and_rest, "x");
+    assert_contains(result.output,
+                    "0 courier.carry(left=3, label=\"x\", weight=0.5)\n0 courier.rest()\n1 courier.rest(resumed)\n"
+                    "10 courier.carry(left=2, label=\"x\", weight=0.5)\n");
+}
+
+Test(debug, the_profile_counts_by_method_and_memory_by_kind)
+{
+    jist_sim *sim = NULL;
+    cr_assert_eq(jist_sim_create(&(jist_config){.threads = 2, .lookahead = 5, .profile = true}, &sim), JIST_OK);
+    cr_assert(jist_sim_call(sim, start_and_rest, "x") == JIST_OK && jist_sim_run(sim) == JIST_OK);
+    jist_profile_entry entries[8];
+    cr_assert_eq(jist_sim_profile(sim, entries, 8), 3);
+    for (size_t i = 0; i < 3; i++) {
+        assert_equal(entries[i].events, strcmp(entries[i].name, "courier.carry") == 0 ? 4 : 2);
+        cr_assert(entries[i].seconds > 0 && (!i || entries[i].seconds <= entries[i - 1].seconds));
+    }
+    assert_equal(jist_sim_memory(sim, JIST_MEMORY_ENTITIES).bytes, 5 * 32 + 4 * sizeof(courier));
+    assert_equal(jist_sim_memory(sim, JIST_MEMORY_EVENTS).bytes, 32);
+    assert_equal(jist_sim_memory(sim, JIST_MEMORY_FRAMES).bytes, 0);
+    cr_assert_gt(jist_sim_memory(sim, JIST_MEMORY_FRAMES).peak_bytes, 100);
+    jist_sim_destroy(sim);
+}

@@ -1,0 +1,217 @@
+#include "engine/harness.h"
+
+#include <pthread.h>
+
+JIST_REF(relay);
+
+typedef struct {
+    jist_handle next;
+    int number;
+} relay;
+
+JIST_CLASS(relay, EVENT(pass, (jist_time, delay), (int, left)), EVENT(chatter, (int, lines)));
+
+static void relay_on_pass(relay *self, jist_time delay, int left)
+{
+    jist_sleep(delay);
+    if (left)
+        relay_pass((relay_ref){self->next}, delay, left - 1);
+}
+
+static void relay_on_chatter(relay *self, int lines)
+{
+    jist_print("%1000d\n", self->number);
+    jist_sleep(1);
+    if (lines > 1)
+        relay_chatter(relay_this(), lines - 1);
+}
+
+enum { RING = 6 };
+
+static void make_ring(relay_ref ring[RING])
+{
+    for (int i = 0; i < RING; i++)
+        ring[i] = relay_create_in(jist_group_create(), &(relay){.number = i});
+    for (int i = 0; i < RING; i++)
+        relay_state(ring[i])->next = ring[(i + 1) % RING].handle;
+}
+
+static void start_sparse(void *delay)
+{
+    relay_ref ring[RING];
+    make_ring(ring);
+    relay_pass(ring[0], *(jist_time *)delay, 200);
+}
+
+Test(workers, idle_workers_jump_over_empty_time)
+{
+    jist_time delay = INT64_C(1) << 50;
+    cr_assert_eq(run_on_all((jist_config){.lookahead = 1}, start_sparse, &delay).now, 200 * delay);
+}
+
+static void start_with_false_distance(void *unused)
+{
+    (void)unused;
+    relay_ref ring[RING];
+    make_ring(ring);
+    jist_group_set_distance(jist_group_of(ring[0].handle), 3);
+    relay_pass(ring[0], 10, 1);
+}
+
+Test(workers, a_broken_promise_fails_the_run)
+{
+    outcome result = run_model((jist_config){.threads = 2, .lookahead = 10, .hop = 100, .max_distance = 4},
+                               start_with_false_distance, NULL);
+    assert_contains(result.error, "at 0 ticks, in relay.pass of relay 1: broken promise");
+}
+
+static void start_chatter(void *unused)
+{
+    (void)unused;
+    relay_ref ring[RING];
+    make_ring(ring);
+    for (int i = 0; i < RING; i++)
+        relay_chatter(ring[i], 3000);
+}
+
+Test(workers, more_output_than_a_worker_holds_keeps_its_order)
+{
+    const char *output = run_model((jist_config){.threads = 2, .lookahead = 5}, start_chatter, NULL).output;
+    cr_assert_eq(strlen(output), 1001 * RING * 3000);
+    for (size_t line = 0; line < (size_t)RING * 3000; line++)
+        cr_assert(output[1001 * line + 999] == (char)('0' + line % RING));
+}
+
+static void announce(void *data)
+{
+    const relay_ref *ring = data;
+    for (int i = RING; i--;) {
+        if ((unsigned)i % jist_worker_count() != jist_worker_index())
+            continue;
+        jist_visit(ring[i].handle);
+        jist_print("%d@%" PRId64 " ", relay_state(ring[i])->number, jist_now());
+    }
+}
+
+static const jist_batch sequel = {"sequel", announce, NULL};
+
+static void announce_and_follow(void *data)
+{
+    announce(data);
+    memcpy(jist_batch_follow(&sequel, sizeof(relay_ref[RING]), 5, 0), data, sizeof(relay_ref[RING]));
+}
+
+static void print_between(void *unused)
+{
+    (void)unused;
+    jist_print("event ");
+}
+
+static void send_batch(void *ring)
+{
+    static const jist_batch batch = {"announce", announce_and_follow, NULL};
+    static const unsigned workers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    jist_run_at(15, print_between, NULL);
+    jist_batch_send(&batch, ring, sizeof(relay_ref[RING]), 10, 0, workers, jist_worker_count());
+}
+
+static void start_batch(void *unused)
+{
+    (void)unused;
+    static relay_ref ring[RING];
+    make_ring(ring);
+    jist_wait(0);
+    send_batch(ring);
+}
+
+Test(workers, a_batch_is_ordered_as_an_event_for_each_entity_and_its_sequel_comes_first)
+{
+    assert_prints(start_batch, "0@10 1@10 2@10 3@10 4@10 5@10 0@15 1@15 2@15 3@15 4@15 5@15 event ");
+}
+
+static void start_endless(void *unused)
+{
+    (void)unused;
+    relay_ref ring[RING];
+    make_ring(ring);
+    relay_pass(ring[0], 10, INT32_MAX);
+}
+
+static bool refuse_to_go_on(void *calls, jist_time now)
+{
+    (void)now;
+    ++*(int *)calls;
+    return false;
+}
+
+Test(workers, an_interrupted_run_can_be_continued)
+{
+    for (unsigned threads = 1; threads <= 3; threads += 2) {
+        int calls = 0;
+        jist_sim *sim = NULL;
+        cr_assert_eq(jist_sim_create(&(jist_config){.threads = threads,
+                                                    .lookahead = 10,
+                                                    .progress = refuse_to_go_on,
+                                                    .progress_context = &calls},
+                                     &sim),
+                     JIST_OK);
+        cr_assert_eq(jist_sim_call(sim, start_endless, NULL), JIST_OK);
+        for (int round = 0; round < 2; round++) {
+            cr_assert_eq(jist_sim_run(sim), JIST_INTERRUPTED);
+            cr_assert_eq(jist_sim_events(sim), (uint64_t)jist_sim_now(sim) / 10 + 1);
+        }
+        cr_assert_geq(calls, 2);
+        jist_sim_destroy(sim);
+    }
+}
+
+static void *run_beside(void *result)
+{
+    jist_time delay = 7;
+    jist_sim *sim = NULL;
+    if (jist_sim_create(&(jist_config){.threads = 2, .lookahead = 7}, &sim) == JIST_OK &&
+        jist_sim_call(sim, start_sparse, &delay) == JIST_OK && jist_sim_run(sim) == JIST_OK)
+        *(jist_time *)result = jist_sim_now(sim);
+    jist_sim_destroy(sim);
+    return NULL;
+}
+
+Test(workers, simulations_run_side_by_side)
+{
+    pthread_t drivers[3];
+    jist_time ends[3] = {0};
+    for (size_t i = 0; i < 3; i++)
+        cr_assert_eq(pthread_create(&drivers[i], NULL, run_beside, &ends[i]), 0);
+    for (size_t i = 0; i < 3; i++)
+        cr_assert(pthread_join(drivers[i], NULL) == 0 && ends[i] == 1400);
+}
+
+static unsigned threads_for(jist_config config)
+{
+    jist_sim *sim = NULL;
+    cr_assert_eq(jist_sim_create(&config, &sim), JIST_OK);
+    unsigned threads = jist_sim_threads(sim);
+    jist_sim_destroy(sim);
+    return threads;
+}
+
+Test(workers, the_automatic_count_heeds_the_model_and_the_affinity)
+{
+    cr_assert_eq(threads_for((jist_config){.lookahead = 1, .expected_groups = 50}), 1);
+    cr_assert_eq(threads_for((jist_config){.expected_groups = 1000000}), 1);
+    cr_assert_eq(threads_for((jist_config){.lookahead = 1, .expected_groups = 4096}),
+                 jist_available_processors() > 1 ? 2U : 1U);
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)sched_getcpu(), &one);
+    cr_assert_eq(sched_setaffinity(0, sizeof one, &one), 0);
+    cr_assert_eq(threads_for((jist_config){.lookahead = 1, .expected_groups = 1000000}), 1);
+}
+
+Test(workers, a_bad_configuration_is_an_error)
+{
+    jist_sim *sim = NULL;
+    cr_assert_eq(jist_sim_create(&(jist_config){.threads = JIST_MAX_THREADS + 1}, &sim), JIST_INVALID);
+    cr_assert_eq(jist_sim_create(&(jist_config){.lookahead = -1}, &sim), JIST_INVALID);
+    cr_assert_null(sim);
+}
