@@ -22,7 +22,7 @@ function(add_suites folder)
     list(FILTER sources INCLUDE REGEX "_test\\.c$")
     foreach(source ${sources})
         string(REGEX REPLACE ".*/(.*)_test\\.c$" "\\1" suite ${source})
-        add_checked_test(${folder}.${suite} ${folder}_tests --jobs 1 --verbose --filter "${suite}/*")
+        add_checked_test(${folder}.${suite} ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${folder}_tests> --jobs 1 --filter "${suite}/*")
     endforeach()
 endfunction()
 

@@ -29,7 +29,7 @@ typedef struct frame {
     void *fiber;
 #endif
     /* The saved bytes, followed by an own_stack pointer if there is one. */
-    char stack[];
+    _Alignas(16) char stack[];
 } frame;
 
 typedef struct {

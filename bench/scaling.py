@@ -1,0 +1,52 @@
+#!/usr/bin/env python3
+"""Thread scaling: the speed-up, and the share of their time that workers wait, for each thread count."""
+
+import argparse
+import os
+import sys
+from typing import NamedTuple
+
+from measure import BIN, ROOT, json_of
+
+
+class Reading(NamedTuple):
+    seconds: float
+    waiting: float
+    digest: str
+
+
+def read(command: list[str], threads: int) -> Reading:
+    result = json_of(BIN / command[0], *command[1:], "--threads", threads, "--json")
+    if "run" not in result:
+        return Reading(result["wall_seconds"], result["waiting_seconds"], result["digest"])
+    waiting = sum(worker["waiting_seconds"] for worker in result["run"]["workers"])
+    return Reading(result["run"]["wall_seconds"], waiting, result["digest"])
+
+
+def report(command: list[str], counts: list[int], rounds: int) -> bool:
+    """Returns whether every run gave the same digest."""
+    readings = [[read(command, threads) for threads in counts] for _ in range(rounds)]
+    best = [min(column) for column in zip(*readings)]
+    print(f"\n{' '.join(command)}\nthreads   seconds  speed-up  waiting  digest")
+    for threads, reading in zip(counts, best):
+        print(f"{threads:7} {reading.seconds:9.3f} {best[0].seconds / reading.seconds:8.2f}x"
+              f" {reading.waiting / threads / reading.seconds:8.0%}  {reading.digest}")
+    return len({reading.digest for row in readings for reading in row}) == 1
+
+
+def main() -> None:
+    cores = len(os.sched_getaffinity(0))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--threads", default=",".join(str(n) for n in (1, 2, 4, 8, 16, 32, 64) if n <= cores))
+    parser.add_argument("--rounds", type=int, default=3, help="the best of this many runs counts")
+    parser.add_argument("command", nargs=argparse.REMAINDER, help="such as: swans run FILE (default: PHOLD, beacons)")
+    options = parser.parse_args()
+    commands = [options.command] if options.command else [
+        ["jist-bench", "phold"], ["swans", "run", os.path.relpath(ROOT / "scenarios" / "beacons.lua")]]
+    counts = [int(count) for count in options.threads.split(",")]
+    if not all([report(command, counts, options.rounds) for command in commands]):
+        sys.exit("the digests differ between runs")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+#include "swans/rig.h"
+
+#include <stdlib.h>
+
+static const char *pick(uint64_t *stream, const char *const *choices)
+{
+    size_t count = 0;
+    while (choices[count])
+        count++;
+    return choices[jist_stream_next(stream) % count];
+}
+
+#define PICK(...) pick(&stream, (const char *const[]){__VA_ARGS__, NULL})
+
+/* Has a %s for the binning. Nodes are fast and talkative, so that periods and borders matter. */
+static const char *random_scenario(uint64_t seed)
+{
+    uint64_t stream = seed;
+    const char *field =
+        PICK("", "pathloss = 'two-ray',", "pathloss = 'two-ray', fading = 'rayleigh',",
+             "pathloss = 'two-ray', wrap = true,", "pathloss = 'two-ray', fading = 'rician', limit = -95,");
+    const char *shape = PICK("size = {9000, 9000}", "size = {90000, 600}");
+    const char *mobility =
+        PICK("'static'", "{ model = 'waypoint', speed = {100, 3000}, pause = 0.05 }",
+             "{ model = 'teleport', pause = 0.0417 }", "{ model = 'walk', step = {5, 60}, pause = 0.013 }");
+    const char *radio = PICK("'additive'", "'independent'", "{ errors = 'ber', threshold = -90 }", "{ rate = 11e6 }");
+    const char *mac = PICK("'802.11'", "'dumb'", "{ rts_threshold = 0 }");
+    const char *overrides = PICK("", "{ nodes = {3, 50, 99}, radio = { power = 25 }, mobility = 'static' }");
+    return test_format("duration = 0.3, seed = %" PRIu64
+                       ", nodes = 300, field = { %s %s, binning = '%%s' }, mobility = %s, radio = %s, mac = %s,"
+                       "overrides = { %s }, apps = { { model = 'heartbeat', interval = {0.01, 0.3}, size = 100 } }, "
+                       "routing = 'static',"
+                       "flows = { count = 20, within = 900, rate = 40, start = {0, 0.1} }",
+                       seed, field, shape, mobility, radio, mac, overrides);
+}
+
+static const char *answer(const char *scenario, const char *binning, unsigned threads)
+{
+    const char *hole = strstr(scenario, "%s");
+    return rig_answer(test_format("%.*s%s%s", (int)(hole - scenario), scenario, binning, hole + 2),
+                      (swans_options){.threads = threads});
+}
+
+#ifdef JIST_THREAD_SANITIZER
+enum { SEEDS = 6 };
+#else
+enum { SEEDS = 24 };
+#endif
+
+Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)
+{
+    const char *wanted = getenv("SWANS_TEST_SEEDS");
+    for (uint64_t seed = 1; seed <= (wanted ? strtoull(wanted, NULL, 10) : SEEDS); seed++) {
+        const char *scenario = random_scenario(seed);
+        const char *oracle = answer(scenario, "linear", 1);
+        cr_assert_null(strstr(oracle, "\"digest\": \"0000000000000000\""), "%s", scenario);
+        cr_assert_str_eq(answer(scenario, "grid", 2), oracle, "%s", scenario);
+        cr_assert_str_eq(answer(scenario, "hierarchical", 3), oracle, "%s", scenario);
+        cr_assert_str_eq(answer(scenario, "auto", 8), oracle, "%s", scenario);
+    }
+}
+
+Test(parallel, the_scalar_and_vector_filters_agree)
+{
+    const char *command = "swans run scenarios/neighbour-discovery.lua --set nodes=1000 --set duration=6 | grep digest";
+    command_result vector = test_command("%s", command);
+    cr_assert_eq(vector.status, 0);
+    cr_assert_str_eq(test_command("SWANS_SCALAR=1 %s", command).out, vector.out);
+}
+
+Test(parallel, more_threads_than_nodes_are_harmless)
+{
+    rig_assert_same_on_threads("duration = 10, placement = { {0, 0}, {1, 1} }, apps = { 'heartbeat' }");
+}
+
+static void send_too_briefly(swans_layer *self, const swans_ip *packet, swans_address to)
+{
+    (void)to;
+    swans_radio_transmit(self, &packet->packet, SWANS_MICROSECOND, 1e6);
+}
+
+static jist_time a_millisecond(const void *config, double rate)
+{
+    (void)config;
+    (void)rate;
+    return SWANS_MILLISECOND;
+}
+
+static const swans_mac_model liar = {{SWANS_MAC, "liar"}, .shortest_frame = a_millisecond, .send = send_too_briefly};
+SWANS_REGISTER(liar);
+
+Test(parallel, a_mac_that_breaks_its_hop_fails_on_one_thread_too)
+{
+    swans_network *network = rig_create("duration = 10, placement = { {0, 0} }, mac = 'liar', apps = { 'heartbeat' }",
+                                        (swans_options){.threads = 1});
+    swans_error error;
+    cr_assert_eq(swans_run(network, &error), SWANS_FAILED);
+    assert_contains(error.message, "MAC liar breaks the promise of its shortest frame");
+    swans_destroy(network);
+}
