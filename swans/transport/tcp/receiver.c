@@ -1,0 +1,148 @@
+/* Putting the peer's bytes in order, and the window that we offer for more. */
+#include "transport/tcp/socket.h"
+
+/* What the window could be. It always reaches two units of its scale, so that it can be seen to open. */
+static uint32_t free_space(const swans_tcp *self)
+{
+    const tcp_receiver *in = &self->in;
+    uint32_t limit = greater(self->options.receive_buffer, in->scale ? 2U << in->scale : 1);
+    return lesser(limit - lesser(limit, in->readable), (uint32_t)LARGEST_WINDOW_FIELD << in->scale);
+}
+
+/* The edge moves only in large steps (RFC 9293, 3.8.6.2.2). */
+static bool can_open_window(const swans_tcp *self)
+{
+    uint32_t step = lesser(mss_of(self), (self->options.receive_buffer + 1) / 2);
+    uint32_t offered = self->in.edge - self->in.next;
+    return free_space(self) > offered && (free_space(self) - offered >= step || !self->in.readable);
+}
+
+uint32_t swans_tcp_offer_window(swans_tcp *self)
+{
+    if (can_open_window(self))
+        self->in.edge = self->in.next + free_space(self);
+    return self->in.edge - self->in.next;
+}
+
+void swans_tcp_consume(swans_tcp *self, uint32_t size)
+{
+    tcp_receiver *in = &self->in;
+    swans_tcp_buffer_consume(&in->buffer, size);
+    in->readable -= size;
+    /* An update of its own is worth a segment if it doubles the window. */
+    if (self->state >= SWANS_TCP_ESTABLISHED && !in->ended && can_open_window(self) &&
+        free_space(self) / 2 >= in->edge - in->next)
+        in->owes_ack = true;
+}
+
+void swans_tcp_forget_early(tcp_receiver *in)
+{
+    jist_free(in->early, in->early_capacity * sizeof *in->early);
+    in->early = NULL;
+    in->early_count = in->early_capacity = 0;
+}
+
+/* Adds a range, merged with all that it touches. */
+static void note_early(tcp_receiver *in, tcp_range added)
+{
+    if (in->early_count == in->early_capacity) {
+        size_t size = in->early_capacity * sizeof added;
+        in->early_capacity = greater(2, 2 * in->early_capacity);
+        in->early = jist_resize(in->early, size, in->early_capacity * sizeof added);
+    }
+    uint32_t after = in->early_count;
+    while (after && precedes(added.end, in->early[after - 1].start))
+        after--;
+    uint32_t place = after;
+    while (place && !precedes(in->early[place - 1].end, added.start)) {
+        tcp_range touched = in->early[--place];
+        added.start = precedes(touched.start, added.start) ? touched.start : added.start;
+        added.end = precedes(added.end, touched.end) ? touched.end : added.end;
+    }
+    memmove(in->early + place + 1, in->early + after, (in->early_count - after) * sizeof added);
+    in->early[place] = added;
+    in->early_count = in->early_count + 1 - (after - place);
+}
+
+/* Stores bytes that lie in the window, and returns how far the stream is now whole. */
+static uint32_t store(tcp_receiver *in, tcp_range range, const uint8_t *data)
+{
+    swans_tcp_buffer_write(&in->buffer, in->readable + (range.start - in->next), data, range.end - range.start);
+    if (range.start == in->next && !in->early_count)
+        return range.end;
+    note_early(in, range);
+    tcp_range first = in->early[0];
+    if (first.start != in->next)
+        return in->next;
+    memmove(in->early, in->early + 1, --in->early_count * sizeof first);
+    if (!in->early_count)
+        swans_tcp_forget_early(in);
+    return first.end;
+}
+
+static void take_data(swans_tcp *self, tcp_range range, const uint8_t *data)
+{
+    tcp_receiver *in = &self->in;
+    uint32_t gained = store(in, range, data) - in->next;
+    in->next += gained;
+    in->readable += gained;
+    if (in->discards)
+        swans_tcp_consume(self, gained);
+    else if (gained)
+        self->has_news = true;
+}
+
+/* A FIN needs no room, so it may stand at the window's edge. */
+static void take_fin(swans_tcp *self)
+{
+    tcp_receiver *in = &self->in;
+    if (in->edge == in->next++)
+        in->edge++;
+    in->ended = in->owes_ack = true;
+    swans_tcp_enter(self, self->state == SWANS_TCP_ESTABLISHED  ? SWANS_TCP_CLOSE_WAIT
+                          : self->state == SWANS_TCP_FIN_WAIT_1 ? SWANS_TCP_CLOSING
+                                                                : SWANS_TCP_TIME_WAIT);
+}
+
+/* Only a segment that simply continues the stream may wait for its ACK (RFC 5681, 4.2). */
+static void plan_ack(swans_tcp *self, bool may_wait)
+{
+    if (may_wait && self->options.delayed_ack && !self->timers.ack_deadline)
+        self->timers.ack_deadline = jist_now() + config_of(self)->ack_delay;
+    else
+        self->in.owes_ack = true;
+}
+
+void swans_tcp_take_text(swans_tcp *self, const tcp_segment *segment)
+{
+    tcp_receiver *in = &self->in;
+    if (in->ended || segment->flags & SEGMENT_SYN) {
+        in->owes_ack = true;
+        if (self->state == SWANS_TCP_TIME_WAIT && segment->flags & SEGMENT_FIN)
+            self->timers.deadline = 0;
+        return;
+    }
+    uint32_t start = segment->sequence;
+    uint32_t end = start + data_size_of(segment);
+    if (self->is_orphan && end != start && precedes(in->next, end)) {
+        swans_tcp_reset(self);
+        return;
+    }
+    if (segment->flags & SEGMENT_FIN && !in->fin_seen && end - in->next <= in->edge - in->next) {
+        in->fin_seen = true;
+        in->fin_sequence = end;
+    }
+    uint32_t limit = in->fin_seen ? in->fin_sequence : in->edge;
+    tcp_range kept = {precedes(start, in->next) ? in->next : start, precedes(limit, end) ? limit : end};
+    bool is_early = precedes(in->next, start);
+    plan_ack(self, start == in->next && kept.end == end && !in->early_count);
+    if (precedes(kept.start, kept.end)) {
+        const uint8_t *data = swans_payload_data(segment->packet.payload);
+        take_data(self, kept, data ? data + (kept.start - start) : NULL);
+    }
+    if (in->fin_seen && in->next == in->fin_sequence)
+        take_fin(self);
+    /* On a segment with data, the peer would not count it as a duplicate. */
+    if (is_early)
+        swans_tcp_send_ack(self);
+}

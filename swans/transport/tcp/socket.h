@@ -1,0 +1,249 @@
+/* What the parts of TCP share.
+ *
+ * A segment, a timer and a user's call each change a socket's variables and then end in swans_tcp_settle(),
+ * which sends what is now due, sets the timer, and is the only place where a live node frees a socket. */
+#ifndef SWANS_TRANSPORT_TCP_SOCKET_H
+#define SWANS_TRANSPORT_TCP_SOCKET_H
+
+#include "core/table.h"
+#include "transport/tcp/buffer.h"
+#include "transport/tcp/segment.h"
+#include "transport/tcp/tcp.h"
+
+#include <swans/swans.h>
+#include <sys/queue.h>
+
+enum { LARGEST_WINDOW_FIELD = 65535, LARGEST_CWND = 1 << 30 };
+
+typedef struct {
+    uint32_t mss, send_buffer, receive_buffer, syn_retries, retries;
+    uint32_t initial_window, duplicate_acks, flow_window;
+    jist_time initial_rto, min_rto, max_rto, ack_delay, msl, fin_timeout;
+    bool nagle, delayed_ack, limited_transmit;
+} tcp_config;
+
+enum {
+    COUNT_SEGMENTS,
+    COUNT_RETRANSMISSIONS,
+    COUNT_FAST_RETRANSMITS,
+    COUNT_TIMEOUTS,
+    COUNT_PROBES,
+    COUNT_RESETS,
+    COUNT_ESTABLISHED,
+    COUNT_GIVEN_UP,
+    DROP_NO_PORT,
+    DROP_BACKLOG,
+    DROP_UNACCEPTABLE,
+};
+
+typedef struct {
+    swans_layer layer;
+    /* Made on first use, since most nodes of a large network never open a socket. */
+    struct tcp_host *host;
+} tcp_layer;
+
+typedef struct tcp_host {
+    /* Chains of sockets, by a hash of their endpoints. */
+    address_table chains;
+    uint64_t secret;
+    uint16_t last_port;
+} tcp_host;
+
+typedef struct {
+    swans_tcp_endpoint local, peer;
+} tcp_ends;
+
+/* The connections that a listener has not handed over yet. */
+typedef struct {
+    swans_tcp *listener;
+    TAILQ_HEAD(, swans_tcp) half_open, ready;
+    uint32_t count, ready_count, limit;
+} tcp_backlog;
+
+typedef struct {
+    /* From `unacknowledged` on, without the SYN and the FIN. */
+    tcp_buffer buffer;
+    /* SND.UNA and SND.NXT. A timeout takes `next` back, and `highest` is the furthest that it has been. */
+    uint32_t unacknowledged, next, highest;
+    /* SND.WND, its maximum so far, and SND.WL1. */
+    uint32_t window, largest_window, window_sequence;
+    uint16_t peer_mss;
+    uint8_t scale;
+    bool ended;
+} tcp_sender;
+
+typedef struct {
+    uint32_t start, end;
+} tcp_range;
+
+typedef struct {
+    /* The `readable` bytes before `next`, and then those that came early, each in its place. */
+    tcp_buffer buffer;
+    /* Which those are: in order, and with gaps between them. */
+    tcp_range *early;
+    uint32_t early_count, early_capacity;
+    /* RCV.NXT, and RCV.NXT + RCV.WND, which never moves back. */
+    uint32_t next, edge;
+    uint32_t readable, fin_sequence;
+    uint8_t scale;
+    bool fin_seen, ended, discards, owes_ack;
+} tcp_receiver;
+
+typedef struct {
+    jist_time last_sent;
+    uint32_t cwnd, ssthresh, duplicates;
+    /* What `highest` was at the last loss. */
+    uint32_t recover;
+    bool in_recovery, had_partial_ack;
+} tcp_congestion;
+
+/* Deadlines are plain numbers, zero for none, that are free to move. Only an earlier one needs a new event. */
+typedef struct {
+    /* For a retransmission, a probe, or the end of FIN_WAIT_2 or TIME_WAIT, which exclude each other. */
+    jist_time deadline;
+    jist_time ack_deadline, event_time;
+    jist_time rtt, variation, rto;
+    /* One segment at a time is timed, until `timed_end` is acknowledged. */
+    jist_time timed_since;
+    uint32_t timed_end, retries;
+    uint8_t probe_doublings;
+    bool is_timing;
+} tcp_timers;
+
+struct swans_tcp {
+    swans_layer *layer;
+    swans_tcp *next_in_chain;
+    tcp_ends ends;
+    swans_tcp_handler *handler;
+    void *context;
+    /* A listener's own, or the one in which a connection waits. */
+    tcp_backlog *backlog;
+    TAILQ_ENTRY(swans_tcp) in_backlog;
+    swans_tcp_options options;
+    swans_tcp_state state;
+    swans_tcp_error error;
+    /* An orphan has no user. While a socket is notifying, it does not settle. */
+    bool is_orphan, is_notifying, has_news, uses_scale;
+    tcp_sender out;
+    tcp_receiver in;
+    tcp_congestion congestion;
+    tcp_timers timers;
+    uint64_t *sent, *resent, own_sent, own_resent;
+};
+
+extern const swans_model swans_tcp_model;
+
+static inline uint32_t lesser(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint32_t greater(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline const tcp_config *config_of(const swans_tcp *self)
+{
+    return swans_config(self->layer);
+}
+
+static inline uint32_t mss_of(const swans_tcp *self)
+{
+    return lesser(self->options.mss, self->out.peer_mss);
+}
+
+static inline uint32_t flight_size(const swans_tcp *self)
+{
+    return self->out.highest - self->out.unacknowledged;
+}
+
+static inline bool is_opening(const swans_tcp *self)
+{
+    return self->state == SWANS_TCP_SYN_SENT || self->state == SWANS_TCP_SYN_RECEIVED;
+}
+
+/* Whether the handshake is over, and our FIN is not yet acknowledged. */
+static inline bool is_sending(const swans_tcp *self)
+{
+    return self->state >= SWANS_TCP_ESTABLISHED && self->state <= SWANS_TCP_LAST_ACK;
+}
+
+static inline bool is_window_shut(const swans_tcp *self)
+{
+    return is_sending(self) && !self->out.window && self->out.buffer.size;
+}
+
+static inline bool is_loopback_address(swans_address address)
+{
+    return address >> 24 == SWANS_LOOPBACK >> 24;
+}
+
+/* socket.c: a node's sockets, from their making to their end. `layer` is the node's TCP layer. */
+
+tcp_host *swans_tcp_host(swans_layer *layer);
+uint32_t swans_tcp_chain_key(tcp_ends ends);
+swans_tcp *swans_tcp_chain(const swans_layer *layer, uint32_t key);
+/* Neither finds a socket that is CLOSED. */
+swans_tcp *swans_tcp_find(const swans_layer *layer, tcp_ends ends);
+swans_tcp *swans_tcp_find_listener(const swans_layer *layer, uint16_t port);
+swans_tcp *swans_tcp_create(swans_layer *layer, tcp_ends ends, const swans_tcp_options *options);
+void swans_tcp_adopt_options(swans_tcp *self, const swans_tcp_options *options);
+void swans_tcp_enter(swans_tcp *self, swans_tcp_state state);
+/* Enters CLOSED. */
+void swans_tcp_end(swans_tcp *self, swans_tcp_error error);
+/* Both may free the socket. The second first tells its user of any news. */
+void swans_tcp_settle(swans_tcp *self);
+void swans_tcp_notify_and_settle(swans_tcp *self);
+void swans_tcp_free_all(swans_layer *layer);
+
+/* open.c: listeners and the handshake. Here and below, false means that the segment was of no use. */
+
+void swans_tcp_input_listen(swans_tcp *listener, tcp_ends ends, const swans_ip *packet);
+bool swans_tcp_input_syn_sent(swans_tcp *self, const tcp_segment *segment);
+void swans_tcp_establish(swans_tcp *self, const tcp_segment *segment);
+void swans_tcp_leave_backlog(swans_tcp *self);
+
+/* input.c: segments from SYN_RECEIVED on. */
+
+bool swans_tcp_input(swans_tcp *self, const tcp_segment *segment);
+
+/* receiver.c: reassembly and the window that we offer. */
+
+void swans_tcp_take_text(swans_tcp *self, const tcp_segment *segment);
+void swans_tcp_consume(swans_tcp *self, uint32_t size);
+/* Opens the window as far as is worthwhile, and returns it in bytes. */
+uint32_t swans_tcp_offer_window(swans_tcp *self);
+void swans_tcp_forget_early(tcp_receiver *in);
+
+/* output.c */
+
+/* Sends all that is due. */
+void swans_tcp_output(swans_tcp *self);
+/* Sends the oldest segment that is not acknowledged, however small it has to be. */
+void swans_tcp_send_oldest(swans_tcp *self);
+void swans_tcp_send_probe(swans_tcp *self);
+void swans_tcp_send_ack(swans_tcp *self);
+/* Resets the connection, if the peer still has one, and ends it. */
+void swans_tcp_reset(swans_tcp *self);
+/* Answers a segment that belongs to no connection. */
+void swans_tcp_refuse(swans_layer *layer, tcp_ends ends, const tcp_segment *segment);
+
+/* congestion.c */
+
+void swans_tcp_congestion_start(swans_tcp *self, bool syn_was_lost);
+/* How many bytes may be in flight now. */
+uint32_t swans_tcp_congestion_allowance(swans_tcp *self);
+/* After `unacknowledged` has moved. Returns whether the retransmission timer starts again. */
+bool swans_tcp_congestion_acked(swans_tcp *self, uint32_t bytes);
+void swans_tcp_congestion_duplicate(swans_tcp *self);
+void swans_tcp_congestion_timeout(swans_tcp *self);
+
+/* timers.c */
+
+void swans_tcp_measure_rtt(swans_tcp *self, uint32_t ack);
+/* Sets the deadline that the state calls for if there is none, and sees that an event comes in time. */
+void swans_tcp_set_timer(swans_tcp *self);
+void swans_tcp_timer(swans_layer *layer, unsigned kind, uint32_t key);
+
+#endif
