@@ -39,18 +39,20 @@ static void finish(seen_query *seen)
     seen->is_done = true;
 }
 
-/* `path` ends with this node. The delay of a tick keeps the link layer from calling back. */
-static void spread(zrp *self, const zrp_zone *zone, const seen_query *seen, const zrp_path *path, swans_address target)
+/* `path` ends with this node. A relay has waited already, and only adds a tick, which keeps the link layer from
+ * calling back. The source waits here, or each retry could meet the same packet of some periodic flow. */
+static void spread(zrp *self, const seen_query *seen, const zrp_path *path, swans_address target)
 {
     zrp_query fields = {.kind = ZRP_FLOOD, .id = seen->id, .target = target};
     size_t room = self->neighbours.count * sizeof(swans_address);
     swans_address *relays = jist_alloc(room);
     if (config_of(self)->spread == ZRP_SPREAD_BORDERCAST) {
         fields.kind = ZRP_BORDERCAST;
-        fields.relay_count = (uint16_t)swans_zrp_choose_relays(self, zone, seen->senders, seen->sender_count, relays);
+        fields.relay_count = (uint16_t)swans_zrp_choose_relays(self, seen->senders, seen->sender_count, relays);
     }
+    jist_time delay = 1 + (path->count == 1 ? swans_random_time(0, config_of(self)->query_jitter) : 0);
     if (fields.kind == ZRP_FLOOD || fields.relay_count)
-        swans_zrp_emit(self, ZRP_BRP, &swans_zrp_query_create(fields, path, relays)->packet, ZRP_EVERYONE, 1);
+        swans_zrp_emit(self, ZRP_BRP, &swans_zrp_query_create(fields, path, relays)->packet, ZRP_EVERYONE, delay);
     jist_free(relays, room);
 }
 
@@ -59,7 +61,7 @@ void swans_zrp_start_query(zrp *self, swans_address target)
 {
     swans_count(&self->layer, ZRP_QUERIES, 1);
     zrp_path path = {1, {swans_own_address(&self->layer)}};
-    spread(self, swans_zrp_cached_zone(self), &(seen_query){.id = self->next_query++}, &path, target);
+    spread(self, &(seen_query){.id = self->next_query++}, &path, target);
 }
 
 static seen_query *remember(zrp *self, const zrp_query *query)
@@ -114,18 +116,16 @@ static void handle(zrp *self, seen_query *seen)
     memcpy(path.nodes, query->nodes, query->count * sizeof *path.nodes);
     path.nodes[query->count] = swans_own_address(&self->layer);
     path.count = query->count + 1U;
-    /* Not the cached zone: a query passes every node, and should not leave one at each. */
-    zrp_zone zone = swans_zrp_search(self, config->radius);
-    if (swans_zrp_extend(&path, &zone, query->target, config->max_hops)) {
+    if (swans_zrp_is_known(self, query->target) &&
+        swans_zrp_extend(&path, swans_zrp_cached_zone(self), query->target, config->max_hops)) {
         finish(seen);
         swans_count(&self->layer, ZRP_REPLIES, 1);
         swans_zrp_send_back(self, ZRP_REPLY, path.nodes, path.count, query->count);
     } else if (must_relay(self, seen)) {
         if (path.count <= config->max_hops)
-            spread(self, &zone, seen, &path, query->target);
+            spread(self, seen, &path, query->target);
         finish(seen);
     }
-    swans_zrp_zone_free(&zone);
     swans_release(&query->packet);
 }
 

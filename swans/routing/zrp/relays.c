@@ -93,14 +93,15 @@ static swans_address take_best_neighbour(cover *self)
     return neighbours[best].address;
 }
 
-size_t swans_zrp_choose_relays(const zrp *self, const zrp_zone *zone, const swans_address *senders, size_t sender_count,
+size_t swans_zrp_choose_relays(const zrp *self, const swans_address *senders, size_t sender_count,
                                swans_address *relays)
 {
     unsigned radius = config_of(self)->radius;
-    cover work = {self, zone, self->neighbours.count, self->neighbours.count / WORD_BITS + 1};
-    size_t sets_size = zone->count * work.words * sizeof *work.first_hops;
+    zrp_zone zone = swans_zrp_search(self, radius);
+    cover work = {self, &zone, self->neighbours.count, self->neighbours.count / WORD_BITS + 1};
+    size_t sets_size = zone.count * work.words * sizeof *work.first_hops;
     work.first_hops = jist_alloc_zeroed(sets_size);
-    work.open = jist_alloc(zone->count * sizeof *work.open);
+    work.open = jist_alloc(zone.count * sizeof *work.open);
     find_open_members(&work, radius, senders, sender_count);
     if (work.open_count)
         find_first_hops(&work, radius);
@@ -109,11 +110,12 @@ size_t swans_zrp_choose_relays(const zrp *self, const zrp_zone *zone, const swan
         relays[count++] = take_best_neighbour(&work);
     /* Anything may lie behind a neighbour whose list has not come. */
     for (size_t n = 1; radius > 1 && n <= work.neighbour_count; n++) {
-        swans_address neighbour = zone->members[n].address;
+        swans_address neighbour = zone.members[n].address;
         if (!links_of(self, neighbour) && !is_among(senders, sender_count, neighbour))
             relays[count++] = neighbour;
     }
     jist_free(work.first_hops, sets_size);
-    jist_free(work.open, zone->count * sizeof *work.open);
+    jist_free(work.open, zone.count * sizeof *work.open);
+    swans_zrp_zone_free(&zone);
     return count;
 }

@@ -37,6 +37,14 @@ zrp_zone swans_zrp_search(const zrp *self, unsigned depth)
     return zone;
 }
 
+bool swans_zrp_is_known(const zrp *self, swans_address target)
+{
+    for (const zrp_link_state *each = NULL; (each = swans_table_next(&self->link_states, each, sizeof *each));)
+        if (is_among(each->links->neighbours, each->links->count, target))
+            return true;
+    return target == swans_own_address(&self->layer) || neighbour_of(self, target);
+}
+
 void swans_zrp_zone_free(zrp_zone *zone)
 {
     jist_free(zone->members, zone->capacity * sizeof(zrp_member));

@@ -21,7 +21,7 @@ static const swans_parameter parameters[] = {
     PARAMETER(links_lifetime, SWANS_INTEGER, "60", 2, 255, "beacons", "after which links with no update are forgotten"),
     PARAMETER(outside_lifetime, SWANS_INTEGER, "4", 1, 255, "beacons",
               "after which the links of a node that left the zone are forgotten"),
-    PARAMETER(query_jitter, SWANS_TIME, "0.05", 0, 1e6, "s", "the longest wait before answering or relaying a query"),
+    PARAMETER(query_jitter, SWANS_TIME, "0.05", 0, 1e6, "s", "the longest wait before sending or answering a query"),
     PARAMETER(query_lifetime, SWANS_TIME, "90", 1, SWANS_MAX_SECONDS, "s", "for which a query is known as seen"),
     PARAMETER(cancel_relays, SWANS_FLAG, "false", 0, 0, "",
               "a relay keeps quiet if any copy leaves it out: cheaper, but a query may miss nodes"),

@@ -75,7 +75,7 @@ typedef struct {
 typedef struct {
     swans_layer layer;
     address_table neighbours, link_states, queries, routes, discoveries;
-    /* Kept only from a packet that needs it until the next change or beacon. */
+    /* Kept from a packet that needs it until the next change or beacon. */
     zrp_zone *zone;
     uint32_t buffered;
     uint16_t sequence, next_query;
@@ -127,6 +127,8 @@ void swans_zrp_free_links(zrp *self);
 
 /* zone.c: shortest paths over those links. */
 zrp_zone swans_zrp_search(const zrp *self, unsigned depth);
+/* Whether any known link leads there. It is much cheaper than a search, and false for most targets. */
+bool swans_zrp_is_known(const zrp *self, swans_address target);
 void swans_zrp_zone_free(zrp_zone *zone);
 /* NULL if it is not in the zone. */
 const zrp_member *swans_zrp_member(const zrp_zone *zone, swans_address address);
@@ -138,7 +140,7 @@ void swans_zrp_forget_zone(zrp *self);
 
 /* relays.c. Chooses neighbours that lead to all peripheral nodes outside the zones of `senders`, and returns
  * how many. `relays` has room for every neighbour. */
-size_t swans_zrp_choose_relays(const zrp *self, const zrp_zone *zone, const swans_address *senders, size_t sender_count,
+size_t swans_zrp_choose_relays(const zrp *self, const swans_address *senders, size_t sender_count,
                                swans_address *relays);
 
 /* brp.c: spreading queries. */
