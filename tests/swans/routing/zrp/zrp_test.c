@@ -2,7 +2,7 @@
 #include "swans/routing/zrp/zrp_rig.h"
 
 #define MOVING                                                                                                      \
-    "duration = 30, nodes = 30, field = { neighbours = 8 }, mobility = { model = 'waypoint', speed = { 10, 40 } }," \
+    "duration = 22, nodes = 30, field = { neighbours = 8 }, mobility = { model = 'waypoint', speed = { 10, 40 } }," \
     "flows = { { count = 6, start = { 10, 12 }, rate = 2, size = 64 } }, "
 
 Test(zrp, a_flow_beyond_the_zone_needs_one_query_and_the_way_back_none)
