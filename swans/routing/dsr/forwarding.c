@@ -6,7 +6,9 @@ enum { MAX_TTL = 255 };
 const swans_ip *swans_dsr_with_options(dsr *self, const swans_ip *packet, const dsr_options *options)
 {
     const swans_packet *payload = packet->packet.payload;
-    const swans_packet *header = swans_dsr_header(options, swans_dsr_options_of(packet) ? payload->payload : payload);
+    if (payload && swans_dsr_options_of(packet))
+        payload = payload->payload;
+    const swans_packet *header = swans_dsr_header(options, payload);
     swans_ip fields = *packet;
     fields.protocol = DSR_PROTOCOL;
     const swans_ip *made = swans_ip_create(&self->layer, fields, header);

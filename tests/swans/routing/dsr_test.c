@@ -1,0 +1,270 @@
+/* One node alone, with packets injected. */
+#include "routing/dsr/options.h"
+#include "swans/rig.h"
+
+#include <stdlib.h>
+
+enum { OTHER_PROTOCOL = 200 };
+
+/* Node 0 is under test. Routes are written as node numbers, as in "3 1 0". */
+static swans_network *alone(const char *parameters)
+{
+    return rig_create(
+        test_format("duration = 400, placement = { {0, 0} }, mac = 'probe', routing = { model = 'dsr', %s }",
+                    parameters),
+        (swans_options){.threads = 1});
+}
+
+static dsr_route parse(const char *text, swans_address *storage)
+{
+    unsigned length = 0;
+    for (char *end = NULL; text && *text; text = end)
+        storage[length++] = address_of(strtoul(text, &end, 10));
+    return (dsr_route){storage, length};
+}
+
+static const char *text_of(dsr_route route)
+{
+    const char *text = "";
+    for (unsigned i = 0; i < route.length; i++)
+        text = test_format("%s%s%u", text, i ? " " : "", route.nodes[i] - SWANS_FIRST_ADDRESS);
+    return text;
+}
+
+typedef struct {
+    swans_ip ip;
+    dsr_options options;
+} blueprint;
+
+static const swans_ip *build(swans_layer *layer, void *context)
+{
+    const blueprint *plan = context;
+    const swans_packet *header = swans_dsr_header(&plan->options, NULL);
+    const swans_ip *packet = swans_ip_create(layer, plan->ip, header);
+    swans_release(header);
+    return packet;
+}
+
+static void hear_routed(swans_network *network, const char *path, unsigned hop, dsr_options options)
+{
+    swans_address nodes[DSR_MAX_NODES] = {0};
+    options.path = parse(path, nodes);
+    options.hop = (uint8_t)hop;
+    bool is_routing = options.message || options.error.reporter;
+    options.next_header = is_routing ? DSR_NO_NEXT_HEADER : OTHER_PROTOCOL;
+    swans_ip ip = {.source = nodes[0], .destination = nodes[options.path.length - 1], .protocol = DSR_PROTOCOL};
+    ip.ttl = 9;
+    ip.is_routing = is_routing;
+    probe_inject(network, 0, nodes[hop - 1], nodes[hop], build, &(blueprint){ip, options});
+}
+
+static void hear_data(swans_network *network, const char *path, unsigned hop)
+{
+    hear_routed(network, path, hop, (dsr_options){0});
+}
+
+static void hear_request(swans_network *network, const char *record, size_t target, uint16_t id, uint8_t ttl)
+{
+    swans_address nodes[DSR_MAX_NODES] = {0};
+    dsr_route route = parse(record, nodes);
+    blueprint plan = {
+        {.source = nodes[0], .destination = SWANS_BROADCAST, .protocol = DSR_PROTOCOL, .ttl = ttl, .is_routing = true},
+        {.message = DSR_REQUEST, .record = route, .target = address_of(target), .request_id = id}};
+    probe_inject(network, 0, nodes[route.length - 1], SWANS_BROADCAST, build, &plan);
+}
+
+static void send_from(swans_layer *layer, void *to)
+{
+    swans_send(layer, (swans_ip){.destination = *(swans_address *)to, .protocol = OTHER_PROTOCOL}, NULL);
+}
+
+static void send_to(swans_network *network, size_t node)
+{
+    cr_assert_eq(swans_visit(network, 0, "dsr", send_from, &(swans_address){address_of(node)}, NULL), SWANS_OK);
+}
+
+static const probe_record *sent_by(swans_network *network, double seconds, size_t expected)
+{
+    rig_run_until(network, seconds);
+    const probe_record *sent = NULL;
+    assert_equal(probe_sent(network, 0, &sent), expected);
+    return sent;
+}
+
+static const dsr_options *options_in(probe_record sent)
+{
+    return swans_dsr_options_of(sent.packet);
+}
+
+#define assert_path(sent, text) cr_assert_str_eq(text_of(options_in(sent)->path), text)
+#define assert_record(sent, text) cr_assert_str_eq(text_of(options_in(sent)->record), text)
+
+Test(dsr, asks_neighbours_then_floods_with_backoff_then_gives_up)
+{
+    static const double times[] = {0, 0.03, 0.53, 1.53, 3.53, 7.53, 15.53, 25.53};
+    swans_network *network = alone("broadcast_jitter = 0");
+    send_to(network, 5);
+    send_to(network, 5);
+    const probe_record *sent = sent_by(network, 400, 8);
+    for (size_t i = 0; i < 8; i++) {
+        assert_near(swans_seconds(sent[i].time), times[i], 1e-9);
+        assert_equal(sent[i].packet->ttl, i ? 255 : 1);
+        assert_equal(options_in(sent[i])->request_id, i);
+    }
+    assert_equal(swans_result(network, "drops.no_route"), 2);
+    swans_destroy(network);
+}
+
+Test(dsr, a_discovery_ends_after_its_last_flood)
+{
+    swans_network *network = alone("max_request_rexmt = 1, nonprop_request_timeout = 0");
+    send_to(network, 5);
+    assert_equal(sent_by(network, 2, 2)[0].packet->ttl, 255);
+    assert_equal(swans_result(network, "drops.no_route"), 1);
+    swans_destroy(network);
+}
+
+Test(dsr, a_reply_sends_the_newest_waiting_packets_in_order)
+{
+    swans_network *network = alone("send_buffer_size = 2");
+    for (int i = 0; i < 3; i++)
+        send_to(network, 5);
+    sent_by(network, 0.02, 1);
+    swans_address nodes[DSR_MAX_NODES];
+    hear_routed(network, "1 0", 1, (dsr_options){.message = DSR_REPLY, .record = parse("0 1 2 5", nodes)});
+    const probe_record *sent = sent_by(network, 60, 3);
+    assert_path(sent[1], "0 1 2 5");
+    assert_equal(sent[1].to, address_of(1));
+    assert_equal(sent[2].packet->id, sent[1].packet->id + 1);
+    assert_equal(swans_result(network, "drops.send_buffer_full"), 1);
+    swans_destroy(network);
+}
+
+Test(dsr, a_request_is_passed_on_once_while_it_has_hops_left)
+{
+    swans_network *network = alone("");
+    hear_request(network, "3 1", 9, 7, 5);
+    hear_request(network, "3 2", 9, 7, 5);
+    hear_request(network, "4 0 2", 9, 1, 5);
+    hear_request(network, "2", 9, 1, 1);
+    const probe_record *sent = sent_by(network, 1, 1);
+    assert_record(sent[0], "3 1 0");
+    assert_equal(sent[0].packet->ttl, 4);
+    assert_equal(swans_result(network, "drops.ttl"), 0);
+    swans_destroy(network);
+}
+
+Test(dsr, request_ids_may_wrap_and_come_out_of_order)
+{
+    static const uint16_t ids[] = {65535, 1, 0, 65535, 0, 1, 200, 1};
+    swans_network *network = alone("");
+    for (size_t i = 0; i < sizeof ids / sizeof *ids; i++)
+        hear_request(network, "3", 9, ids[i], 5);
+    sent_by(network, 1, 4);
+    swans_destroy(network);
+}
+
+Test(dsr, the_target_answers_every_copy)
+{
+    swans_network *network = alone("broadcast_jitter = 0");
+    hear_request(network, "3 1", 0, 7, 5);
+    hear_request(network, "3 2", 0, 7, 5);
+    const probe_record *sent = sent_by(network, 1, 2);
+    assert_record(sent[0], "3 1 0");
+    assert_path(sent[0], "0 1 3");
+    assert_path(sent[1], "0 2 3");
+    swans_destroy(network);
+}
+
+Test(dsr, the_cache_answers_unless_the_route_would_repeat_a_node)
+{
+    swans_network *network = alone("broadcast_jitter = 0");
+    hear_data(network, "1 2 5", 1);
+    hear_request(network, "7", 5, 0, 1);
+    hear_request(network, "8 1", 5, 0, 5);
+    const probe_record *sent = sent_by(network, 1, 2);
+    assert_record(sent[0], "7 0 1 2 5");
+    assert_path(sent[0], "0 7");
+    assert_equal(options_in(sent[1])->message, DSR_REQUEST);
+    swans_destroy(network);
+}
+
+Test(dsr, links_expire_unless_they_are_used)
+{
+    swans_network *network = alone("link_lifetime = 5, used_link_lifetime = 50");
+    hear_data(network, "1 2 5", 1);
+    send_to(network, 2);
+    rig_run_until(network, 40);
+    send_to(network, 2);
+    send_to(network, 5);
+    const probe_record *sent = sent_by(network, 40.02, 3);
+    assert_path(sent[1], "0 1 2");
+    assert_equal(options_in(sent[2])->message, DSR_REQUEST);
+    swans_destroy(network);
+}
+
+Test(dsr, a_break_is_reported_once_and_all_its_packets_are_salvaged)
+{
+    swans_network *network = alone("");
+    probe_set_unreachable(network, 0, address_of(2));
+    hear_data(network, "6 7 5", 1);
+    for (int i = 0; i < 3; i++)
+        hear_data(network, "3 1 0 2 5", 2);
+    const probe_record *sent = sent_by(network, 1, 5);
+    assert_equal(sent[0].to, address_of(2));
+    assert_path(sent[1], "0 1 3");
+    assert_equal(options_in(sent[1])->error.unreachable, address_of(2));
+    for (size_t i = 2; i < 5; i++) {
+        assert_path(sent[i], "0 6 7 5");
+        assert_equal(options_in(sent[i])->salvage, 1);
+        assert_equal(sent[i].packet->ttl, 8);
+    }
+    swans_destroy(network);
+}
+
+Test(dsr, a_packet_is_salvaged_only_so_often)
+{
+    swans_network *network = alone("");
+    probe_set_unreachable(network, 0, address_of(2));
+    hear_data(network, "6 7 5", 1);
+    hear_routed(network, "1 0 2 5", 1, (dsr_options){.salvage = 15});
+    assert_equal(options_in(sent_by(network, 1, 2)[1])->error.salvage, 15);
+    assert_equal(swans_result(network, "drops.link_broken"), 1);
+    swans_destroy(network);
+}
+
+Test(dsr, an_error_outweighs_hearsay_and_rides_on_the_next_request)
+{
+    swans_network *network = alone("");
+    hear_data(network, "1 2 5", 1);
+    hear_routed(network, "2 1 0", 2, (dsr_options){.error = {address_of(2), address_of(0), address_of(5)}});
+    hear_data(network, "1 2 5", 1);
+    send_to(network, 5);
+    assert_equal(options_in(sent_by(network, 0.02, 1)[0])->error.unreachable, address_of(5));
+    hear_data(network, "5 2 1 8", 3);
+    assert_path(sent_by(network, 1, 2)[1], "0 1 2 5");
+    swans_destroy(network);
+}
+
+Test(dsr, a_node_later_on_a_route_shortens_it_once_a_second)
+{
+    swans_network *network = alone("");
+    hear_data(network, "3 1 2 0 5", 2);
+    hear_data(network, "3 1 2 0 5", 2);
+    hear_data(network, "4 0 1 2", 3);
+    const probe_record *sent = sent_by(network, 1.5, 1);
+    assert_record(sent[0], "3 1 0 5");
+    assert_path(sent[0], "0 1 3");
+    hear_data(network, "3 1 2 0 5", 2);
+    sent_by(network, 2, 2);
+    swans_destroy(network);
+}
+
+Test(dsr, without_overhearing_nothing_is_learnt_from_others)
+{
+    swans_network *network = alone("overhearing = false");
+    hear_data(network, "3 1 0 5", 1);
+    send_to(network, 5);
+    assert_equal(options_in(sent_by(network, 0.02, 1)[0])->message, DSR_REQUEST);
+    swans_destroy(network);
+}
