@@ -113,7 +113,7 @@ void swans_aodv_await_route(aodv *self, const swans_ip *packet)
         return;
     const aodv_route *old = swans_aodv_entry(self, packet->destination);
     begin(self, (discovery){.destination = packet->destination,
-                            .ttl = old ? widen(config, old->hops) : within_diameter(config, config->ttl_start),
+                            .ttl = within_diameter(config, old ? old->hops + config->ttl_increment : config->ttl_start),
                             .requests_left = (uint8_t)(config->rreq_retries + 1)});
 }
 
