@@ -91,9 +91,8 @@ static bool find_detour(zrp *self, const zrp_routed *route, size_t own_position,
 }
 
 /* The source hears of the break and then of the detour, so that it need not query again. */
-static void handle_break(zrp *self, const swans_ip *packet, size_t own_position)
+static void handle_break(zrp *self, const swans_ip *packet, const zrp_routed *route, size_t own_position)
 {
-    const zrp_routed *route = source_route_of(packet);
     swans_count(&self->layer, ZRP_ERRORS, 1);
     swans_zrp_send_back(self, ZRP_ERROR, route->nodes, own_position + 2, own_position);
     zrp_path detour;
@@ -124,7 +123,7 @@ void swans_zrp_route(swans_layer *layer, const swans_ip *packet, const swans_hop
     } else if (neighbour_of(self, route->nodes[route->position + 1])) {
         send_along(self, packet, route->nodes, route->count, route->position + 1U);
     } else {
-        handle_break(self, packet, route->position);
+        handle_break(self, packet, route, route->position);
     }
 }
 
@@ -133,7 +132,7 @@ static void reroute(zrp *self, const swans_ip *packet, bool was_tried)
 {
     const zrp_routed *route = source_route_of(packet);
     if (route && route->position > 1) {
-        handle_break(self, packet, route->position - 1U);
+        handle_break(self, packet, route, route->position - 1U);
         return;
     }
     const swans_ip *plain = unwrap(self, packet);
