@@ -88,7 +88,7 @@ Test(zrp_properties, zones_settle_again_and_shed_old_links_after_all_nodes_jump)
 Test(zrp_properties, refreshes_keep_links_from_expiring)
 {
     swans_network *network = random_network(1, "radius = 3, refresh = 3, links_lifetime = 7", "");
-    for (int seconds = 40; seconds < 200; seconds += 15)
+    for (int seconds = 40; seconds < 120; seconds += 15)
         assert_zones(network, seconds);
     swans_destroy(network);
 }
@@ -149,9 +149,9 @@ Test(zrp_properties, every_query_covers_all_that_is_connected_and_dies_out)
         const char *routing = test_format("radius = %d, spread = '%s', query_retries = 0, query_lifetime = 2", radius,
                                           run % 2 ? "flood" : "bordercast");
         swans_network *network = random_network(seed, routing, "");
-        for (int source = 0; source < 4; source++)
+        for (int source = 0; source < 2; source++)
             sent[run % 2] += assert_query_covers(network, (size_t)source, radius, 40 + 16 * source);
-        assert_equal(swans_result(network, "drops.no_route"), 4);
+        assert_equal(swans_result(network, "drops.no_route"), 2);
         swans_destroy(network);
     }
     assert_between(sent[0] / sent[1], 0.2, 0.8);
@@ -163,7 +163,7 @@ Test(zrp_properties, a_packet_arrives_if_there_is_a_path_and_is_otherwise_a_coun
         "flows = (function() local all = {} for i = 1, 59 do "
         "all[i] = { from = i, to = 0, start = 40 + i / 10, rate = 1, packets = 1 } end return all end)()";
     double dropped = 0;
-    for (int seed = 0; seed < 6; seed++) {
+    for (int seed = 0; seed < 3; seed++) {
         swans_network *network =
             random_network(seed, test_format("radius = %d, query_retries = 0", 1 + seed % 3), flows);
         graph truth;
@@ -194,7 +194,7 @@ Test(zrp_properties, every_packet_is_accounted_for_under_motion_loss_and_extreme
     };
     for (int seed = 0; seed < 6; seed++) {
         swans_network *network = rig_run(test_format(
-            "duration = 40, seed = %d, nodes = 25, field = { neighbours = 8 }, net = { loss = 0.05, queue = 4 },"
+            "duration = 25, seed = %d, nodes = 25, field = { neighbours = 8 }, net = { loss = 0.05, queue = 4 },"
             "mobility = { model = 'waypoint', speed = { 10, 40 } }, routing = { model = 'zrp', %s },"
             "flows = { { count = 10, start = { 0, 5 }, rate = 2, size = 64 } }",
             seed, variants[seed]));

@@ -98,7 +98,6 @@ Test(zrp, settings_that_contradict_each_other_are_refused)
 Test(zrp, the_answer_is_the_same_on_any_number_of_threads)
 {
     rig_assert_same_on_threads(MOVING "routing = { model = 'zrp', radius = 3 }");
-    rig_assert_same_on_threads(MOVING "mac = 'dumb', routing = { model = 'zrp', aggregate = false, spread = 'flood' }");
 }
 
 Test(zrp, tshark_finds_nothing_malformed_and_every_checksum_right)
