@@ -37,7 +37,7 @@ void jist_agenda_begin_(void)
 
 void jist_agenda_end_(void)
 {
-    catch_up(running_worker());
+    jist_catch_up();
     jist_destroy(jist_this());
 }
 
@@ -202,7 +202,7 @@ jist_wake_reason jist_wait_for(const jist_trigger *triggers, size_t count, jist_
     JIST_REQUIRE(count <= INT_MAX, "too many triggers: %zu", count);
     for (size_t i = 0; i < count; i++)
         JIST_REQUIRE(triggers[i].test || triggers[i].kind_, "trigger %zu has no test", i);
-    catch_up(self);
+    jist_catch_up();
     jist_time deadline = jist_timeout_deadline(self, backstop);
     size_t extra = count ? sizeof(vigil) + count * sizeof *triggers : 0;
     waiter *waiting = jist_new_waiter(self, count ? "a trigger or an action" : "an action", NULL, 0, extra);

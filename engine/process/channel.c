@@ -128,7 +128,7 @@ int jist_select(const jist_choice *choices, size_t count, jist_time timeout)
         JIST_REQUIRE(handle_group(choices[i].channel.handle) == handle_group(running->current.target),
                      "choice %zu: the channel is not in the caller's group", i);
     }
-    catch_up(running);
+    jist_catch_up();
     jist_time deadline = jist_timeout_deadline(running, timeout);
     for (size_t i = 0; i < count; i++) {
         channel *each = state_of(choices[i].channel);

@@ -127,6 +127,13 @@ void jist_wait(jist_time duration)
     jist_context_suspend(self, NULL);
 }
 
+void jist_catch_up(void)
+{
+    const worker *self = running_worker();
+    if (self->now != self->current.time)
+        jist_wait(0);
+}
+
 uint64_t jist_drop_call_box(worker *self, call_box *box)
 {
     uint64_t resume = box->caller_frame ? call_with_pointer(CALL_RESUME, box->caller_frame) : 0;

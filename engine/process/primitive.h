@@ -19,11 +19,4 @@ static inline jist_time set_out_for(worker *self, jist_handle primitive)
     return left;
 }
 
-/* For operations that work only in the caller's group: lets the event's time catch up with its own. */
-static inline void catch_up(const worker *self)
-{
-    if (self->now != self->current.time)
-        jist_wait(0);
-}
-
 #endif

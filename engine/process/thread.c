@@ -29,7 +29,7 @@ static void thread_on_run(thread *self)
 {
     self->function(self->argument);
     /* It ends at its local time. */
-    catch_up(running_worker());
+    jist_catch_up();
     jist_destroy(jist_this());
 }
 
@@ -70,7 +70,7 @@ bool jist_thread_join(jist_thread target, jist_time timeout)
     worker *running = running_worker();
     JIST_REQUIRE(handle_group(target.handle) == handle_group(running->current.target),
                  "cannot join a thread of another group: let it signal a channel or a semaphore");
-    catch_up(running);
+    jist_catch_up();
     jist_time deadline = jist_timeout_deadline(running, timeout);
     if (!jist_exists(target.handle))
         return true;

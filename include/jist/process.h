@@ -14,6 +14,9 @@
 /** Suspends the caller until local time plus `duration`. Other events run meanwhile. */
 JIST_API void jist_wait(jist_time duration);
 
+/** If the caller has slept, waits until the rest of its group has reached its local time. */
+JIST_API void jist_catch_up(void);
+
 /** Calls `function` on a new stack of at least `size` bytes, whose locals stay in place while it
  *  blocks. That costs a few pages of memory and two memory mappings. */
 JIST_API void jist_on_own_stack(size_t size, jist_function *function, void *context);

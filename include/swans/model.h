@@ -96,6 +96,8 @@ typedef struct {
     /** Gets the packets of this IP protocol that are for this node or for all. */
     uint8_t protocol;
     void (*receive)(swans_layer *self, const swans_ip *packet, swans_hop from);
+    /** Runs as a process of its own once all layers have started, and may block. See <swans/socket.h>. */
+    void (*main)(swans_layer *self);
 } swans_model;
 
 /** Makes a model known to scenarios. `model` must last as long as the process. */

@@ -27,6 +27,8 @@ typedef struct {
     bool profile;
     /** How many of the events that led to a failure its message lists. */
     unsigned trace_depth;
+    /** Lets the scenario start real programs, which can do to files all that the caller can. */
+    bool allow_exec;
 } swans_options;
 
 /** Checks the whole scenario, reads the files that it names, and builds the nodes. `options` may be NULL. */

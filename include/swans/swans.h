@@ -7,6 +7,7 @@
 #include <swans/mac.h>
 #include <swans/net.h>
 #include <swans/network.h>
+#include <swans/socket.h>
 #include <swans/udp.h>
 
 #endif

@@ -73,7 +73,8 @@ static int run(int count, char **arguments)
     swans_network *network = NULL;
     swans_status status = load_scenario(&shared, &scenario, &error);
     if (status == SWANS_OK)
-        status = swans_create(scenario, &(swans_options){.threads = 1}, &network, &error);
+        status = swans_create(scenario, &(swans_options){.threads = 1, .allow_exec = true /* nothing runs */}, &network,
+                              &error);
     if (status == SWANS_OK)
         status = print_positions(network, times, &error);
     swans_destroy(network);

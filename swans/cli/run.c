@@ -10,7 +10,8 @@ enum {
     OPTION_LOG,
     OPTION_WATCH,
     OPTION_PROFILE,
-    OPTION_CAUSES
+    OPTION_CAUSES,
+    OPTION_ALLOW_EXEC
 };
 
 typedef struct {
@@ -37,6 +38,9 @@ static int take_option(void *context, int option, char *value)
         return 0;
     case OPTION_WATCH:
         asked->options.watched_nodes = value;
+        return 0;
+    case OPTION_ALLOW_EXEC:
+        asked->options.allow_exec = true;
         return 0;
     case OPTION_PROFILE:
         asked->options.profile = true;
@@ -67,6 +71,7 @@ static int run(int count, char **arguments)
         {"pcap", required_argument, NULL, OPTION_PCAP},
         {"log", required_argument, NULL, OPTION_LOG},
         {"watch", required_argument, NULL, OPTION_WATCH},
+        {"allow-exec", no_argument, NULL, OPTION_ALLOW_EXEC},
         {"profile", no_argument, NULL, OPTION_PROFILE},
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
@@ -112,6 +117,7 @@ const command run_command = {
     "  --pcap FILE       capture the frames on the air\n"
     "  --log FILE        log each packet's events as CSV, or as JSON Lines if FILE ends in .jsonl\n"
     "  --watch A,B,...   capture and log only at these nodes\n"
+    "  --allow-exec      let the scenario start real programs\n"
     "  --profile         show events and time by method, and memory by kind\n"
     "  --causes N        if the run fails, list the N events that led there\n",
     run,

@@ -59,6 +59,21 @@ static void place_node(swans_network *network, node *host, uint32_t number, unsi
     swans_field_add_node(network->field, host, worker);
 }
 
+static void run_main(void *argument)
+{
+    swans_layer *layer = *(swans_layer **)argument;
+    layer->info_->model->main(layer);
+}
+
+static void start_layer(swans_layer *layer)
+{
+    const swans_model *model = layer->info_->model;
+    if (model->start)
+        model->start(layer);
+    if (model->main)
+        jist_thread_start(run_main, (void *)&layer, sizeof(swans_layer *));
+}
+
 static void start_nodes(const swans_network *network)
 {
     jist_handle driver = jist_this();
@@ -67,8 +82,7 @@ static void start_nodes(const swans_network *network)
         jist_visit(host->entity);
         for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count;
              info++)
-            if (info->model->start)
-                info->model->start(layer_in(host, info));
+            start_layer(layer_in(host, info));
         at += host->stack->node_size;
     }
     jist_visit(driver);

@@ -105,12 +105,23 @@ static bool count_nodes(reader *self, const json_t *placement, uint32_t stated, 
     return network->stacks && network->places;
 }
 
+/* The first radio that more than half of the nodes have, if there is such a one (Boyer and Moore's vote). */
+static const radio_kind *usual_radio(const swans_network *network)
+{
+    uint16_t leader = 0;
+    for (uint32_t i = 0, lead = 0; i < network->node_count; i++) {
+        leader = lead ? leader : network->stacks[i]->radio_kinds[0];
+        lead = network->stacks[i]->radio_kinds[0] == leader ? lead + 1 : lead - 1;
+    }
+    return &network->field->kinds[leader];
+}
+
 static bool size_field(reader *self, bool placed_by_rule)
 {
     swans_network *network = self->network;
     field *medium = network->field;
     if (medium->config.neighbours > 0) {
-        double range = swans_decoding_range(medium, &medium->kinds[network->stacks[0]->radio_kinds[0]]);
+        double range = swans_decoding_range(medium, usual_radio(network));
         double side = range * sqrt(M_PI * network->node_count / medium->config.neighbours);
         if (!(side >= 1e-3 && side <= FARTHEST_COORDINATE))
             return swans_refuse(self, "field.neighbours", "gives a field of %g m, which is out of range", side);

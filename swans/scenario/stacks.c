@@ -1,6 +1,7 @@
 /* Stacks. Overrides and applications each apply to a subset of the nodes, and nodes that are in the same
  * subsets share one stack. */
 #include "core/registry.h"
+#include "exec/program.h"
 #include "field/field.h"
 #include "mobility/trace.h"
 #include "net/ip.h"
@@ -96,6 +97,8 @@ static bool read_subsets(builder *self)
         if (!swans_read_model(in, key.text, each, SWANS_APPLICATION, NULL, "nodes", &self->app_models[i]) ||
             !read_subset(self, key.text, json_object_get(each, "nodes"), overrides + i))
             return false;
+        if (self->app_models[i].model == &swans_exec_model && !in->network->options.allow_exec)
+            return swans_refuse(in, key.text, "it starts a real program, which needs --allow-exec");
     }
     return self->app_models;
 }

@@ -50,8 +50,8 @@ Test(field, signals_wrap_around_the_edges_if_asked)
 
 Test(field, neighbours_sizes_the_field_for_that_mean_degree)
 {
-    swans_network *network =
-        rig_run("duration = 5, nodes = 3000, field = { neighbours = 10, wrap = true }, apps = { 'heartbeat' }");
+    swans_network *network = rig_run("duration = 5, nodes = 3000, field = { neighbours = 10, wrap = true }, overrides "
+                                     "= { { nodes = {0}, radio = { power = 0 } } }, apps = { 'heartbeat' }");
     assert_near(swans_result(network, "heartbeat.received") / swans_result(network, "heartbeat.sent"), 10, 0.3);
     swans_destroy(network);
 }

@@ -1,0 +1,108 @@
+/* The "exec" application. */
+#include "exec/program.h"
+
+#include <stdarg.h>
+
+enum { TIMER_START, TIMER_LOOK };
+
+static const swans_parameter parameters[] = {
+    SWANS_PARAMETER(exec_config, command, SWANS_TEXTS, NULL, 0, 0, "",
+                    "the program and its arguments; {node} here and in files is the node's name"),
+    SWANS_PARAMETER(exec_config, start, SWANS_TIME, "0", 0, SWANS_MAX_SECONDS, "s", "when it is started"),
+    {"stdin", SWANS_PATH, offsetof(exec_config, stdin_file), NULL, 0, 0, "", "by default empty"},
+    {"stdout", SWANS_PATH, offsetof(exec_config, stdout_file), NULL, 0, 0, "",
+     "by default the simulator's standard error"},
+    {"stderr", SWANS_PATH, offsetof(exec_config, stderr_file), NULL, 0, 0, "", "likewise"},
+    SWANS_PARAMETER(exec_config, directory, SWANS_PATH, ".", 0, 0, "", "where it runs"),
+    SWANS_PARAMETER(exec_config, environment, SWANS_TEXTS, NULL, 0, 0, "", "NAME=value; it inherits only PATH"),
+    SWANS_PARAMETER(exec_config, patience, SWANS_REAL, "10", 0.1, 1e6, "s",
+                    "of real time that it may compute or hang at one simulated instant"),
+    {0},
+};
+
+static const swans_counter counters[] = {
+    [EXEC_STARTED] = {"exec.started", "programs started"},
+    [EXEC_SUCCEEDED] = {"exec.succeeded", "programs that ended with status 0"},
+    [EXEC_FAILED] = {"exec.failed", "programs that ended with another status"},
+    [EXEC_CALLS] = {"exec.calls", "system calls that the simulation answered"},
+    {0},
+};
+
+static const char *configure(void *settings)
+{
+    const exec_config *config = settings;
+    for (size_t i = 0; i < config->environment.count; i++)
+        if (!strchr(config->environment.items[i], '='))
+            return "each entry of environment must be NAME=value";
+    return config->command.count && *config->command.items[0] ? NULL
+                                                              : "needs command = { \"program\", \"argument\", ... }";
+}
+
+void swans_program_fail(const program *self, const char *format, ...)
+{
+    char cause[512];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    char name[16];
+    jist_fail("program %s on node %s %s", ((const exec_config *)swans_config(&self->layer))->command.items[0],
+              swans_name_of(self->layer.info_->network, node_number(node_of(&self->layer)), name), cause);
+}
+
+static void start(swans_layer *layer)
+{
+    swans_schedule(layer, ((const exec_config *)swans_config(layer))->start, TIMER_START, 0);
+}
+
+static void look_at(program *self, jist_time time)
+{
+    if (jist_timer_pending(self->next_look) && self->next_look_at <= time)
+        return;
+    jist_cancel(self->next_look);
+    self->next_look_at = time;
+    if (time != JIST_END)
+        self->next_look = swans_arm(&self->layer, time - jist_now(), TIMER_LOOK, 0);
+}
+
+void swans_stir_program(void *self)
+{
+    look_at(self, jist_now());
+}
+
+static void timer(swans_layer *layer, unsigned kind, uint32_t value)
+{
+    (void)value;
+    program *self = (program *)layer;
+    if (kind == TIMER_START) {
+        self->random = jist_random();
+        swans_launch(self);
+        swans_count(layer, EXEC_STARTED, 1);
+    }
+    swans_run_program(self);
+    jist_time next = self->pid && self->alarm.due ? self->alarm.due : JIST_END;
+    for (const task *each = self->tasks; each; each = each->next)
+        next = each->wake_at < next ? each->wake_at : next;
+    /* An alarm that is overdue waits for the first thread's next wait. */
+    look_at(self, next > jist_now() ? next : jist_now() + 1);
+}
+
+static void stop(swans_layer *layer)
+{
+    swans_end_program((program *)layer, false);
+}
+
+const swans_model swans_exec_model = {
+    SWANS_APPLICATION,
+    "exec",
+    "runs an unmodified Linux program; needs --allow-exec",
+    parameters,
+    counters,
+    sizeof(exec_config),
+    sizeof(program),
+    configure,
+    start,
+    stop,
+    timer,
+};
+SWANS_REGISTER(swans_exec_model);

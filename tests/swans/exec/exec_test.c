@@ -1,0 +1,176 @@
+/* Every command here runs in an empty network namespace of its own. */
+#include "swans/rig.h"
+
+#include <stdlib.h>
+
+#define CHAIN "placement = { {0, 0}, {500, 0}, {1000, 0}, {1500, 0} }, routing = 'aodv', "
+
+static command_result confined(const char *script)
+{
+    return test_command("cd %s && unshare --map-root-user --net sh %s", test_path(""), test_file("script.sh", script));
+}
+
+static command_result simulate(const char *keys, const char *options)
+{
+    test_file("s.lua", test_format("return { %s }", keys));
+    return confined(test_format("swans run s.lua --allow-exec %s", options));
+}
+
+static command_result run_alone(const char *entry)
+{
+    return simulate(test_format("duration = 100000, " CHAIN
+                                "apps = { { model = 'exec', nodes = {2}, stdout = 'out', %s } }",
+                                entry),
+                    "");
+}
+
+static const char *digest_in(command_result result)
+{
+    cr_assert_eq(result.status, 0, "%s", result.err);
+    return test_format("%.27s", strstr(result.out, "digest"));
+}
+
+Test(exec, the_kernel_keeps_a_program_from_a_real_listener)
+{
+    test_file("s.lua", "return { duration = 1, placement = { {0, 0} }, apps = { { model = 'exec', command = { "
+                       "'subject', 'knock' }, stdout = 'out' } } }");
+    command_result result = confined(
+        "ip link set lo up\nnc -lkdvn 127.0.0.1 4000 2> heard & listener=$!\nuntil grep -q Listening heard; do sleep "
+        "0.02; done\n"
+        "swans run s.lua --allow-exec > /dev/null; cat out; grep -c Connection heard\nsubject knock; kill $listener");
+    cr_assert_str_eq(result.out, "EACCES ECONNREFUSED 0\nmade connected connected ", "%s%s", result.out, result.err);
+}
+
+Test(exec, a_scenario_needs_permission_and_arguments_pass_through_no_shell)
+{
+    assert_contains(
+        rig_refusal("duration = 1, placement = { {0, 0} }, apps = { { model = 'exec', command = { 'true' } } }"),
+        "apps.1: it starts a real program, which needs --allow-exec");
+    digest_in(run_alone("command = { 'echo', '$HOME; `id` *', '{node}' }"));
+    cr_assert_str_eq(test_read(test_path("out")), "$HOME; `id` * 2\n");
+}
+
+Test(exec, socket_calls_give_what_they_give_on_linux)
+{
+    const char *real = confined("ip link set lo up && exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&- conformance").out;
+    cr_assert_gt(strlen(real), 3000);
+    digest_in(run_alone("command = { 'conformance' }"));
+    test_file("real", real);
+    command_result difference = test_command("cd %s && diff real out", test_path(""));
+    cr_assert_eq(difference.status, 0, "%s", difference.out);
+}
+
+Test(exec, names_clocks_and_random_bytes_are_the_simulation_s)
+{
+    digest_in(run_alone("command = { 'subject', 'host' }, start = 5"));
+    const char *first = test_read(test_path("out"));
+    assert_contains(first, "node2 10.0.0.2 1 946771205 0\nrandom ");
+    digest_in(run_alone("command = { 'subject', 'host' }, start = 5"));
+    cr_assert_str_eq(test_read(test_path("out")), first);
+    assert_contains(run_alone("command = { 'sleep', '3600' }").out, "started 1, succeeded 1");
+}
+
+Test(exec, a_busy_wait_lets_time_pass)
+{
+    assert_contains(run_alone("command = { 'subject', 'watch the clock' }").out, "started 1, succeeded 1");
+}
+
+Test(exec, what_is_not_supported_is_named_with_its_program_and_node)
+{
+    test_file("text", "no program");
+    test_command("chmod +x %s", test_path("text"));
+    static const char *const cases[][2] = {
+        {"command = { 'subject', 'crash' }", "program subject on node 2 was killed by signal 11"},
+        {"command = { 'subject', 'fork' }", "program subject on node 2 starts another process"},
+        {"command = { 'subject', 'spin' }, patience = 0.1", "on node 2 spins"},
+        {"command = { 'subject', 'hang' }, patience = 0.2", "on node 2 has hung"},
+        {"command = { 'static_subject' }", "program static_subject on node 2 is statically linked"},
+        {"command = { 'env', 'static_subject' }", "is statically linked"},
+        {"command = { 'no-such-program' }", "cannot be started: not on the PATH"},
+        {"command = { './text' }", "cannot be started: it is no program"},
+        {"command = { 'cat' }, stdin = 'absent'", "absent: No such file"},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        command_result result = run_alone(cases[i][0]);
+        assert_contains(result.err, cases[i][1]);
+        cr_assert_eq(result.status, 1);
+    }
+    command_result failed = run_alone("command = { 'subject', 'status' }");
+    assert_contains(failed.err, "program subject on node 2 ended with status 3");
+    assert_contains(failed.out, "failed 1");
+}
+
+Test(exec, no_child_outlives_a_simulator_that_is_killed)
+{
+    test_file("s.lua", "return { duration = 1, placement = { {0, 0} }, apps = { { model = 'exec', command = { "
+                       "'subject', 'spin' }, patience = 60 } } }");
+    command_result result = confined("swans run s.lua --allow-exec & simulator=$!\n"
+                                     "until child=$(cat /proc/$simulator/task/*/children) && grep -qs subject "
+                                     "/proc/${child% }/comm; do sleep 0.02; done\n"
+                                     "kill -KILL $simulator\nfor try in $(seq 200); do grep -qs 'State:.[^Z]' "
+                                     "/proc/${child% }/status || exit 0; sleep 0.02; done\n"
+                                     "kill -KILL $child; exit 1");
+    cr_assert_eq(result.status, 0);
+}
+
+Test(exec, netcat_moves_a_megabyte_over_three_hops_alike_on_one_and_two_threads)
+{
+    const char *keys =
+        "duration = 200, " CHAIN
+        "apps = { { model = 'exec', nodes = {3}, command = { 'nc', '-dl', '5000' }, stdout = 'copy' },"
+        "{ model = 'exec', nodes = {0}, command = { 'nc', '-N', 'node3', '5000' }, stdin = 'file', start = 1 } }";
+    cr_assert_eq(test_command("seq 200000 | head -c 1048576 > %s", test_path("file")).status, 0);
+    const char *digest = digest_in(simulate(keys, "--threads 1"));
+    command_result two = simulate(keys, "--threads 2");
+    cr_assert_str_eq(digest_in(two), digest);
+    assert_contains(two.out, "succeeded 2");
+    cr_assert_eq(test_command("cd %s && cmp file copy", test_path("")).status, 0);
+}
+
+Test(exec, curl_fetches_a_file_from_a_python_server)
+{
+    test_file("server.py",
+              "from http.server import *\nHTTPServer(('', 8000), SimpleHTTPRequestHandler).serve_forever()\n");
+    const char *keys =
+        "duration = 30, " CHAIN
+        "apps = { { model = 'exec', nodes = {3}, command = { '/usr/bin/python3', 'server.py' }, stderr = 'log' },"
+        "{ model = 'exec', nodes = {0}, command = { 'curl', '-q', '-sS', 'http://node3:8000/file' }, stdout = 'copy', "
+        "start = 1 } }";
+    cr_assert_eq(test_command("cd %s && seq 30000 > file", test_path("")).status, 0);
+    const char *digest = digest_in(simulate(keys, "--threads 1"));
+    cr_assert_str_eq(digest_in(simulate(keys, "--threads 2")), digest);
+    cr_assert_eq(test_command("cd %s && cmp file copy", test_path("")).status, 0);
+    assert_contains(test_read(test_path("log")), "10.0.0.1 - - [01/Jan/2000");
+}
+
+Test(exec, iperf3_reports_what_a_native_flow_achieves)
+{
+    const char *keys =
+        "duration = 90, " CHAIN
+        "apps = { { model = 'exec', nodes = {3}, command = { 'iperf3', '-s', '-1' }, stdout = 'server' },"
+        "{ model = 'exec', nodes = {0}, command = { 'iperf3', '-c', 'node3', '-t', '60', '-f', 'k', '-M', '1000' }, "
+        "stdout = 'client', start = 1 } }";
+    const char *digest = digest_in(simulate(keys, "--threads 1"));
+    cr_assert_str_eq(digest_in(simulate(keys, "--threads 2")), digest);
+    double reported = strtod(test_command("awk '/receiver/ { print $7 }' %s", test_path("client")).out, NULL);
+    swans_network *network =
+        rig_run("duration = 61, " CHAIN "flows = { { from = 0, to = 3, start = 1, transport = 'tcp', size = 1000 } }");
+    assert_near(reported / swans_result(network, "flows.goodput_kbps"), 1, 0.1);
+    swans_destroy(network);
+}
+
+/* Forking is slow under a sanitizer. */
+#if defined(JIST_THREAD_SANITIZER) || defined(JIST_ADDRESS_SANITIZER)
+enum { CROWD = 20 };
+#else
+enum { CROWD = 500 };
+#endif
+
+Test(exec, hundreds_of_processes_run_at_once)
+{
+    command_result result = simulate(test_format("duration = 10, nodes = %d, field = { neighbours = 10 }, apps = { { "
+                                                 "model = 'exec', command = { 'sleep', '5' } } }",
+                                                 CROWD),
+                                     "--threads 2");
+    assert_contains(result.out, test_format("started %d, succeeded %d", CROWD, CROWD));
+}

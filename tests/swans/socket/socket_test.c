@@ -1,0 +1,157 @@
+#include "swans/rig.h"
+
+/* Nodes 0 and 1 each run a function, and note what they see in a text of their own. */
+static void (*roles[2])(swans_layer *self);
+static char notes[2][512];
+
+static void play(swans_layer *self)
+{
+    roles[swans_own_address(self) - SWANS_FIRST_ADDRESS](self);
+}
+
+static const swans_model player = {SWANS_APPLICATION, "player", .main = play};
+SWANS_REGISTER(player);
+
+static void note(const swans_layer *self, ptrdiff_t result, const char *text)
+{
+    char *own = notes[swans_own_address(self) - SWANS_FIRST_ADDRESS];
+    size_t used = strlen(own);
+    if (result < 0)
+        (void)snprintf(own + used, sizeof notes[0] - used, "%s@%.0f ", strerrorname_np((int)-result),
+                       swans_seconds(jist_now()));
+    else
+        (void)snprintf(own + used, sizeof notes[0] - used, "%td%.*s ", result, (int)result, text);
+}
+
+static void assert_notes(void (*first)(swans_layer *), void (*second)(swans_layer *), const char *first_notes,
+                         const char *second_notes)
+{
+    roles[0] = first;
+    roles[1] = second;
+    for (unsigned threads = 1; threads <= 2; threads++) {
+        memset(notes, 0, sizeof notes);
+        rig_answer("duration = 100, placement = { {0, 0}, {100, 0} }, apps = { 'player' }",
+                   (swans_options){.threads = threads});
+        cr_assert_str_eq(notes[0], first_notes, "%s", notes[0]);
+        cr_assert_str_eq(notes[1], second_notes, "%s", notes[1]);
+    }
+}
+
+static swans_socket *bound(swans_layer *self, swans_socket_type type, uint16_t port)
+{
+    swans_socket *socket = swans_socket_open(self, type);
+    JIST_REQUIRE(swans_socket_bind(socket, port) == 0 && (type == SWANS_UDP || swans_socket_listen(socket, 1) == 0),
+                 "cannot bind");
+    return socket;
+}
+
+static void read_lines(swans_layer *self)
+{
+    swans_socket *connection = NULL;
+    swans_socket_accept(bound(self, SWANS_TCP, 80), &connection);
+    swans_socket_set_timeout(connection, 2 * SWANS_SECOND);
+    char line[8];
+    for (ptrdiff_t size = 1; size;)
+        note(self, size = swans_socket_read_line(connection, line, sizeof line), line);
+    swans_socket_print(connection, "port %d", swans_socket_local(connection).port);
+    swans_socket_close(connection);
+}
+
+static void write_lines(swans_layer *self)
+{
+    swans_socket *socket = swans_socket_open(self, SWANS_TCP);
+    note(self, swans_socket_connect(socket, (swans_endpoint){address_of(0), 81}), "");
+    note(self, swans_socket_connect(socket, (swans_endpoint){swans_resolve(self, "0"), 80}), "");
+    swans_socket_print(socket, "one\ntw");
+    jist_sleep(3 * SWANS_SECOND);
+    swans_socket_print(socket, "o\n0123456789");
+    swans_socket_shutdown(socket, SWANS_WRITE);
+    note(self, swans_socket_send(socket, "x", 1, NULL), "");
+    char reply[16];
+    note(self, swans_socket_receive(socket, reply, sizeof reply, NULL), reply);
+    note(self, swans_socket_receive(socket, reply, sizeof reply, NULL), reply);
+}
+
+Test(socket, streams_give_whole_lines_and_can_be_half_closed)
+{
+    assert_notes(read_lines, write_lines, "4one\n EAGAIN@2 4two\n 70123456 3789 0 ",
+                 "ECONNREFUSED@0 0 EPIPE@3 7port 80 0 ");
+}
+
+static void wait_on_several(swans_layer *self)
+{
+    swans_socket_wait sockets[] = {{bound(self, SWANS_UDP, 1), SWANS_READ},
+                                   {bound(self, SWANS_UDP, 2), SWANS_READ},
+                                   {bound(self, SWANS_TCP, 2), SWANS_READ}};
+    note(self, swans_socket_bind(swans_socket_open(self, SWANS_UDP), 1), "");
+    char data[4];
+    for (int ready; (ready = swans_socket_poll(sockets, 3, 5 * SWANS_SECOND)) && !sockets[2].ready;)
+        note(self,
+             ready == 1 ? swans_socket_receive(sockets[sockets[0].ready ? 0 : 1].socket, data, sizeof data, NULL)
+                        : -EINVAL,
+             data);
+    note(self, swans_socket_poll(sockets, 2, SWANS_SECOND), "");
+    note(self, swans_socket_receive(sockets[2].socket, data, sizeof data, NULL), data);
+}
+
+static void send_to_several(swans_layer *self)
+{
+    swans_socket *socket = swans_socket_open(self, SWANS_UDP);
+    note(self, swans_socket_send(socket, "a", 1, NULL), "");
+    swans_socket_send(socket, "truncated", 9, &(swans_endpoint){address_of(0), 2});
+    jist_wait(SWANS_SECOND);
+    swans_socket_send(socket, "all", 3, &(swans_endpoint){SWANS_BROADCAST, 1});
+    jist_wait(SWANS_SECOND);
+    swans_socket_connect(swans_socket_open(self, SWANS_TCP), (swans_endpoint){address_of(0), 2});
+}
+
+Test(socket, one_process_can_wait_on_several)
+{
+    assert_notes(wait_on_several, send_to_several, "EADDRINUSE@0 4trun 3all 0 ENOTCONN@3 ", "EDESTADDRREQ@0 ");
+}
+
+static void close_later(void *socket)
+{
+    jist_wait(7 * SWANS_SECOND);
+    swans_socket_close(*(swans_socket **)socket);
+}
+
+static void never_read(swans_layer *self)
+{
+    swans_socket *listener = bound(self, SWANS_TCP, 80);
+    swans_socket *connection = NULL;
+    swans_socket_accept(listener, &connection);
+    jist_thread_start(close_later, (void *)&listener, sizeof(swans_socket *));
+    swans_socket *second = NULL;
+    note(self, swans_socket_accept(listener, &second), "");
+    jist_wait(13 * SWANS_SECOND);
+    swans_socket_close(connection);
+    swans_socket_receive(bound(self, SWANS_UDP, 9), NULL, 0, NULL);
+}
+
+static void write_too_much(swans_layer *self)
+{
+    swans_socket *socket = swans_socket_open(self, SWANS_TCP);
+    swans_socket_connect(socket, (swans_endpoint){address_of(0), 80});
+    swans_socket_set_timeout(socket, 10 * SWANS_SECOND);
+    ptrdiff_t sent = swans_socket_send(socket, NULL, 100000000, NULL);
+    note(self, sent > 0 && sent < 1000000 ? -EAGAIN : sent, "");
+    swans_socket_set_timeout(socket, JIST_END);
+    note(self, swans_socket_send(socket, NULL, 1, NULL), "");
+}
+
+Test(socket, flow_control_blocks_a_sender_and_closing_wakes_those_who_wait)
+{
+    assert_notes(never_read, write_too_much, "EBADF@7 ", "EAGAIN@10 ECONNRESET@20 ");
+}
+
+Test(socket, the_manual_s_examples_work)
+{
+    const char *one = test_command("echo_nodes 64 1 | grep -E '^(echo|digest)'").out;
+    assert_contains(one, "answered 192\n");
+    cr_assert_str_eq(test_command("echo_nodes 64 3 | grep -E '^(echo|digest)'").out, one);
+    command_result copied =
+        test_command("cd %s && seq 20000 > file && file_transfer file copy && cmp file copy", test_path(""));
+    cr_assert_eq(copied.status, 0, "%s", copied.err);
+    assert_contains(copied.out, "108894 bytes in ");
+}
