@@ -1,4 +1,5 @@
-// The mm1 and round-robin models of jist-bench in SystemC. Usage: PROGRAM mm1 COUNT | round-robin ENTITIES COUNT
+// The mm1 and round-robin models of jist-bench in SystemC.
+// Usage: PROGRAM mm1 COUNT | tuned-mm1 COUNT | round-robin ENTITIES COUNT
 #define SC_INCLUDE_DYNAMIC_PROCESSES
 #include <chrono>
 #include <cmath>
@@ -8,7 +9,7 @@
 
 using namespace sc_core;
 
-// The generator that the engine uses, so that neither side pays more for its draws.
+// The engine's generator and a logarithm, which is faster than the standard library's way.
 static double exponential(double mean)
 {
     static uint64_t state;
@@ -21,8 +22,27 @@ static double exponential(double mean)
 static long operations;
 static double time_in_system;
 
-// An unbounded line with an immediate notification is faster than sc_fifo, which takes a delta cycle.
+// As in jist-bench: two processes and the library's own channel.
 static void spawn_mm1(long count)
+{
+    static sc_fifo<sc_time> line(1 << 12);
+    sc_spawn([count] {
+        for (long i = 0; i < count; i++) {
+            wait(exponential(1 / 0.9), SC_MS);
+            line.write(sc_time_stamp());
+        }
+    });
+    sc_spawn([count] {
+        for (; operations < count; operations++) {
+            sc_time arrived = line.read();
+            wait(exponential(1), SC_MS);
+            time_in_system += (sc_time_stamp() - arrived).to_seconds() * 1e3;
+        }
+    });
+}
+
+// With a plain container and an immediate notification, which saves sc_fifo's delta cycles.
+static void spawn_tuned_mm1(long count)
 {
     static std::deque<sc_time> line;
     static sc_event arrival;
@@ -62,7 +82,7 @@ static void spawn_round_robin(long entities, long count)
 int sc_main(int count, char **arguments)
 {
     if (count == 3)
-        spawn_mm1(std::stol(arguments[2]));
+        (arguments[1] == std::string("mm1") ? spawn_mm1 : spawn_tuned_mm1)(std::stol(arguments[2]));
     else if (count == 4)
         spawn_round_robin(std::stol(arguments[2]), std::stol(arguments[3]));
     else

@@ -67,7 +67,7 @@ HOT_INLINE void post_call(worker *self, jist_time time, jist_handle to, uint64_t
 }
 
 /* Hands a finished event to the worker that must run it. */
-void jist_route(worker *self, worker *to, const event *posted);
+void jist_route(worker *self, unsigned to, const event *posted);
 
 /* When a return or a wake-up for `to` arrives: at local time, or later if it crosses groups. */
 jist_time jist_arrival_time(const worker *self, jist_handle to);

@@ -117,11 +117,19 @@ const jist_class *jist_class_of(jist_handle handle)
     return jist_classes[entity_class_number(jist_local_entity(running_worker(), handle, "take the class of"), handle)];
 }
 
+__attribute__((noreturn, cold)) static void refuse_state(worker *self, const jist_class *type, jist_handle handle)
+{
+    entity *record = jist_local_entity(self, handle, "read the state of");
+    jist_fail("the entity is a %s, not a %s", jist_classes[entity_class_number(record, handle)]->name, type->name);
+}
+
 void *jist_state(const jist_class *type, jist_handle handle)
 {
-    entity *record = jist_local_entity(running_worker(), handle, "read the state of");
-    const jist_class *actual = jist_classes[entity_class_number(record, handle)];
-    JIST_REQUIRE(actual == type, "the entity is a %s, not a %s", actual->name, type->name);
+    worker *self = running_worker();
+    entity *record = entity_at(self->sim, handle);
+    if (UNLIKELY(!group_is_local(self, handle_group(handle)) ||
+                 entity_tag(record) != tag_for(handle, class_number_of(type))))
+        refuse_state(self, type, handle);
     return entity_state(record, type);
 }
 

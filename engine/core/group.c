@@ -86,7 +86,7 @@ static batch_box *new_batch(worker *self, const jist_batch *batch, size_t size, 
     return box;
 }
 
-static void route_batch(worker *self, worker *to, jist_time time, uint64_t order, const batch_box *box)
+static void route_batch(worker *self, unsigned to, jist_time time, uint64_t order, const batch_box *box)
 {
     uint64_t call = call_with_pointer(CALL_BATCH, box);
     jist_route(self, to, &(event){time, order, {0}, self->observer ? jist_note_cause(self, call) : call});
@@ -109,7 +109,7 @@ void jist_batch_send(const jist_batch *batch, const void *data, size_t size, jis
         batch_box *box = new_batch(self, batch, size, here || distance < 1 ? distance : 1);
         if (size)
             memcpy(box->data, data, size);
-        route_batch(self, sim->workers[workers[i]], time, order, box);
+        route_batch(self, workers[i], time, order, box);
     }
 }
 
@@ -120,7 +120,7 @@ void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time delay, u
     JIST_REQUIRE(delay > 0 && delay <= JIST_TIME_MAX - self->current.time, "a sequel's delay of %s is out of range",
                  jist_format_time(delay).text);
     batch_box *box = new_batch(self, batch, size, distance);
-    route_batch(self, self, self->current.time + delay, self->current.order & ~ORDER_ORDINARY, box);
+    route_batch(self, self->index, self->current.time + delay, self->current.order & ~ORDER_ORDINARY, box);
     return box->data;
 }
 

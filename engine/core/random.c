@@ -45,10 +45,46 @@ bool jist_bernoulli(double probability)
     return below_one() < probability;
 }
 
+/* Marsaglia and Tsang's ziggurat (2000): the density is covered by layers of equal area, each from 0 to its
+ * edge, and nearly every draw lies under the layer above and so needs no test. */
+enum { LAYERS = 256 };
+#define TAIL_START 7.69711747013104972
+static double edges[LAYERS + 1], heights[LAYERS + 1];
+
+__attribute__((constructor)) static void build_ziggurat(void)
+{
+    double area = (TAIL_START + 1) * exp(-TAIL_START);
+    edges[0] = TAIL_START + 1;
+    edges[1] = TAIL_START;
+    heights[1] = exp(-TAIL_START);
+    for (size_t i = 2; i < LAYERS; i++) {
+        heights[i] = heights[i - 1] + area / edges[i - 1];
+        edges[i] = -log(heights[i]);
+    }
+    heights[LAYERS] = 1;
+}
+
+static double standard_exponential(void);
+
+__attribute__((noinline)) static double beyond_the_core(size_t layer, double x)
+{
+    if (!layer)
+        return TAIL_START + standard_exponential();
+    return heights[layer] + below_one() * (heights[layer + 1] - heights[layer]) < exp(-x) ? x : standard_exponential();
+}
+
+static inline double standard_exponential(void)
+{
+    uint64_t bits = jist_random();
+    size_t layer = bits % LAYERS;
+    double x = jist_unit_interval(bits) * edges[layer];
+    return LIKELY(x < edges[layer + 1]) ? x : beyond_the_core(layer, x);
+}
+
 double jist_exponential(double mean)
 {
     JIST_REQUIRE(mean >= 0, "an exponential draw needs a mean of at least 0, not %g", mean);
-    return -mean * log(above_zero());
+    return mean * standard_exponential();
 }
 
 /* Marsaglia's polar method. The second variate is dropped, so that a stream stays one word. */

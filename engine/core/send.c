@@ -3,20 +3,22 @@
 #include "core/observe.h"
 #include "sync/promise.h"
 
-HOT_INLINE void route(worker *self, worker *to, const event *posted)
+/* Workers go by number here: another's record lies in cache lines that it writes at every event. */
+HOT_INLINE void route(worker *self, unsigned to, const event *posted)
 {
-    if (to != self && !self->alone) {
+    if (to != self->index && !self->alone) {
         jist_mail(self, to, posted);
         return;
     }
+    worker *owner = self->alone ? self->sim->workers[to] : self;
     if (posted->time == self->current.time && !self->alone)
         queue_push_instant(&self->queue, *posted);
     else
-        queue_push(&to->queue, *posted);
-    track_distance(to, posted);
+        queue_push(&owner->queue, *posted);
+    track_distance(owner, posted);
 }
 
-void jist_route(worker *self, worker *to, const event *posted)
+void jist_route(worker *self, unsigned to, const event *posted)
 {
     route(self, to, posted);
 }
@@ -51,7 +53,7 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
         refuse(self, time, call, reason);
     if (UNLIKELY(self->observer))
         call = jist_note_cause(self, call);
-    route(self, self->sim->worker_count == 1 ? self : worker_of(self->sim, to),
+    route(self, self->sim->worker_count == 1 ? 0 : self->sim->places[handle_group(to)].worker,
           &(event){time, next_order(self), to, call});
 }
 

@@ -25,7 +25,11 @@ static void channel_on_destroy(channel *self)
 
 static void copy_item(const channel *self, void *to, const void *from)
 {
-    memcpy(to, from, self->item_size);
+    /* Most items are one word, for which a call of memcpy would cost more than all the rest. */
+    if (self->item_size == sizeof(uint64_t))
+        memcpy(to, from, sizeof(uint64_t));
+    else
+        memcpy(to, from, self->item_size);
 }
 
 static char *slot(const channel *self, size_t position)
@@ -139,9 +143,15 @@ int jist_select(const jist_choice *choices, size_t count, jist_time timeout)
     return timeout ? wait_for_choice(running, choices, count, deadline) : WAIT_TIMED_OUT;
 }
 
+__attribute__((noinline)) static bool select_one(jist_channel target, const void *send, void *receive,
+                                                 jist_time timeout)
+{
+    return jist_select(&(jist_choice){target, send, receive}, 1, timeout) == 0;
+}
+
 static bool channel_on_send(channel *self, jist_bytes item, jist_time timeout)
 {
-    return jist_select(&(jist_choice){{jist_this(), self->item_size}, .send = item.data}, 1, timeout) == 0;
+    return select_one((jist_channel){jist_this(), self->item_size}, item.data, NULL, timeout);
 }
 
 static jist_bytes channel_on_receive(channel *self, jist_time timeout)
@@ -185,8 +195,11 @@ jist_channel jist_channel_create(const char *name, size_t item_size, size_t capa
 bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
 {
     worker *running = running_worker();
-    if (is_at_hand(running, target.handle))
-        return jist_select(&(jist_choice){target, .send = item}, 1, timeout) == 0;
+    if (is_at_hand(running, target.handle)) {
+        channel *self = state_of(target);
+        return (timeout >= 0 && try_send(running, self, item, self->capacity)) ||
+               select_one(target, item, NULL, timeout);
+    }
     set_out_for(running, target.handle);
     return channel_send((channel_ref){target.handle}, (jist_bytes){item, target.item_size}, timeout);
 }
@@ -195,7 +208,8 @@ bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
 {
     worker *running = running_worker();
     if (is_at_hand(running, target.handle))
-        return jist_select(&(jist_choice){target, .receive = item}, 1, timeout) == 0;
+        return (timeout >= 0 && try_receive(running, state_of(target), item)) ||
+               select_one(target, NULL, item, timeout);
     set_out_for(running, target.handle);
     jist_bytes received = channel_receive((channel_ref){target.handle}, timeout);
     if (received.data)

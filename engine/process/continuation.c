@@ -30,6 +30,20 @@ static void copy_result(worker *self, call_box *box, jist_type type)
     memcpy(box->result, (void *)&box->returned, sizeof box->returned);
 }
 
+/* If an event that the running one sent for its local time would be the very next, acts as if that had been
+ * queued and taken, and returns true. */
+HOT_INLINE bool skip_queue(worker *self)
+{
+    if (!self->budget || self->careful_sends || self->now == self->current.time || self->now > self->limit ||
+        !queue_is_clear_until(&self->queue, self->now))
+        return false;
+    self->budget--;
+    self->queue.depth = 0;
+    self->current.order = next_order(self);
+    self->current.time = self->now;
+    return true;
+}
+
 static inline void send_back(worker *self, const method_entry *entry, call_box *box)
 {
     jist_time arrival =
@@ -50,6 +64,13 @@ __attribute__((noinline)) void jist_serve_call(worker *self, const method_entry 
     if (UNLIKELY(type == JIST_TYPE_STRING || type == JIST_TYPE_BYTES))
         copy_result(self, box, type);
     box->returns_timeless = type == JIST_TYPE_TIMELESS;
+    if (handle_group(box->caller) == handle_group(self->current.target) && !entry->has_references) {
+        entity *caller = entity_at(self->sim, box->caller);
+        if (entity_class_number(caller, box->caller) && skip_queue(self)) {
+            act_as(self, box->caller, caller);
+            jist_resume(self, box->caller_frame);
+        }
+    }
     send_back(self, entry, box);
 }
 
@@ -124,7 +145,8 @@ void jist_wait(jist_time duration)
     worker *self = running_worker();
     require_blockable(self);
     self->now = jist_deadline(self, duration, "wait");
-    jist_context_suspend(self, NULL);
+    if (!skip_queue(self))
+        jist_context_suspend(self, NULL);
 }
 
 void jist_catch_up(void)

@@ -65,7 +65,7 @@ void jist_wake_waiter(worker *self, waiter *woken, int outcome)
     post_call(self, self->now, woken->entity, call_with_pointer(CALL_WAKE, woken));
 }
 
-wait_place *jist_first_in_line(worker *self, list *line)
+wait_place *jist_first_living(worker *self, list *line)
 {
     while (!list_is_empty(line)) {
         wait_place *first = ITEM_OF(line->next, wait_place, link);

@@ -56,7 +56,12 @@ int jist_wait_in_line(worker *self, list *line, const char *what, const char *na
 jist_time jist_timeout_deadline(const worker *self, jist_time timeout);
 
 /* The first place whose entity still exists, or NULL. */
-wait_place *jist_first_in_line(worker *self, list *line);
+wait_place *jist_first_living(worker *self, list *line);
+
+static inline wait_place *jist_first_in_line(worker *self, list *line)
+{
+    return list_is_empty(line) ? NULL : jist_first_living(self, line);
+}
 
 /* Takes the waiter out of all lines, and resumes it at local time. */
 void jist_wake_waiter(worker *self, waiter *woken, int outcome);

@@ -107,6 +107,14 @@ HOT_INLINE void queue_push_instant(queue *self, event added)
     self->instant_pending++;
 }
 
+/* Whether every pending event is later than `time`. It may deny that when it is so. */
+HOT_INLINE bool queue_is_clear_until(const queue *self, jist_time time)
+{
+    return !self->instant_pending && time < self->open_end &&
+           (self->cursor == self->run_end || self->cursor->time > time) &&
+           (!self->near.count || self->near.items->time > time);
+}
+
 /* Takes the first event of depth 0, if it is due by `limit`. */
 HOT_INLINE bool queue_pop(queue *self, jist_time limit, event *taken)
 {

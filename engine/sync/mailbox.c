@@ -2,13 +2,13 @@
 #include "core/call.h"
 #include "sync/promise.h"
 
-static void post(worker *self, worker *to)
+static void post(worker *self, unsigned to)
 {
-    parcel *sent = self->link.outboxes[to->index];
-    self->link.outboxes[to->index] = NULL;
-    self->link.filled_outboxes &= ~(UINT64_C(1) << to->index);
+    parcel *sent = self->link.outboxes[to];
+    self->link.outboxes[to] = NULL;
+    self->link.filled_outboxes &= ~(UINT64_C(1) << to);
     jist_time bound = sent->bound;
-    link_state *theirs = &to->link;
+    link_state *theirs = &self->sim->workers[to]->link;
     parcel *first = theirs->inbox;
     do {
         sent->next = first;
@@ -17,16 +17,16 @@ static void post(worker *self, worker *to)
     while (bound < covered && !atomic_compare_exchange_weak(&theirs->inbox_bound, &covered, bound))
         ;
     self->link.parcels_posted++;
-    jist_wake(to);
+    jist_wake(self->sim->workers[to]);
 }
 
 void jist_post_outboxes(worker *self)
 {
     while (self->link.filled_outboxes)
-        post(self, self->sim->workers[__builtin_ctzll(self->link.filled_outboxes)]);
+        post(self, (unsigned)__builtin_ctzll(self->link.filled_outboxes));
 }
 
-void jist_mail(worker *self, worker *to, const event *posted)
+void jist_mail(worker *self, unsigned to, const event *posted)
 {
     link_state *link = &self->link;
     /* Promises are made anew for each phase, so they say nothing of later ones. */
@@ -35,12 +35,12 @@ void jist_mail(worker *self, worker *to, const event *posted)
         jist_fail("broken promise: this event reaches another worker at %s, but distances ruled that out before %s",
                   jist_format_time(posted->time).text, jist_format_time(link->promised).text);
     }
-    parcel *open = link->outboxes[to->index];
+    parcel *open = link->outboxes[to];
     if (!open) {
-        open = link->outboxes[to->index] = pool_alloc(&self->memory, sizeof *open);
+        open = link->outboxes[to] = pool_alloc(&self->memory, sizeof *open);
         open->count = 0;
         open->bound = JIST_END;
-        link->filled_outboxes |= UINT64_C(1) << to->index;
+        link->filled_outboxes |= UINT64_C(1) << to;
     }
     jist_time bound = jist_event_bound(self->sim, posted);
     open->bound = earlier(open->bound, bound);

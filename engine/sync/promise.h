@@ -45,7 +45,7 @@ bool jist_look_around(worker *self);
 jist_time jist_least_promise(const jist_sim *sim, const worker *reader);
 
 /* Puts an event in the outbox for another worker. */
-void jist_mail(worker *self, worker *to, const event *posted);
+void jist_mail(worker *self, unsigned to, const event *posted);
 void jist_post_outboxes(worker *self);
 void jist_collect_mail(worker *self);
 

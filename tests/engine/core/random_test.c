@@ -51,6 +51,25 @@ Test(random, each_distribution_has_its_textbook_mean_and_variance)
     }
 }
 
+static void count_tails(void *beyond)
+{
+    for (int i = 0; i < 10 * DRAWS; i++) {
+        double x = jist_exponential(1);
+        for (int k = 0; k < 6; k++)
+            ((int *)beyond)[k] += x > 0.01 * pow(3.85, k);
+    }
+}
+
+Test(random, the_exponential_has_its_shape_from_the_peak_to_the_tail)
+{
+    int beyond[6] = {0};
+    cr_assert_eq(run_model((jist_config){.seed = 3}, count_tails, beyond).status, JIST_OK);
+    for (int k = 0; k < 6; k++) {
+        double share = exp(-0.01 * pow(3.85, k));
+        assert_near(beyond[k], 10 * DRAWS * share, 4 * sqrt(10 * DRAWS * share * (1 - share)));
+    }
+}
+
 static void draw_badly(void *unused)
 {
     (void)unused;
