@@ -11,12 +11,15 @@ typedef struct {
 } heartbeat_config;
 
 /* An entry is the low 24 bits of a neighbour's address, above the beats that it has left. */
-enum { BEAT_BITS = 8, BEAT_MASK = (1 << BEAT_BITS) - 1, FIRST_CAPACITY = 4 };
+enum { BEAT_BITS = 8, BEAT_MASK = (1 << BEAT_BITS) - 1, INLINE_CAPACITY = 14 };
 
 typedef struct {
     swans_layer layer;
-    uint32_t *neighbours;
+    /* The capacity is 0 while the table is inline, which spares each beacon's receivers a cache miss. */
     uint32_t count, capacity;
+    union {
+        uint32_t few[INLINE_CAPACITY], *many;
+    } table;
 } heartbeat;
 
 #define PARAMETER(...) SWANS_PARAMETER(heartbeat_config, __VA_ARGS__)
@@ -44,6 +47,18 @@ static const char *configure(void *settings)
     return NULL;
 }
 
+static uint32_t *neighbours_of(heartbeat *self)
+{
+    return self->capacity ? self->table.many : self->table.few;
+}
+
+static void stop(swans_layer *layer)
+{
+    heartbeat *self = (heartbeat *)layer;
+    if (self->capacity)
+        jist_free(self->table.many, self->capacity * sizeof(uint32_t));
+}
+
 static void schedule_beat(swans_layer *layer)
 {
     const heartbeat_config *config = swans_config(layer);
@@ -56,17 +71,17 @@ static void beat(swans_layer *layer, unsigned kind, uint32_t value)
     (void)value;
     heartbeat *self = (heartbeat *)layer;
     const heartbeat_config *config = swans_config(layer);
-    __builtin_prefetch(self->neighbours, 1);
     const swans_packet *payload = config->size ? swans_payload(NULL, config->size) : NULL;
     swans_count(layer, SENT, 1);
     swans_send(layer, (swans_ip){.destination = SWANS_BROADCAST, .protocol = PROTOCOL, .ttl = 1}, payload);
     swans_release(payload);
     schedule_beat(layer);
 
+    uint32_t *neighbours = neighbours_of(self);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < self->count; i++) {
-        self->neighbours[kept] = self->neighbours[i] - 1;
-        kept += (self->neighbours[kept] & BEAT_MASK) != 0;
+        neighbours[kept] = neighbours[i] - 1;
+        kept += (neighbours[kept] & BEAT_MASK) != 0;
     }
     swans_count(layer, LOST, self->count - kept);
     self->count = kept;
@@ -77,26 +92,22 @@ static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
     (void)from;
     heartbeat *self = (heartbeat *)layer;
     swans_count(layer, RECEIVED, 1);
+    uint32_t *neighbours = neighbours_of(self);
     uint32_t entry = packet->source << BEAT_BITS | ((const heartbeat_config *)swans_config(layer))->lifetime;
     for (uint32_t i = 0; i < self->count; i++) {
-        if ((self->neighbours[i] ^ entry) <= BEAT_MASK) {
-            self->neighbours[i] = entry;
+        if ((neighbours[i] ^ entry) <= BEAT_MASK) {
+            neighbours[i] = entry;
             return;
         }
     }
-    if (self->count == self->capacity) {
-        uint32_t capacity = self->capacity ? 2 * self->capacity : FIRST_CAPACITY;
-        self->neighbours = jist_resize(self->neighbours, self->capacity * sizeof entry, capacity * sizeof entry);
-        self->capacity = capacity;
+    if (self->count == (self->capacity ? self->capacity : INLINE_CAPACITY)) {
+        neighbours = memcpy(jist_alloc(2 * self->count * sizeof entry), neighbours, self->count * sizeof entry);
+        stop(layer);
+        self->table.many = neighbours;
+        self->capacity = 2 * self->count;
     }
-    self->neighbours[self->count++] = entry;
+    neighbours[self->count++] = entry;
     swans_count(layer, FOUND, 1);
-}
-
-static void stop(swans_layer *layer)
-{
-    heartbeat *self = (heartbeat *)layer;
-    jist_free(self->neighbours, self->capacity * sizeof *self->neighbours);
 }
 
 static const swans_model model = {

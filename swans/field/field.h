@@ -10,7 +10,7 @@
 #include "field/bins.h"
 #include "radio/radio.h"
 
-enum { LEVEL_CAP = 6 };
+enum { LEVEL_CAP = 6, CACHE_LINE = 64 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
@@ -68,6 +68,8 @@ typedef struct field {
     double reach, slack;
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
+    /* How much of a node is fetched ahead when its radio locks on a frame. */
+    size_t prefetched_bytes;
     /* The least time from a signal's start to one that it causes. */
     jist_time hop;
     bool moves;

@@ -1,6 +1,7 @@
 /* A transmission: one batch for its start on each worker that it reaches, and one for its end. Most
  * radios only add and subtract its power, and their nodes are never touched. */
 #include "field/field.h"
+#include "net/link.h"
 #include "results/recorder.h"
 
 typedef struct {
@@ -74,8 +75,8 @@ static void start_at(field *medium, const signal_start *signal, arrival heard)
                      (float)(8.0 * signal->frame->size / (double)signal->duration));
     if (receiver->locked == signal->source.sender + 1) {
         /* Its node will be needed when the frame ends. */
-        for (size_t line = 0; line < 3; line++)
-            __builtin_prefetch((const char *)detail->mac + 64 * line - 64, 1);
+        for (size_t offset = 0; offset < medium->prefetched_bytes; offset += CACHE_LINE)
+            __builtin_prefetch((const char *)detail->mac - sizeof(node) - sizeof(net_link) + offset, 1);
         jist_prefetch(detail->entity);
     }
     if (listens && radio_is_busy(receiver, kind))
