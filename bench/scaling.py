@@ -2,7 +2,9 @@
 """Thread scaling: the speed-up, and the share of their time that workers wait, for each thread count."""
 
 import argparse
+import json
 import os
+import subprocess
 import sys
 from typing import NamedTuple
 
@@ -15,17 +17,19 @@ class Reading(NamedTuple):
     digest: str
 
 
-def read(command: list[str], threads: int) -> Reading:
+def read(command: list[str], threads: int, database: str | None) -> Reading:
     result = json_of(BIN / command[0], *command[1:], "--threads", threads, "--json")
+    if database:
+        subprocess.run([BIN / "swans", "record", database], input=json.dumps(result), text=True, check=True)
     if "run" not in result:
         return Reading(result["wall_seconds"], result["waiting_seconds"], result["digest"])
     waiting = sum(worker["waiting_seconds"] for worker in result["run"]["workers"])
     return Reading(result["run"]["wall_seconds"], waiting, result["digest"])
 
 
-def report(command: list[str], counts: list[int], rounds: int) -> bool:
+def report(command: list[str], counts: list[int], rounds: int, database: str | None) -> bool:
     """Returns whether every run gave the same digest."""
-    readings = [[read(command, threads) for threads in counts] for _ in range(rounds)]
+    readings = [[read(command, threads, database) for threads in counts] for _ in range(rounds)]
     best = [min(column) for column in zip(*readings)]
     print(f"\n{' '.join(command)}\nthreads   seconds  speed-up  waiting  digest")
     for threads, reading in zip(counts, best):
@@ -39,12 +43,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", default=",".join(str(n) for n in (1, 2, 4, 8, 16, 32, 64) if n <= cores))
     parser.add_argument("--rounds", type=int, default=3, help="the best of this many runs counts")
+    parser.add_argument("--db", help="store each run here, for swans report")
     parser.add_argument("command", nargs=argparse.REMAINDER, help="such as: swans run FILE (default: PHOLD, beacons)")
     options = parser.parse_args()
     commands = [options.command] if options.command else [
         ["jist-bench", "phold"], ["swans", "run", os.path.relpath(ROOT / "scenarios" / "beacons.lua")]]
     counts = [int(count) for count in options.threads.split(",")]
-    if not all([report(command, counts, options.rounds) for command in commands]):
+    if not all([report(command, counts, options.rounds, options.db) for command in commands]):
         sys.exit("the digests differ between runs")
 
 

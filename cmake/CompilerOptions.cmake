@@ -10,6 +10,8 @@ add_compile_definitions(_GNU_SOURCE)
 # Fused multiply-adds would make results depend on the processor.
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-ffp-contract=off;-fno-math-errno>")
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wpedantic;-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes;-Wvla>")
+# Pairs of words that are moved as one vector stall on the stores before them; see event_copy().
+add_compile_options($<$<COMPILE_LANGUAGE:C>:-fno-tree-slp-vectorize>)
 add_compile_options(-Wno-missing-field-initializers)
 # Causality traces read their lines from the debug information.
 add_compile_options(-g)
@@ -36,6 +38,7 @@ if(JIST_SANITIZER)
     add_compile_options(${sanitizer_flags} -fno-omit-frame-pointer)
     add_link_options(${sanitizer_flags})
     set(JIST_USE_JEMALLOC OFF)
+    set(JIST_USE_MPI OFF)
 endif()
 
 # A model's call into the engine costs a few instructions only if it is inlined. The archives keep

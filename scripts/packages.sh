@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034
 build_packages=(gcc libc6-dev cmake ninja-build pkg-config libjemalloc-dev liblua5.4-dev libjansson-dev
-    libexpat1-dev zlib1g-dev libpcap-dev libseccomp-dev)
+    libexpat1-dev zlib1g-dev libpcap-dev libseccomp-dev libsqlite3-dev libmd-dev libjs-chart.js)
 
 install_missing() {
     local missing=() package as_root=()

@@ -1,11 +1,12 @@
-pkg_check_modules(SWANS_DEPENDENCIES REQUIRED IMPORTED_TARGET lua5.4 jansson expat zlib libpcap libseccomp)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(SWANS_DEPENDENCIES REQUIRED lua5.4 jansson expat zlib libpcap libseccomp sqlite3 libmd)
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "/(cli|shim)/")
-add_library(swans_archive STATIC ${sources})
-set_target_properties(swans_archive PROPERTIES OUTPUT_NAME swans)
-target_include_directories(swans_archive PRIVATE .)
-target_link_libraries(swans_archive PUBLIC jist::engine PRIVATE PkgConfig::SWANS_DEPENDENCIES)
+list(FILTER sources EXCLUDE REGEX "/(cli|shim|mpi)/[^/]*$")
+add_library(swans_objects OBJECT ${sources})
+target_include_directories(swans_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_include_directories(swans_objects SYSTEM PRIVATE ${SWANS_DEPENDENCIES_INCLUDE_DIRS})
 
 # The shim runs inside other programs, so it gets none of our sanitizers. The library carries a copy.
 add_library(swans_shim MODULE exec/shim/shim.c)
@@ -13,17 +14,51 @@ get_target_property(shim_options swans_shim COMPILE_OPTIONS)
 list(FILTER shim_options EXCLUDE REGEX "sanitize")
 set_target_properties(swans_shim PROPERTIES COMPILE_OPTIONS "${shim_options}" LINK_OPTIONS "-s" C_VISIBILITY_PRESET default
                                             LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-set(shim_file ${CMAKE_CURRENT_BINARY_DIR}/libswans_shim.so)
-target_sources(swans_archive PRIVATE exec/shim_image.S)
-set_source_files_properties(exec/shim_image.S PROPERTIES COMPILE_DEFINITIONS SHIM_FILE="${shim_file}" OBJECT_DEPENDS ${shim_file})
-add_dependencies(swans_archive swans_shim)
+add_dependencies(swans_objects swans_shim)
+embed_file(swans_objects swans_shim ${CMAKE_CURRENT_BINARY_DIR}/libswans_shim.so)
+embed_file(swans_objects swans_chart_js ${CHART_JS})
+file(GLOB page_files CONFIGURE_DEPENDS study/page/*)
+foreach(file ${page_files})
+    get_filename_component(name ${file} NAME)
+    string(MAKE_C_IDENTIFIER swans_${name} symbol)
+    embed_file(swans_objects ${symbol} ${file})
+endforeach()
+
+add_library_pair(swans swans_objects swans)
+target_link_libraries(swans_static PUBLIC jist_static PRIVATE ${SWANS_DEPENDENCIES_LINK_LIBRARIES})
+target_link_libraries(swans_shared PUBLIC jist_shared PRIVATE ${SWANS_DEPENDENCIES_LINK_LIBRARIES})
 
 # Models register themselves and nothing else refers to them, so the linker must keep every object.
-add_library(swans INTERFACE)
-add_library(jist::swans ALIAS swans)
-target_link_libraries(swans INTERFACE "$<LINK_LIBRARY:WHOLE_ARCHIVE,swans_archive>")
+set_target_properties(swans_static PROPERTIES EXPORT_NAME swans_archive)
+add_library(swans_whole INTERFACE)
+set_target_properties(swans_whole PROPERTIES EXPORT_NAME swans_static)
+target_link_libraries(swans_whole INTERFACE "$<BUILD_INTERFACE:$<LINK_LIBRARY:WHOLE_ARCHIVE,swans_static>>"
+                                            "$<INSTALL_INTERFACE:$<LINK_LIBRARY:WHOLE_ARCHIVE,jist::swans_archive>>")
+add_library(jist::swans ALIAS swans_whole)
 
+# The command holds the whole API, and exports it to plug-ins.
 file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(swans_command ${command_sources})
-set_target_properties(swans_command PROPERTIES OUTPUT_NAME swans)
+set_target_properties(swans_command PROPERTIES OUTPUT_NAME swans ENABLE_EXPORTS ON LINK_LIBRARY_OVERRIDE_jist_static WHOLE_ARCHIVE)
 target_link_libraries(swans_command PRIVATE jist::swans)
+file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+target_compile_definitions(swans_command PRIVATE MPI_MODULE="${bin_to_lib}/swans/mpi.so")
+
+# A module of its own, so that only a run under mpirun needs MPI's libraries.
+if(JIST_USE_MPI)
+    pkg_check_modules(OPEN_MPI QUIET IMPORTED_TARGET ompi-c)
+endif()
+if(JIST_USE_MPI AND OPEN_MPI_FOUND)
+    add_library(swans_mpi MODULE mpi/cluster.c)
+    set_target_properties(swans_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${bin_to_lib}/swans)
+    target_include_directories(swans_mpi PRIVATE ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(swans_mpi PRIVATE PkgConfig::OPEN_MPI)
+endif()
+
+# The Python package, ready to import from build/python.
+file(GLOB python_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/swans/*.py ${PROJECT_SOURCE_DIR}/python/swans/py.typed)
+foreach(file ${python_files})
+    get_filename_component(name ${file} NAME)
+    configure_file(${file} ${PROJECT_BINARY_DIR}/python/swans/${name} COPYONLY)
+endforeach()
+file(WRITE ${PROJECT_BINARY_DIR}/python/swans/library.txt "../../lib/libswans.so.${PROJECT_VERSION_MAJOR}\n")

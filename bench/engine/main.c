@@ -117,6 +117,8 @@ static void print_result(const request *asked, const jist_sim *sim, double secon
         printf("%s: %" PRIu64 " operations in %.3f s, %.1f ns each; digest %016" PRIx64 "; %u threads waited %.3f s",
                asked->chosen->name, run->operations, seconds, seconds * 1e9 / (double)run->operations, run->digest,
                threads, waiting);
+    if (asked->json)
+        printf(", \"size\": %" PRIu64, run->entities ? run->entities : run->flights ? run->flights : run->count);
     if (run->figure_name)
         printf(asked->json ? ", \"%s\": %.6f" : "; %s %.4f", run->figure_name, run->figure);
     puts(asked->json ? "}" : "");

@@ -10,7 +10,7 @@ typedef struct {
 
 static const swans_parameter client_parameters[] = {
     SWANS_PARAMETER(client_config, file, SWANS_PATH, NULL, 0, 0, "", "the file to ask for"),
-    SWANS_PARAMETER(client_config, copy, SWANS_PATH, NULL, 0, 0, "", "where to put it"),
+    SWANS_PARAMETER(client_config, copy, SWANS_OUTPUT, NULL, 0, 0, "", "where to put it"),
     {0},
 };
 

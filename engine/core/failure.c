@@ -1,6 +1,7 @@
 /* Failing a run. Each worker keeps its first failure, and the one with the least key is reported. */
 #include "core/call.h"
 #include "core/observe.h"
+#include "process/scene.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -57,6 +58,13 @@ void jist_fail(const char *format, ...)
 {
     worker *self = running_worker();
     failure *record = &self->failure;
+    if (self->catcher) {
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(self->caught, sizeof self->caught, format, arguments);
+        va_end(arguments);
+        longjmp(*self->catcher, 1);
+    }
     if (!record->happened) {
         record->happened = true;
         record->key = jist_output_key(self);
@@ -78,6 +86,8 @@ void jist_out_of_memory(void)
 {
     worker *self = running_worker();
     failure *record = &self->failure;
+    if (self->catcher)
+        jist_fail("out of memory");
     if (!record->happened) {
         record->happened = record->out_of_memory = true;
         record->key = jist_output_key(self);
@@ -88,6 +98,28 @@ void jist_out_of_memory(void)
     /* The engine may be between events, where the call word is not ours to free. */
     self->current.call = 0;
     abandon_event(self);
+}
+
+const char *jist_try(jist_function *function, void *context)
+{
+    worker *self = jist_running_worker;
+    if (!self)
+        return "no simulation is running";
+    jmp_buf *outer = self->catcher;
+    const test_scope before = {self->testing, self->current.target, self->self, self->counter, self->alone};
+    const uint8_t unblockable = self->unblockable;
+    jmp_buf here;
+    if (setjmp(here)) {
+        /* It may have failed inside a destructor or a test. */
+        jist_end_test(self, &before);
+        self->unblockable = unblockable;
+        self->catcher = outer;
+        return self->caught;
+    }
+    self->catcher = &here;
+    function(context);
+    self->catcher = outer;
+    return NULL;
 }
 
 void jist_report_loop(worker *self, const event *next)

@@ -81,6 +81,9 @@ typedef struct worker {
     pool memory;
     queue queue;
     link_state link;
+    /* Where jist_try() waits for a failure, whose cause it then finds in `caught`. */
+    jmp_buf *catcher;
+    char caught[MESSAGE_SIZE / 8];
     failure failure;
 } worker;
 

@@ -127,7 +127,7 @@ static jist_status submit(jist_sim *sim, request asked)
     if (jist_running_worker && jist_running_worker->sim == sim)
         jist_fail("a simulation cannot be driven from its own events");
     if (sim->status == JIST_OK)
-        jist_team_request(sim, serve, &asked, asked.body != call_alone);
+        jist_team_request(sim, serve, &asked, true);
     return sim->status == JIST_OK ? asked.status : sim->status;
 }
 

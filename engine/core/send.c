@@ -57,6 +57,14 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
           &(event){time, next_order(self), to, call});
 }
 
+void jist_check_call(jist_handle to, jist_time delay)
+{
+    const worker *self = running_worker();
+    jist_time time = jist_deadline(self, delay, "wait");
+    const char *reason = to.bits ? objection(self, time, to) : NULL;
+    JIST_REQUIRE(!reason, "cannot call the entity: %s", reason);
+}
+
 jist_time jist_arrival_time(const worker *self, jist_handle to)
 {
     if (group_is_local(self, handle_group(to)))

@@ -30,6 +30,12 @@ void jist_pool_give_back(void *memory)
 #include <pthread.h>
 #include <sys/mman.h>
 
+/* Debian's jemalloc cannot be loaded by dlopen(), so the shared library must not depend on it. It is used
+ * if the program has it, and otherwise the C library's allocator is. */
+#pragma weak mallctl
+#pragma weak mallocx
+#pragma weak dallocx
+
 /* jemalloc has few arenas to give and destroying one needs every thread's cache flushed, so the k-th
  * workers of all simulations in a process share one. */
 static struct {
@@ -66,7 +72,7 @@ static int create_arena(void)
 static int arena_flags_for(unsigned worker)
 {
     pthread_mutex_lock(&arenas.lock);
-    if (!arenas.flags[worker])
+    if (!arenas.flags[worker] && mallctl)
         arenas.flags[worker] = create_arena();
     int flags = arenas.flags[worker];
     pthread_mutex_unlock(&arenas.lock);
@@ -77,12 +83,16 @@ static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
 {
     /* A block may later serve any request of its class. */
     size_t rounded = size <= POOL_LARGEST ? pool_class(size ? size : 1) * POOL_GRAIN : size;
+    if (!mallocx)
+        return zeroed ? calloc(1, rounded) : malloc(rounded);
     return mallocx(rounded, self->arena_flags | (zeroed ? MALLOCX_ZERO : 0) | (apart ? MALLOCX_TCACHE_NONE : 0));
 }
 
 void jist_pool_give_back(void *memory)
 {
-    if (memory)
+    if (!dallocx)
+        free(memory);
+    else if (memory)
         dallocx(memory, 0);
 }
 

@@ -8,7 +8,8 @@ void jist_refuse_to_block(const worker *self)
 {
     if (self->in_batch)
         jist_fail("a batch cannot block");
-    jist_fail("%s cannot block", self->unblockable ? "a destructor, trigger, filter or hook" : "a visit");
+    jist_fail("%s cannot block",
+              self->unblockable ? "a destructor, trigger, filter or hook" : "a visit, or a function under jist_try(),");
 }
 
 static void *copy_of(worker *self, const void *data, size_t size)
@@ -90,7 +91,7 @@ void jist_throw(const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    if (!is_blocking_call(self->current.call) || self->unblockable)
+    if (!is_blocking_call(self->current.call) || self->unblockable || self->catcher)
         jist_fail("uncaught error: %s", text);
     send_error_back(self, text);
     jist_context_restart(self);

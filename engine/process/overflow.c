@@ -19,6 +19,7 @@ static bool hit_guard(const stack_context *context, const char *address)
 static void report_overflow(void)
 {
     const stack_context *context = &jist_running_worker->context;
+    jist_running_worker->catcher = NULL; /* its frame may be overwritten */
     jist_fail("stack overflow: the stack has %zu KiB",
               (context->own ? context->own->size : jist_running_worker->sim->config.stack_size) / 1024);
 }

@@ -13,6 +13,8 @@
 
 #include <jist/reflect.h>
 
+JIST_BEGIN_C_
+
 /** A live set of entities of one group whose agendas have begun and not ended. It is an entity too. */
 typedef struct {
     jist_handle handle;
@@ -36,8 +38,10 @@ JIST_API void jist_note_write(const void *address);
 #define JIST_READ(variable) (jist_note_read(&(variable)), (variable))
 #define JIST_WRITE(variable, value) (jist_note_write(&(variable)), (void)((variable) = (value)))
 
+typedef enum { JIST_WOKE_BY_TIME, JIST_WOKE_BY_ACTION, JIST_WOKE_BY_TRIGGER } jist_wake_cause;
+
 typedef struct {
-    enum { JIST_WOKE_BY_TIME, JIST_WOKE_BY_ACTION, JIST_WOKE_BY_TRIGGER } reason;
+    jist_wake_cause reason;
     /** The constant `C_m_action` of the action method, or the index of the first true trigger. */
     int which;
 } jist_wake_reason;
@@ -78,5 +82,7 @@ JIST_API jist_trigger jist_size_at_least(jist_population population, size_t size
 JIST_API jist_trigger jist_size_at_most(jist_population population, size_t size);
 JIST_API jist_trigger jist_includes(jist_population population, jist_handle entity);
 JIST_API jist_trigger jist_excludes(jist_population population, jist_handle entity);
+
+JIST_END_C_
 
 #endif

@@ -11,6 +11,19 @@
 #define JIST_NORETURN __attribute__((noreturn))
 #define JIST_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
+/* clang-format off */
+#ifdef __cplusplus
+#define JIST_BEGIN_C_ extern "C" {
+#define JIST_END_C_ }
+#else
+#define JIST_BEGIN_C_
+#define JIST_END_C_
+#endif
+/* clang-format on */
+
+/* Ends a struct that callers fill in, so that later versions can add fields without moving any. Leave it zero. */
+#define JIST_ROOM_TO_GROW_ void *reserved_[12]
+
 /** A count of ticks: an instant, from 0, or a duration. The model chooses what a tick means. */
 typedef int64_t jist_time;
 

@@ -25,6 +25,8 @@
  * read until it returns. A jist_timeless goes by reference. Other pointers do not compile, because
  * they would let one entity see another's future; a struct must not hide any.
  *
+ * The macros are C. C++ can include these headers and call every function.
+ *
  * Results go the same way. A returned string, byte array or error text holds until the caller blocks
  * again or ends. A returned jist_timeless hands its reference to the caller.
  */
@@ -33,10 +35,14 @@
 
 #include <jist/detail/class_items.h>
 
+JIST_BEGIN_C_
+
 /* ISO C forbids both conversions, but older compilers only warn, and a call with the wrong kind of
  * argument must not build. */
+#ifndef __cplusplus
 #pragma GCC diagnostic error "-Wint-conversion"
 #pragma GCC diagnostic error "-Wincompatible-pointer-types"
+#endif
 
 /** The handle type alone, for classes that mention each other before they are declared. */
 #define JIST_REF(C) typedef struct C##_ref C##_ref
@@ -99,5 +105,7 @@
 /** Ends the running blocking method with an error. A caller that used the `_try` form gets the text.
  *  Any other throws it on, and an ordinary event that throws fails the run. */
 JIST_API JIST_NORETURN void jist_throw(const char *format, ...) JIST_PRINTF(1);
+
+JIST_END_C_
 
 #endif

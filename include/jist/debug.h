@@ -6,6 +6,8 @@
 #include <jist/reflect.h>
 #include <jist/sim.h>
 
+JIST_BEGIN_C_
+
 /** An event that is about to run, as jist_config's `hook` sees it. The hook runs as that event, so it
  *  can use jist_print() and jist_emit(), which keep the order of events. It must not block. */
 struct jist_event_info {
@@ -51,5 +53,7 @@ typedef struct {
 
 /** Needs `profile`. */
 JIST_API jist_memory_use jist_sim_memory(const jist_sim *sim, jist_memory_kind kind);
+
+JIST_END_C_
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Local time: the event's time plus all its sleeps so far. */
 JIST_API jist_time jist_now(void);
 
@@ -76,5 +78,7 @@ JIST_API void *jist_alloc_zeroed(size_t size) __attribute__((malloc, returns_non
 JIST_API void *jist_resize(void *memory, size_t old_size, size_t new_size) __attribute__((returns_nonnull));
 /** Accepts NULL, and may also be called outside a simulation. */
 JIST_API void jist_free(void *memory, size_t size);
+
+JIST_END_C_
 
 #endif

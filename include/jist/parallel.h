@@ -8,6 +8,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Makes a group on the next worker in turn. Only code that runs alone can make groups. */
 JIST_API jist_group jist_group_create(void);
 /** Makes a group on a chosen worker, to keep groups that talk a lot together. */
@@ -54,5 +56,7 @@ JIST_API jist_handle jist_visit(jist_handle entity);
 
 /** A hint that an entity will soon be visited or called. */
 JIST_API void jist_prefetch(jist_handle entity);
+
+JIST_END_C_
 
 #endif

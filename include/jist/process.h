@@ -11,6 +11,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Suspends the caller until local time plus `duration`. Other events run meanwhile. */
 JIST_API void jist_wait(jist_time duration);
 
@@ -47,5 +49,7 @@ typedef struct {
 /** From code that runs alone, such as a JIST_END function: reports each blocked process to `report`,
  *  if that is not NULL, in the order of their ids. Returns how many there are. */
 JIST_API size_t jist_list_blocked(void (*report)(void *context, const jist_blocked_process *process), void *context);
+
+JIST_END_C_
 
 #endif

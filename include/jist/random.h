@@ -5,6 +5,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** 64 random bits from the running entity's stream. */
 JIST_API uint64_t jist_random(void);
 /** An integer in [0, bound), without bias. */
@@ -44,5 +46,7 @@ static inline double jist_unit_interval(uint64_t bits)
 {
     return (double)(int64_t)(bits >> 11) * 0x1p-53;
 }
+
+JIST_END_C_
 
 #endif

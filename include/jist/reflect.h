@@ -4,6 +4,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 typedef enum {
     JIST_TYPE_VOID,
     JIST_TYPE_BOOL,
@@ -67,9 +69,18 @@ JIST_API void jist_send(jist_handle to, const jist_class *type, const jist_metho
 JIST_API const char *jist_call(jist_handle to, const jist_class *type, const jist_method *method, const void *arguments,
                                void *result);
 
+/** For interpreters: calls `function`, which must not block. If that would fail the run, returns the cause
+ *  instead, which holds until the next call of this. Otherwise returns NULL. */
+JIST_API const char *jist_try(jist_function *function, void *context);
+
+/** Fails as a blocking call to `to` after `delay` would before it blocks, or a wait if `to` is zero. */
+JIST_API void jist_check_call(jist_handle to, jist_time delay);
+
 /** Makes a handle that offers only the methods of these interfaces. The target must be in the
  *  caller's group, and have a method of the same name and types for each. The proxy cannot be turned
  *  into a handle that offers more. It lives until jist_destroy() is called on it. */
 JIST_API jist_handle jist_proxy(jist_handle target, const jist_class *const *interfaces, size_t count);
+
+JIST_END_C_
 
 #endif

@@ -8,6 +8,8 @@
 #include <jist/base.h>
 #include <stdio.h>
 
+JIST_BEGIN_C_
+
 #define JIST_MAX_THREADS 64
 #define JIST_MAX_DISTANCE 16
 
@@ -56,6 +58,7 @@ typedef struct {
     bool profile;
     void (*hook)(void *context, const jist_event_info *event);
     void *hook_context;
+    JIST_ROOM_TO_GROW_;
 } jist_config;
 
 /** `config` may be NULL. Its strings and files must outlive the simulation. */
@@ -104,5 +107,7 @@ JIST_API unsigned jist_available_processors(void);
 
 JIST_API const char *jist_status_text(jist_status status);
 JIST_API const char *jist_version(void);
+
+JIST_END_C_
 
 #endif

@@ -5,6 +5,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Observations, such as waiting times. Start from zero, and read the first four fields directly. */
 typedef struct {
     uint64_t count;
@@ -45,5 +47,7 @@ JIST_API uint64_t jist_histogram_count(const jist_histogram *histogram, ptrdiff_
 /** The value below which this share lies, interpolated in its bin and kept within the range. NaN if
  *  the histogram is empty. */
 JIST_API double jist_histogram_quantile(const jist_histogram *histogram, double share);
+
+JIST_END_C_
 
 #endif

@@ -8,6 +8,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Carries items of one size, by copy. */
 typedef struct {
     jist_handle handle;
@@ -75,5 +77,7 @@ typedef struct {
 JIST_API jist_barrier jist_barrier_create(const char *name, unsigned parties);
 /** Waits until `parties` processes do, and then the barrier starts over. True for the last to come. */
 JIST_API bool jist_barrier_wait(jist_barrier barrier);
+
+JIST_END_C_
 
 #endif

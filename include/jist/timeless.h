@@ -7,6 +7,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 /** Makes an object of `size` bytes with one reference. Fill it in, then share it as
  *  `(jist_timeless){ pointer }` and never write to it again. `finalize`, if not NULL, runs on some
  *  worker when the last reference goes, and may only release and free. */
@@ -21,5 +23,7 @@ JIST_API size_t jist_timeless_size(jist_timeless object);
 /** Both accept an object whose `data` is NULL. */
 JIST_API jist_timeless jist_retain(jist_timeless object);
 JIST_API void jist_release(jist_timeless object);
+
+JIST_END_C_
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <jist/base.h>
 
+JIST_BEGIN_C_
+
 #define SWANS_API JIST_API
 
 /** One tick is a nanosecond. */
@@ -50,5 +52,7 @@ typedef uint32_t swans_address;
 typedef struct {
     double x, y;
 } swans_point;
+
+JIST_END_C_
 
 #endif

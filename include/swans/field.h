@@ -4,12 +4,15 @@
 
 #include <swans/model.h>
 
+JIST_BEGIN_C_
+
 typedef struct {
     swans_model model;
     /** Turns `count` squared distances, in place, into the share of power that arrives, from 0 to 1. */
     void (*attenuate)(const void *config, double wavelength, double *values, size_t count);
     /** A distance beyond which less than this share arrives. */
     double (*reach)(const void *config, double wavelength, double share);
+    JIST_ROOM_TO_GROW_;
 } swans_path_loss_model;
 
 /** Straight motion from `from`, at `start`, until just before `end`. */
@@ -45,12 +48,16 @@ typedef struct {
     /** A time after `now`, which lies in the current leg, before which the node will not be on and more
      *  than `distance` from where it is now. The later it is, the faster the run. */
     jist_time (*stays_until)(const swans_motion *motion, jist_time now, double distance);
+    JIST_ROOM_TO_GROW_;
 } swans_mobility_model;
 
 static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)
 {
     double elapsed = (double)(time - leg->start) * 1e-9;
-    return (swans_point){leg->from.x + leg->velocity.x * elapsed, leg->from.y + leg->velocity.y * elapsed};
+    swans_point position = {leg->from.x + leg->velocity.x * elapsed, leg->from.y + leg->velocity.y * elapsed};
+    return position;
 }
+
+JIST_END_C_
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <swans/model.h>
 
+JIST_BEGIN_C_
+
 /** From the decision to transmit to the start of the signal. It is the simulation's lookahead. */
 #define SWANS_TURNAROUND (5 * SWANS_MICROSECOND)
 
@@ -24,6 +26,7 @@ typedef struct {
     /** Optional, and only after swans_radio_listen(): others have made the medium busy, or left it idle.
      *  When a frame ends, `receive` comes first. */
     void (*carrier)(swans_layer *self, bool busy);
+    JIST_ROOM_TO_GROW_;
 } swans_mac_model;
 
 typedef enum {
@@ -56,5 +59,7 @@ SWANS_API jist_time swans_radio_garbled_until(const swans_layer *self);
 
 /** Turns the `carrier` calls on or off. A MAC with nothing to send saves much time by not listening. */
 SWANS_API void swans_radio_listen(swans_layer *self, bool listening);
+
+JIST_END_C_
 
 #endif

@@ -9,6 +9,8 @@
 
 #include <swans/packet.h>
 
+JIST_BEGIN_C_
+
 typedef struct {
     const struct swans_layer_info *info_; /* private */
 } swans_layer;
@@ -22,6 +24,7 @@ typedef enum {
     SWANS_RANGE,   /**< swans_range, given as {low, high} or as one number */
     SWANS_TEXT,    /**< const char *, NULL if not given */
     SWANS_PATH,    /**< the same, made relative to the working directory */
+    SWANS_OUTPUT,  /**< a SWANS_PATH that is written, and so is no input of a study */
     SWANS_PAIRS,   /**< swans_pairs, given as { {x, y}, ... } with x ascending */
     SWANS_TEXTS,   /**< swans_texts, given as a list of strings */
 } swans_parameter_type;
@@ -98,6 +101,7 @@ typedef struct {
     void (*receive)(swans_layer *self, const swans_ip *packet, swans_hop from);
     /** Runs as a process of its own once all layers have started, and may block. See <swans/socket.h>. */
     void (*main)(swans_layer *self);
+    JIST_ROOM_TO_GROW_;
 } swans_model;
 
 /** Makes a model known to scenarios. `model` must last as long as the process. */
@@ -135,5 +139,7 @@ SWANS_API void swans_drop(const swans_layer *self, unsigned counter, const swans
 /** For a layer that cannot know a packet's fate: names the reason that counts if it is a datagram of a
  *  flow and vanishes with no other. */
 SWANS_API void swans_may_drop(const swans_layer *self, unsigned counter, const swans_packet *packet);
+
+JIST_END_C_
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <swans/model.h>
 
+JIST_BEGIN_C_
+
 /** A new IP packet with the fields of `header` around `payload` (may be NULL). If the source is zero
  *  it is this node's, with a new id, and a TTL of zero is the scenario's default. So a copy of a header
  *  that was received keeps its identity, and can be changed or given another payload. */
@@ -47,9 +49,12 @@ typedef struct {
     bool (*link_failed)(swans_layer *self, const swans_ip *packet, swans_hop to);
     /** The neighbour has acknowledged the packet. */
     void (*link_confirmed)(swans_layer *self, const swans_ip *packet, swans_hop to);
+    JIST_ROOM_TO_GROW_;
 } swans_routing_model;
 
 /** Whether the MAC of this interface reports on unicast packets, by `link_failed` and `link_confirmed`. */
 SWANS_API bool swans_link_is_acknowledged(const swans_layer *self, unsigned interface);
+
+JIST_END_C_
 
 #endif

@@ -9,6 +9,8 @@
 #include <swans/model.h>
 #include <swans/scenario.h>
 
+JIST_BEGIN_C_
+
 typedef struct swans_network swans_network;
 
 /** How to run, which never changes the results. Zero means the default in every field. */
@@ -29,6 +31,7 @@ typedef struct {
     unsigned trace_depth;
     /** Lets the scenario start real programs, which can do to files all that the caller can. */
     bool allow_exec;
+    JIST_ROOM_TO_GROW_;
 } swans_options;
 
 /** Checks the whole scenario, reads the files that it names, and builds the nodes. `options` may be NULL. */
@@ -72,5 +75,7 @@ SWANS_API void swans_print_summary(swans_network *network, FILE *to);
 
 /** Lists every model with its parameters and counters. */
 SWANS_API void swans_print_models(FILE *to);
+
+JIST_END_C_
 
 #endif

@@ -7,6 +7,8 @@
 
 #include <swans/base.h>
 
+JIST_BEGIN_C_
+
 typedef struct swans_packet swans_packet;
 typedef struct swans_ip swans_ip;
 
@@ -80,5 +82,7 @@ typedef struct {
     swans_address address;
     uint8_t interface;
 } swans_hop;
+
+JIST_END_C_
 
 #endif

@@ -5,6 +5,8 @@
 
 #include <swans/base.h>
 
+JIST_BEGIN_C_
+
 typedef struct swans_scenario swans_scenario;
 
 /** An empty scenario, or NULL if memory has run out. */
@@ -26,5 +28,7 @@ SWANS_API swans_status swans_scenario_append(swans_scenario *scenario, swans_err
 
 /** Accepts NULL. Networks made from the scenario do not need it. */
 SWANS_API void swans_scenario_free(swans_scenario *scenario);
+
+JIST_END_C_
 
 #endif

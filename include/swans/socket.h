@@ -9,6 +9,8 @@
 #include <errno.h>
 #include <swans/model.h>
 
+JIST_BEGIN_C_
+
 typedef struct swans_socket swans_socket;
 
 typedef struct {
@@ -69,5 +71,7 @@ SWANS_API swans_endpoint swans_socket_peer(const swans_socket *socket);
 
 /** The address of the node with this name, such as "7", or 0. */
 SWANS_API swans_address swans_resolve(const swans_layer *self, const char *name);
+
+JIST_END_C_
 
 #endif

@@ -7,7 +7,9 @@
 #include <swans/mac.h>
 #include <swans/net.h>
 #include <swans/network.h>
+#include <swans/script.h>
 #include <swans/socket.h>
+#include <swans/study.h>
 #include <swans/udp.h>
 
 #endif

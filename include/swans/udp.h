@@ -4,6 +4,8 @@
 
 #include <swans/model.h>
 
+JIST_BEGIN_C_
+
 enum { SWANS_PROTOCOL_UDP = 17, SWANS_UDP_HEADER_SIZE = 8, SWANS_UDP_MAX_PAYLOAD = 65507 };
 
 typedef struct {
@@ -27,5 +29,7 @@ SWANS_API void swans_udp_unbind(swans_layer *self, uint16_t port);
 
 SWANS_API void swans_udp_send(swans_layer *self, uint16_t source_port, swans_address to, uint16_t port,
                               const swans_packet *payload);
+
+JIST_END_C_
 
 #endif

@@ -24,8 +24,15 @@ int exit_status(swans_status status, const swans_error *error)
 
 static int take_shared(const command *used, scenario_arguments *shared, int option, char *value)
 {
+    swans_error error;
+    if (option == OPTION_LOAD) {
+        if (shared->plugin_count == MOST_PLUGINS)
+            return usage_error(used, "there can be at most %d plug-ins", MOST_PLUGINS);
+        shared->plugins[shared->plugin_count++] = value;
+        return exit_status(swans_load_plugin(value, &error), &error);
+    }
     if (option != OPTION_SET) {
-        if (shared->file)
+        if (shared->file || used->operands == TAKES_NO_FILE)
             return usage_error(used, "unexpected argument \"%s\"", value);
         shared->file = value;
     } else if (strchr(value, '=')) {
@@ -46,14 +53,15 @@ int parse_arguments(const command *used, int count, char **arguments, const stru
     for (int option; !status && (option = getopt_long(count, arguments, "-:o:", options, NULL)) != -1;) {
         if (option == '?' || option == ':')
             status = usage_error(used, option == '?' ? "unknown option %s" : "%s needs a value", arguments[optind - 1]);
-        else if (option == PLAIN_ARGUMENT || option == OPTION_SET)
+        else if (option == PLAIN_ARGUMENT || option == OPTION_SET || option == OPTION_LOAD)
             status = take_shared(used, shared, option, optarg);
         else
-            status = own(context, option, optarg);
+            status = own ? own(context, option, optarg) : usage_error(used, "unknown option -%c", option);
     }
-    for (; !status && optind < count; optind++)
+    shared->rest = arguments + optind;
+    for (; !status && optind < count && used->operands != TAKES_FILE_AND_MORE; optind++)
         status = take_shared(used, shared, PLAIN_ARGUMENT, arguments[optind]);
-    return status || shared->file ? status : usage_error(used, "which file?");
+    return status || shared->file || used->operands == TAKES_NO_FILE ? status : usage_error(used, "which file?");
 }
 
 swans_status load_scenario(const scenario_arguments *shared, swans_scenario **scenario, swans_error *error)

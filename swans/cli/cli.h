@@ -5,15 +5,17 @@
 #include <getopt.h>
 #include <swans/swans.h>
 
-enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130 };
+enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, MOST_PLUGINS = 64 };
 
 typedef struct {
     const char *name, *synopsis, *summary, *options;
     /* Gets the arguments from the command's name on, and returns the exit status. */
     int (*run)(int count, char **arguments);
+    enum { TAKES_FILE, TAKES_NO_FILE, TAKES_FILE_AND_MORE } operands;
 } command;
 
-extern const command run_command, positions_command;
+extern const command run_command, positions_command, script_command, sweep_command, report_command, verify_command,
+    record_command;
 
 /* Prints a message about how a command was used, and returns EXIT_USAGE. */
 int usage_error(const command *used, const char *format, ...) JIST_PRINTF(2);
@@ -27,13 +29,19 @@ typedef struct {
     /* The values of --set. */
     char **settings;
     size_t setting_count;
+    /* For a command that takes them: the arguments after the file, up to a NULL. */
+    char **rest;
+    /* Those that were loaded, up to a NULL. */
+    const char *plugins[MOST_PLUGINS + 1];
+    size_t plugin_count;
 } scenario_arguments;
 
-enum { OPTION_SET = 256, FIRST_OWN_OPTION };
-#define SCENARIO_OPTIONS                           \
-    {                                              \
-        "set", required_argument, NULL, OPTION_SET \
-    }
+enum { OPTION_SET = 256, OPTION_LOAD, FIRST_OWN_OPTION };
+/* clang-format off */
+#define LOAD_OPTION {"load", required_argument, NULL, OPTION_LOAD}
+#define SCENARIO_OPTIONS LOAD_OPTION, {"set", required_argument, NULL, OPTION_SET}
+/* clang-format on */
+#define LOAD_HELP "  --load PLUGIN     load models or classes from a shared object\n"
 
 /* Handles the shared options and the file's name, and gives each other option to `own`, which returns
  * an exit status. Returns 0 if all is well. */

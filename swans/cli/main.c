@@ -7,16 +7,21 @@
 static int list_models(int count, char **arguments);
 
 static const command models_command = {
-    "models", "", "List every model with its parameters, units, defaults and counters.", "", list_models};
+    "models",  "[--load PLUGIN]...", "List every model with its parameters, units, defaults and counters.",
+    LOAD_HELP, list_models,          TAKES_NO_FILE};
 
-static const command *const commands[] = {&run_command, &positions_command, &models_command, NULL};
+static const command *const commands[] = {&run_command,    &positions_command, &models_command,
+                                          &sweep_command,  &report_command,    &verify_command,
+                                          &record_command, &script_command,    NULL};
 
 static int list_models(int count, char **arguments)
 {
-    if (count > 1)
-        return usage_error(&models_command, "unexpected argument \"%s\"", arguments[1]);
-    swans_print_models(stdout);
-    return EXIT_SUCCESS;
+    static const struct option options[] = {LOAD_OPTION, {0}};
+    scenario_arguments shared;
+    int misuse = parse_arguments(&models_command, count, arguments, options, &shared, NULL, NULL);
+    if (!misuse)
+        swans_print_models(stdout);
+    return misuse;
 }
 
 static void print_help(FILE *to, const command *chosen)
@@ -40,7 +45,7 @@ static int dispatch(int count, char **arguments)
     for (const command *const *each = commands; count > 1 && *each; each++)
         if (strcmp((*each)->name, arguments[1]) == 0)
             chosen = *each;
-    for (int i = 1; i < count; i++) {
+    for (int i = 1; i < count && strcmp(arguments[i], "--") != 0; i++) {
         if (strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0) {
             print_help(stdout, chosen);
             return EXIT_SUCCESS;

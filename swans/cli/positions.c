@@ -87,6 +87,6 @@ const command positions_command = {
     "FILE --at T1,T2,... [--set KEY=VALUE]...",
     "Print where every node is at each time, as CSV.",
     "  --at T1,T2,...    the times, in seconds\n"
-    "  --set KEY=VALUE   replace one key of the scenario\n",
+    "  --set KEY=VALUE   replace one key of the scenario\n" LOAD_HELP,
     run,
 };

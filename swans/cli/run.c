@@ -11,12 +11,14 @@ enum {
     OPTION_WATCH,
     OPTION_PROFILE,
     OPTION_CAUSES,
+    OPTION_REPORT,
     OPTION_ALLOW_EXEC
 };
 
 typedef struct {
     swans_options options;
     bool json;
+    const char *report;
 } request;
 
 static int take_option(void *context, int option, char *value)
@@ -32,6 +34,9 @@ static int take_option(void *context, int option, char *value)
         return 0;
     case OPTION_PCAP:
         asked->options.pcap = value;
+        return 0;
+    case OPTION_REPORT:
+        asked->report = value;
         return 0;
     case OPTION_LOG:
         asked->options.event_log = value;
@@ -72,6 +77,7 @@ static int run(int count, char **arguments)
         {"log", required_argument, NULL, OPTION_LOG},
         {"watch", required_argument, NULL, OPTION_WATCH},
         {"allow-exec", no_argument, NULL, OPTION_ALLOW_EXEC},
+        {"report", required_argument, NULL, OPTION_REPORT},
         {"profile", no_argument, NULL, OPTION_PROFILE},
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
@@ -94,7 +100,8 @@ static int run(int count, char **arguments)
     swans_scenario_free(scenario);
     if (status == SWANS_OK) {
         progress_begin(&bar);
-        status = swans_run(network, &error);
+        status = asked.report ? swans_run_with_report(network, basename(shared.file), asked.report, &error)
+                              : swans_run(network, &error);
         progress_end(&bar);
     }
     if (status == SWANS_OK || status == SWANS_INTERRUPTED) {
@@ -116,7 +123,8 @@ const command run_command = {
     "  --json            print the results as one JSON object\n"
     "  --pcap FILE       capture the frames on the air\n"
     "  --log FILE        log each packet's events as CSV, or as JSON Lines if FILE ends in .jsonl\n"
-    "  --watch A,B,...   capture and log only at these nodes\n"
+    "  --report FILE     write a page with a map of the run and its figures over time\n"
+    "  --watch A,B,...   capture and log only at these nodes\n" LOAD_HELP
     "  --allow-exec      let the scenario start real programs\n"
     "  --profile         show events and time by method, and memory by kind\n"
     "  --causes N        if the run fails, list the N events that led there\n",

@@ -3,6 +3,7 @@
 #include "core/network.h"
 #include "field/field.h"
 #include "routing/static.h"
+#include "scenario/actions.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -111,6 +112,7 @@ void swans_build_nodes(void *context)
     jist_free(order, count * sizeof *order);
 
     swans_field_open(network->field);
+    swans_schedule_actions(network);
     swans_prepare_static_routes(network);
     start_nodes(network);
     if (network->flows)

@@ -12,9 +12,6 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
-enum { NODES_PER_THREAD = 8000 };
-
 swans_status swans_report(swans_error *error, swans_status status, const char *format, ...)
 {
     if (error) {
@@ -98,17 +95,24 @@ static double wall_clock(void)
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
+swans_network *swans_new_network(const swans_options *options)
+{
+    swans_network *made = aligned_alloc(_Alignof(swans_network), sizeof *made);
+    if (made)
+        memset(made, 0, sizeof *made);
+    if (made && options)
+        made->options = *options;
+    return made;
+}
+
 swans_status swans_create(const swans_scenario *scenario, const swans_options *options, swans_network **network,
                           swans_error *error)
 {
     *network = NULL;
     double began = wall_clock();
-    swans_network *made = aligned_alloc(_Alignof(swans_network), sizeof *made);
+    swans_network *made = swans_new_network(options);
     if (!made)
         return swans_report(error, SWANS_FAILED, "out of memory");
-    memset(made, 0, sizeof *made);
-    if (options)
-        made->options = *options;
     swans_status status = swans_read_scenario(scenario, made, error);
     if (status == SWANS_OK)
         status = start(made, error);

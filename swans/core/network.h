@@ -11,6 +11,9 @@
 
 enum { MAX_LAYERS = 255, MAX_INTERFACES = 8 };
 
+/* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
+enum { NODES_PER_THREAD = 8000 };
+
 /* A model with the configuration that a scenario gave it. */
 typedef struct {
     const swans_model *model;
@@ -88,6 +91,8 @@ struct swans_network {
 
     struct field *field;
     struct flow_set *flows;
+    struct action *actions;
+    size_t action_count;
     struct recorder *recorder;
     /* Shared by all nodes with static routing. */
     struct route_oracle *oracle;
@@ -127,6 +132,9 @@ static inline void count_for(swans_network *network, const node *host, uint32_t 
     if (UNLIKELY(network->node_counters))
         network->node_counters[(size_t)node_number(host) * network->counter_count + counter] += amount;
 }
+
+/* Empty but for its options, which may be NULL. NULL if memory has run out. */
+swans_network *swans_new_network(const swans_options *options);
 
 /* Makes the nodes and starts their layers. It runs alone, and gets the network. */
 void swans_build_nodes(void *context);

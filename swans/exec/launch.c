@@ -23,7 +23,7 @@ enum { WAKE_SYNCHRONOUSLY = 1 };
 enum { STREAMS = 3, LISTENER_DESCRIPTOR = 3, SHIM_DESCRIPTOR = 200 };
 #define PRELOAD "LD_PRELOAD=/proc/self/fd/200"
 
-extern const char swans_shim_start[], swans_shim_end[];
+extern const char swans_shim[], swans_shim_end[];
 
 /* All that the child needs, made beforehand. */
 typedef struct {
@@ -42,9 +42,9 @@ static void prepare_process(void)
     /* Each program takes two of our descriptors. */
     getrlimit(RLIMIT_NOFILE, &descriptor_limit);
     setrlimit(RLIMIT_NOFILE, &(struct rlimit){descriptor_limit.rlim_max, descriptor_limit.rlim_max});
-    size_t size = (size_t)((uintptr_t)swans_shim_end - (uintptr_t)swans_shim_start);
+    size_t size = (size_t)((uintptr_t)swans_shim_end - (uintptr_t)swans_shim);
     int file = memfd_create("swans-shim", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    if (file >= 0 && write(file, swans_shim_start, size) == (ssize_t)size &&
+    if (file >= 0 && write(file, swans_shim, size) == (ssize_t)size &&
         fcntl(file, F_ADD_SEALS, F_SEAL_WRITE | F_SEAL_SHRINK | F_SEAL_GROW) == 0)
         shim_file = fcntl(file, F_DUPFD_CLOEXEC, SHIM_DESCRIPTOR + 1);
     close(file);

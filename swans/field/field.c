@@ -32,6 +32,16 @@ double swans_decoding_range(const field *self, const radio_kind *kind)
     return path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share);
 }
 
+const radio_kind *swans_usual_radio(const swans_network *network)
+{
+    uint16_t leader = 0;
+    for (uint32_t i = 0, lead = 0; i < network->node_count; i++) {
+        leader = lead ? leader : network->stacks[i]->radio_kinds[0];
+        lead = network->stacks[i]->radio_kinds[0] == leader ? lead + 1 : lead - 1;
+    }
+    return &network->field->kinds[leader];
+}
+
 static double cutoff_of(const field *self, const radio_kind *kind)
 {
     double sensitivity = fmin(kind->config->sensitivity, kind->config->threshold);

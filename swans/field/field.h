@@ -92,6 +92,9 @@ void swans_field_calibrate(field *self);
 /* The distance up to which two radios of a kind decode each other, without fading. */
 double swans_decoding_range(const field *self, const radio_kind *kind);
 
+/* The first radio that more than half of the nodes have, if there is such a one (Boyer and Moore's vote). */
+const radio_kind *swans_usual_radio(const swans_network *network);
+
 /* From lone code, in this order. Nodes come sorted by worker. */
 void swans_field_prepare(field *self, size_t radios);
 void swans_field_add_node(field *self, node *host, unsigned worker);
@@ -115,6 +118,7 @@ static inline swans_point radio_position(field *self, uint32_t index, jist_time 
 /* A node's motion before its first leg, and where it is at any time. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);
 swans_point swans_position_at(const swans_network *network, uint32_t number, jist_time time);
+bool swans_is_off_at(const swans_network *network, uint32_t number, jist_time time);
 /* How long a radio will stay within the slack. */
 jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time now);
 

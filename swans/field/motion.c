@@ -33,6 +33,13 @@ swans_point swans_position_at(const swans_network *network, uint32_t number, jis
     return swans_leg_position(&motion.leg, time);
 }
 
+bool swans_is_off_at(const swans_network *network, uint32_t number, jist_time time)
+{
+    swans_motion motion = swans_first_motion(network, number);
+    advance(mobility_of(network->stacks[number]), &motion, time);
+    return motion.leg.off;
+}
+
 static swans_motion motion_of(const field *self, const node *host, uint32_t index)
 {
     const radio_leg *leg = &self->legs[index];

@@ -96,7 +96,7 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
         const radio_kind *heard = uniform ? &heard_alike : &self->kinds[radios[index].kind];
         double power = heard_alike.radiated * heard->gain * part->shares[i];
         *kept = (arrival){index, (float)(power < GREATEST_POWER ? power : GREATEST_POWER)};
-        kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_OFF) &
+        kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_SILENT) &
                 (uniform || heard->wavelength == sent->wavelength);
     }
     return (size_t)(kept - part->arrivals);

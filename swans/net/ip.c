@@ -153,6 +153,8 @@ void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address s
     bool overheard = to != SWANS_BROADCAST && to != host->address;
     if (overheard && !routing->overhear)
         return;
+    if (UNLIKELY(mac->info_->network->recorder) && to == host->address && !packet->is_routing)
+        swans_record_hop(mac->info_->network, host, sender);
     double loss = ((const ip_config *)host->stack->ip->config)->loss;
     if (loss > 0 && jist_bernoulli(loss)) {
         if (!overheard)

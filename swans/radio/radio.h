@@ -30,7 +30,10 @@ enum {
     /* With independent noise: it stays busy until no signal is left. */
     RADIO_HOLDING = 4,
     RADIO_TRANSMITTING = 8,
+    /* Its leg says that it is off, or an action of the scenario does. */
     RADIO_OFF = 16,
+    RADIO_SWITCHED_OFF = 32,
+    RADIO_SILENT = RADIO_OFF | RADIO_SWITCHED_OFF,
     /* A signal's end needs more than a subtraction. */
     RADIO_ATTENTIVE = RADIO_LISTENING | RADIO_GARBLED | RADIO_HOLDING,
 };

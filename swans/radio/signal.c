@@ -244,7 +244,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     signal_start signal = {medium,   frame, {radio_position(medium, index, jist_now()), index, sender->kind},
                            duration, rate,  node_number(host)};
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
-    signal.silent = sender->flags & RADIO_OFF;
+    signal.silent = sender->flags & RADIO_SILENT;
     if (!signal.silent)
         count_for(network, host, kind->first_counter + RADIO_SENT, 1);
     if (UNLIKELY(network->recorder) && !signal.silent)

@@ -14,6 +14,8 @@ typedef struct {
     double rate, frequency, dbm;
 } frame_record;
 
+enum { MOST_NOTED_HOPS = 1000 };
+
 typedef struct recorder {
     /* By node. NULL means all. */
     bool *watched;
@@ -21,6 +23,10 @@ typedef struct recorder {
     struct pcap *format;
     struct pcap_dumper *dumper;
     bool has_radiotap, log_is_json;
+    /* For a report, or NULL: the first pairs of nodes between which data has passed, and a set of them. */
+    uint32_t (*hops)[2];
+    size_t hop_count;
+    uint64_t *hop_set;
 } recorder;
 
 /* Gives the network a recorder if its options ask for one. */
@@ -31,6 +37,12 @@ void swans_recorder_close(swans_network *network);
 void swans_record_frame(swans_network *network, const frame_record *seen);
 void swans_record_packet(swans_network *network, const node *host, const char *event, const swans_ip *packet);
 void swans_record_drop(swans_network *network, const node *host, const swans_packet *packet, uint32_t reason);
+
+void swans_record_hop(swans_network *network, const node *host, swans_address from);
+
+/* Starts noting hops. False if memory has run out. */
+bool swans_note_hops(swans_network *network);
+void swans_forget_hops(recorder *self);
 
 /* The two files. */
 swans_status swans_capture_open(swans_network *network, swans_error *error);

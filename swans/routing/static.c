@@ -63,7 +63,7 @@ static void add_edges_of(route_oracle *oracle, field *medium, const node *host, 
 {
     uint32_t index = host->first_radio + interface;
     emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true};
-    if (medium->radios[index].flags & RADIO_OFF)
+    if (medium->radios[index].flags & RADIO_SILENT)
         return;
     for (region *part = medium->regions; part < medium->regions + medium->region_count; part++) {
         size_t count = swans_find_arrivals(medium, part, &signal, 0);

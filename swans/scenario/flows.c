@@ -158,7 +158,7 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
 static bool read_file(reader *in, const json_t *name)
 {
     const char *path = NULL;
-    if (!swans_read_path(in, "flows", name, &path))
+    if (!swans_read_path(in, "flows", name, true, &path))
         return false;
     text_reader text;
     if (swans_text_open(&text, path, in->error)) {

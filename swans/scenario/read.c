@@ -4,6 +4,7 @@
 #include "core/registry.h"
 #include "field/field.h"
 #include "mobility/trace.h"
+#include "scenario/actions.h"
 #include "scenario/names.h"
 
 typedef struct {
@@ -24,7 +25,7 @@ const swans_parameter swans_run_parameters[] = {
 
 static bool read_run(reader *self, json_t *tree, run_config *run)
 {
-    name_list others = {"field|placement|mobility|radio|mac|interfaces|net|routing|apps|flows|overrides"};
+    name_list others = {"field|placement|mobility|radio|mac|interfaces|net|routing|apps|flows|overrides|actions"};
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)
         if (model->kind == SWANS_TRANSPORT && model->parameters)
@@ -105,23 +106,12 @@ static bool count_nodes(reader *self, const json_t *placement, uint32_t stated, 
     return network->stacks && network->places;
 }
 
-/* The first radio that more than half of the nodes have, if there is such a one (Boyer and Moore's vote). */
-static const radio_kind *usual_radio(const swans_network *network)
-{
-    uint16_t leader = 0;
-    for (uint32_t i = 0, lead = 0; i < network->node_count; i++) {
-        leader = lead ? leader : network->stacks[i]->radio_kinds[0];
-        lead = network->stacks[i]->radio_kinds[0] == leader ? lead + 1 : lead - 1;
-    }
-    return &network->field->kinds[leader];
-}
-
 static bool size_field(reader *self, bool placed_by_rule)
 {
     swans_network *network = self->network;
     field *medium = network->field;
     if (medium->config.neighbours > 0) {
-        double range = swans_decoding_range(medium, usual_radio(network));
+        double range = swans_decoding_range(medium, swans_usual_radio(network));
         double side = range * sqrt(M_PI * network->node_count / medium->config.neighbours);
         if (!(side >= 1e-3 && side <= FARTHEST_COORDINATE))
             return swans_refuse(self, "field.neighbours", "gives a field of %g m, which is out of range", side);
@@ -211,7 +201,8 @@ static bool read_tree(reader *self, json_t *tree)
         !place_nodes(self, placement))
         return false;
     swans_field_calibrate(self->network->field);
-    return swans_read_flows(self, json_object_get(tree, "flows"));
+    return swans_read_actions(self, json_object_get(tree, "actions")) &&
+           swans_read_flows(self, json_object_get(tree, "flows"));
 }
 
 swans_status swans_read_scenario(const swans_scenario *scenario, swans_network *network, swans_error *error)
@@ -221,5 +212,19 @@ swans_status swans_read_scenario(const swans_scenario *scenario, swans_network *
     if (state.status == SWANS_OK)
         read_tree(&state, tree);
     json_decref(tree);
+    return state.status;
+}
+
+swans_status swans_survey_scenario(const swans_scenario *scenario, bool allow_exec, json_t **tree, json_t *paths,
+                                   size_t *nodes, swans_error *error)
+{
+    swans_network *network = swans_new_network(&(swans_options){.allow_exec = allow_exec});
+    if (!network)
+        return swans_report(error, SWANS_FAILED, "out of memory");
+    reader state = {scenario, network, error, swans_resolve_scenario(scenario, tree, error), paths};
+    if (state.status == SWANS_OK)
+        read_tree(&state, *tree);
+    *nodes = network->node_count;
+    swans_destroy(network);
     return state.status;
 }

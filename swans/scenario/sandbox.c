@@ -4,9 +4,8 @@
 #include "scenario/sandbox.h"
 
 #include "core/network.h"
+#include "script/host.h"
 
-#include <lauxlib.h>
-#include <lualib.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -26,28 +25,6 @@ typedef struct {
     size_t bytes;
     atomic_bool too_large;
 } sandbox;
-
-/* Lua seeds its hashes from addresses, so `pairs` must sort for a scenario to be the same every time. */
-static const char prelude[] = "local note_draw, seed = ...\n"
-                              "dofile, loadfile, load, collectgarbage, string.dump = nil\n"
-                              "local random, next, sort, type = math.random, next, table.sort, type\n"
-                              "math.randomseed(seed)\n"
-                              "function math.random(...) note_draw() return random(...) end\n"
-                              "local reseed = math.randomseed\n"
-                              "function math.randomseed(x, ...) note_draw() return reseed(x or seed, ...) end\n"
-                              "local function before(a, b)\n"
-                              "  if type(a) ~= type(b) then return type(a) < type(b) end\n"
-                              "  return (type(a) == 'number' or type(a) == 'string') and a < b\n"
-                              "end\n"
-                              "function pairs(t)\n"
-                              "  local keys, i = {}, 0\n"
-                              "  for key in next, t do keys[#keys + 1] = key end\n"
-                              "  sort(keys, before)\n"
-                              "  return function()\n"
-                              "    repeat i = i + 1 until keys[i] == nil or t[keys[i]] ~= nil\n"
-                              "    return keys[i], t[keys[i]]\n"
-                              "  end\n"
-                              "end\n";
 
 static void *resize_block(sandbox *self, void *memory, size_t old_size, size_t new_size)
 {
@@ -84,12 +61,6 @@ static void *allocate(void *context, void *memory, size_t old_size, size_t new_s
     return result;
 }
 
-static int note_draw(lua_State *lua)
-{
-    ((lua_chunk *)lua_touserdata(lua, lua_upvalueindex(1)))->drew_random_numbers = true;
-    return 0;
-}
-
 /* Standard output is for results. */
 static int print_to_log(lua_State *lua)
 {
@@ -106,21 +77,10 @@ static int print_to_log(lua_State *lua)
 
 static int run_chunk(lua_State *lua)
 {
-    static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
-                                         {LUA_MATHLIBNAME, luaopen_math},
-                                         {LUA_STRLIBNAME, luaopen_string},
-                                         {LUA_TABLIBNAME, luaopen_table},
-                                         {LUA_UTF8LIBNAME, luaopen_utf8}};
     lua_chunk *chunk = lua_touserdata(lua, 1);
-    for (size_t i = 0; i < sizeof libraries / sizeof *libraries; i++)
-        luaL_requiref(lua, libraries[i].name, libraries[i].func, true);
+    swans_lua_confine(lua);
+    swans_lua_make_repeatable(lua, chunk->seed, &chunk->drew_random_numbers);
     lua_register(lua, "print", print_to_log);
-    if (luaL_loadbufferx(lua, prelude, sizeof prelude - 1, "=sandbox", "t") != LUA_OK)
-        return lua_error(lua);
-    lua_pushlightuserdata(lua, chunk);
-    lua_pushcclosure(lua, note_draw, 1);
-    lua_pushinteger(lua, (lua_Integer)chunk->seed);
-    lua_call(lua, 2, 0);
     if (luaL_loadbufferx(lua, chunk->source, chunk->size, lua_pushfstring(lua, "@%s", chunk->name), "t") != LUA_OK)
         return lua_error(lua);
     lua_call(lua, 0, 1);

@@ -6,8 +6,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-enum { LARGEST_SOURCE = 256 << 20 };
-
 static swans_status out_of_memory(swans_error *error)
 {
     return swans_report(error, SWANS_FAILED, "out of memory");
@@ -33,23 +31,6 @@ void swans_scenario_free(swans_scenario *self)
     free(self);
 }
 
-static swans_status read_source(swans_scenario *self, swans_error *error)
-{
-    text_reader text;
-    swans_text_open(&text, self->path, error);
-    FILE *whole = open_memstream(&self->source, &self->chunk.size);
-    const char *block = NULL;
-    for (size_t size, total = 0; whole && (size = swans_text_block(&text, &block));) {
-        if ((total += size) > LARGEST_SOURCE)
-            swans_text_refuse(&text, "the file is larger than %d MiB", LARGEST_SOURCE >> 20);
-        else if (fwrite(block, 1, size, whole) != size)
-            swans_text_out_of_memory(&text);
-    }
-    if (!whole || fclose(whole))
-        swans_text_out_of_memory(&text);
-    return swans_text_close(&text);
-}
-
 static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error)
 {
     swans_status status = swans_evaluate(chunk, tree, error);
@@ -67,7 +48,9 @@ static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error
 swans_status swans_scenario_load(const char *path, swans_scenario **scenario, swans_error *error)
 {
     swans_scenario *made = swans_scenario_create();
-    swans_status status = made && (made->path = strdup(path)) ? read_source(made, error) : out_of_memory(error);
+    swans_status status = made && (made->path = strdup(path))
+                              ? swans_text_slurp(path, &made->source, &made->chunk.size, error)
+                              : out_of_memory(error);
     if (made && status == SWANS_OK) {
         made->chunk = (lua_chunk){made->path, made->source, made->chunk.size, DEFAULT_SEED};
         json_decref(made->tree);
@@ -220,6 +203,23 @@ static uint64_t seed_in(const json_t *tree)
     return json_is_real(seed) && json_real_value(seed) >= 0 && json_real_value(seed) < 0x1p63
                ? (uint64_t)json_real_value(seed)
                : DEFAULT_SEED;
+}
+
+uint64_t swans_scenario_seed(const swans_scenario *self)
+{
+    return seed_in(self->tree);
+}
+
+swans_scenario *swans_scenario_copy(const swans_scenario *self)
+{
+    swans_scenario *made = malloc(sizeof *made);
+    if (made)
+        *made = (swans_scenario){self->path ? strdup(self->path) : NULL, NULL, self->chunk, copy_tables(self->tree),
+                                 json_copy(self->changes)};
+    if (made && made->tree && made->changes && !made->path == !self->path)
+        return made;
+    swans_scenario_free(made);
+    return NULL;
 }
 
 swans_status swans_resolve_scenario(const swans_scenario *self, json_t **tree, swans_error *error)

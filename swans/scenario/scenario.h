@@ -22,6 +22,10 @@ struct swans_scenario {
  * numbers under another seed. */
 swans_status swans_resolve_scenario(const swans_scenario *self, json_t **tree, swans_error *error);
 
+/* A scenario that can be changed on its own, and borrows the original's file. NULL if memory has run out. */
+swans_scenario *swans_scenario_copy(const swans_scenario *self);
+uint64_t swans_scenario_seed(const swans_scenario *self);
+
 /* Whether this string of a resolved tree came from a change, and so is no path relative to the file. */
 bool swans_came_from_change(const swans_scenario *self, const json_t *string);
 

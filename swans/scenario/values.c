@@ -108,13 +108,17 @@ static bool read_text(reader *self, const char *key, const json_t *value, const 
     return copy;
 }
 
-bool swans_read_path(reader *self, const char *key, const json_t *value, const char **path)
+bool swans_read_path(reader *self, const char *key, const json_t *value, bool is_input, const char **path)
 {
     const char *file = self->scenario->path;
     const char *slash = file ? strrchr(file, '/') : NULL;
     bool beside_file = slash && json_is_string(value) && *json_string_value(value) != '/' &&
                        !swans_came_from_change(self->scenario, value);
-    return read_text(self, key, value, beside_file ? file : "", beside_file ? (size_t)(slash + 1 - file) : 0, path);
+    if (!read_text(self, key, value, beside_file ? file : "", beside_file ? (size_t)(slash + 1 - file) : 0, path))
+        return false;
+    if (self->paths)
+        json_array_append_new(self->paths, json_pack("[Oob]", value, json_string_nocheck(*path), is_input));
+    return true;
 }
 
 bool swans_read_node(reader *self, const char *key, const json_t *name, uint32_t *number)
@@ -212,7 +216,8 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
     case SWANS_TEXT:
         return read_text(self, key, value, "", 0, (const char **)into);
     case SWANS_PATH:
-        return swans_read_path(self, key, value, (const char **)into);
+    case SWANS_OUTPUT:
+        return swans_read_path(self, key, value, wanted->type == SWANS_PATH, (const char **)into);
     case SWANS_PAIRS:
         return read_pairs(self, key, value, wanted, into);
     case SWANS_TEXTS:

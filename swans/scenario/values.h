@@ -11,6 +11,8 @@ typedef struct {
     swans_network *network;
     swans_error *error;
     swans_status status;
+    /* If not NULL, gets [the string in the tree, where it leads, whether it is read] for each path. */
+    json_t *paths;
 } reader;
 
 /* A key's path, such as "flows.3.rate". */
@@ -44,7 +46,7 @@ bool swans_read_model(reader *self, const char *key, json_t *spec, swans_kind ki
 const char *swans_model_name(const json_t *spec, char buffer[32]);
 
 bool swans_read_number(reader *self, const char *key, const json_t *value, double least, double most, double *number);
-bool swans_read_path(reader *self, const char *key, const json_t *value, const char **path);
+bool swans_read_path(reader *self, const char *key, const json_t *value, bool is_input, const char **path);
 bool swans_read_node(reader *self, const char *key, const json_t *name, uint32_t *number);
 
 #endif

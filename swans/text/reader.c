@@ -184,3 +184,20 @@ size_t swans_text_block(text_reader *self, const char **block)
     self->start = self->end;
     return size;
 }
+
+swans_status swans_text_slurp(const char *path, char **whole_text, size_t *whole_size, swans_error *error)
+{
+    text_reader text;
+    swans_text_open(&text, path, error);
+    FILE *whole = open_memstream(whole_text, whole_size);
+    const char *block = NULL;
+    for (size_t size, total = 0; whole && (size = swans_text_block(&text, &block));) {
+        if ((total += size) > LONGEST_LINE)
+            swans_text_refuse(&text, "the file is larger than %d MiB", LONGEST_LINE >> 20);
+        else if (fwrite(block, 1, size, whole) != size)
+            swans_text_out_of_memory(&text);
+    }
+    if (!whole || fclose(whole))
+        swans_text_out_of_memory(&text);
+    return swans_text_close(&text);
+}

@@ -35,6 +35,9 @@ char *swans_text_line(text_reader *self);
 /* The next stretch of text as it is. Returns its size, which is 0 at the end or on an error. */
 size_t swans_text_block(text_reader *self, const char **block);
 
+/* A whole file. The caller frees the text, even after an error. */
+swans_status swans_text_slurp(const char *path, char **text, size_t *size, swans_error *error);
+
 /* Reports a fault at the current line, unless one was reported before. Returns false. */
 bool swans_text_refuse(text_reader *self, const char *format, ...) JIST_PRINTF(2);
 bool swans_text_out_of_memory(text_reader *self);

@@ -9,6 +9,8 @@
 #include <jist/reflect.h>
 #include <string.h>
 
+JIST_BEGIN_C_
+
 JIST_API void jist_register_(jist_class *type);
 JIST_API void jist_send_inline_(jist_handle to, uint64_t call);
 JIST_API void jist_send_boxed_(jist_handle to, uint32_t method, const void *arguments);
@@ -211,5 +213,7 @@ JIST_API void jist_action_done_(int action);
         jist_register_(&C##_class);                              \
     }                                                            \
     jist_class C##_class = {.name = #C, .methods = C##_methods_, .fields = C##_fields_, __VA_ARGS__}
+
+JIST_END_C_
 
 #endif

@@ -119,7 +119,7 @@ Test(ieee80211, a_broadcast_goes_once_and_is_not_acknowledged)
 Test(ieee80211, the_dumb_mac_sends_at_once_or_drops)
 {
     const char *keys = "duration = 1, " PAIR "mac = 'dumb', flows = { { from = 0, to = 1, rate = 1, size = 100 }, { "
-                                             "from = 1, to = 0, start = 0.001, rate = 1 } }";
+                       "from = 1, to = 0, start = 0.001, rate = 1 } }";
     assert_near(figure(keys, "flows.mean_delay"), (5 + 8 * (14 + 20 + 8 + 100)) * 1e-6, 1e-12);
     assert_equal(figure(keys, "drops.medium_busy"), 1);
 }

@@ -1,0 +1,2 @@
+-- What `swans script` and a "lua" application give their scripts.
+read_globals = { "jist", "swans" }

@@ -1,0 +1,74 @@
+/** @file Studies: many runs of one scenario, kept in an SQLite database, and pages that show them. */
+#ifndef SWANS_STUDY_H
+#define SWANS_STUDY_H
+
+#include <swans/network.h>
+
+JIST_BEGIN_C_
+
+/** A way for the processes of one sweep to talk, such as MPI. */
+typedef struct {
+    unsigned rank, size;
+    void (*send)(unsigned to, const char *text);
+    /** A message that has come, for the caller to free(), or NULL at once. */
+    char *(*receive)(unsigned *from);
+    void (*finish)(void);
+} swans_cluster;
+
+/** Zero means the default in every field. Lists end with NULL. */
+typedef struct {
+    /** Each is "KEY=A,B,...". Every combination is run. */
+    const char *const *varied;
+    /** Seeds count up from the scenario's. The default is 1. */
+    unsigned seeds;
+    /** Adds seeds to a combination, up to `most_seeds` (100), until each measure's interval is within this
+     *  share of its mean. */
+    double precision;
+    unsigned most_seeds;
+    /** The paths of the results to tabulate, with commas between them. */
+    const char *measures;
+    /** The processors and bytes that the runs may use together: all that are available. */
+    unsigned processors;
+    size_t memory;
+    /** The plug-ins that were loaded, which count as inputs. */
+    const char *const *plugins;
+    bool allow_exec;
+    /** False interrupts. */
+    bool (*progress)(void *context, double runs_done, double runs_planned);
+    void *progress_context;
+    /** Where to say what was reused and what failed. */
+    FILE *log;
+    /** Every rank makes the same call, and only rank 0 touches the database. */
+    const swans_cluster *cluster;
+    JIST_ROOM_TO_GROW_;
+} swans_sweep_options;
+
+/** Does the runs that the database lacks, each in a process forked from the caller's. If some fail, they
+ *  are recorded, the rest go on, and the result is SWANS_FAILED. */
+SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_sweep_options *options,
+                                   const char *database, swans_error *error);
+
+typedef enum { SWANS_AS_TEXT, SWANS_AS_CSV, SWANS_AS_JSON } swans_table_format;
+
+/** The last sweep of a database: means with Student-t 95% intervals. */
+SWANS_API swans_status swans_print_study(const char *database, swans_table_format format, FILE *to, swans_error *error);
+
+/** Runs one stored run again, or all of the last sweep if `run` is 0, and says to `log` how each compares.
+ *  A result that differs is SWANS_FAILED, and an input that has changed SWANS_BAD_INPUT. */
+SWANS_API swans_status swans_verify_study(const char *database, uint64_t run, bool allow_exec, FILE *log,
+                                          swans_error *error);
+
+/** Stores the JSON that `jist-bench` or `swans run` printed. `name` and `version` may be NULL. */
+SWANS_API swans_status swans_record_benchmark(const char *database, FILE *json, const char *name, const char *version,
+                                              swans_error *error);
+
+/** One page, which needs no network, of the last sweep and all benchmarks. */
+SWANS_API swans_status swans_write_study_report(const char *database, const char *page, swans_error *error);
+
+/** As swans_run(), and writes a page that shows the run, even if it was interrupted. */
+SWANS_API swans_status swans_run_with_report(swans_network *network, const char *title, const char *page,
+                                             swans_error *error);
+
+JIST_END_C_
+
+#endif

@@ -1,0 +1,67 @@
+/* swans script */
+#include "cli.h"
+
+#include <stdlib.h>
+
+enum { OPTION_THREADS = FIRST_OWN_OPTION, OPTION_SEED, OPTION_LOOKAHEAD, OPTION_CAUSES };
+
+static int take_option(void *context, int option, char *value)
+{
+    jist_config *config = context;
+    if (option == OPTION_THREADS)
+        return parse_count(&script_command, "--threads", value, JIST_MAX_THREADS, &config->threads);
+    if (option == OPTION_CAUSES)
+        return parse_count(&script_command, "--causes", value, 32, &config->trace_depth);
+    char *end = NULL;
+    long long number = strtoll(value, &end, 10);
+    if (option != OPTION_SEED && option != OPTION_LOOKAHEAD)
+        return usage_error(&script_command, "unknown option -%c", option);
+    if (*end || end == value || number < 0 || number > JIST_END / 2)
+        return usage_error(&script_command, "--%s needs a whole number, not \"%s\"",
+                           option == OPTION_SEED ? "seed" : "lookahead", value);
+    if (option == OPTION_SEED)
+        config->seed = (uint64_t)number;
+    else
+        config->lookahead = number;
+    return 0;
+}
+
+/* A script has no duration to show progress against. */
+static bool may_go_on(void *bar, jist_time now)
+{
+    (void)now;
+    return progress_update(bar, 0, 0);
+}
+
+static int run(int count, char **arguments)
+{
+    static const struct option options[] = {
+        LOAD_OPTION,
+        {"threads", required_argument, NULL, OPTION_THREADS},
+        {"seed", required_argument, NULL, OPTION_SEED},
+        {"lookahead", required_argument, NULL, OPTION_LOOKAHEAD},
+        {"causes", required_argument, NULL, OPTION_CAUSES},
+        {0},
+    };
+    progress_bar bar;
+    jist_config config = {.seed = 1, .progress = may_go_on, .progress_context = &bar};
+    scenario_arguments shared;
+    int misuse = parse_arguments(&script_command, count, arguments, options, &shared, take_option, &config);
+    if (misuse)
+        return misuse;
+    swans_error error;
+    progress_begin(&bar);
+    return exit_status(swans_run_script(shared.file, (const char *const *)shared.rest, &config, &error), &error);
+}
+
+const command script_command = {
+    "script",
+    "FILE.lua [options] [-- ARGUMENT...]",
+    "Run a Lua driver as the first event of a simulation.",
+    LOAD_HELP "  --seed N          the seed (default: 1)\n"
+              "  --lookahead T     the least ticks between groups (default: 0)\n"
+              "  --threads N       use N workers (default: 1); the results are the same\n"
+              "  --causes N        if the run fails, list the N events that led there\n",
+    run,
+    TAKES_FILE_AND_MORE,
+};

@@ -1,0 +1,163 @@
+/* swans sweep */
+#include "cli.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    OPTION_VARY = FIRST_OWN_OPTION,
+    OPTION_SEEDS,
+    OPTION_DB,
+    OPTION_MEASURE,
+    OPTION_PRECISION,
+    OPTION_MOST_SEEDS,
+    OPTION_THREADS,
+    OPTION_MEMORY,
+    OPTION_JSON,
+    OPTION_CSV,
+    OPTION_ALLOW_EXEC
+};
+enum { MOST_VARIED = 16, MOST_SEEDS = 1000000 };
+
+typedef struct {
+    swans_sweep_options options;
+    const char *varied[MOST_VARIED + 1];
+    size_t varied_count;
+    const char *database;
+    swans_table_format format;
+} request;
+
+static int parse_positive(const char *option, const char *text, double *number)
+{
+    char *end = NULL;
+    *number = strtod(text, &end);
+    return !*end && *number > 0 && *number < 1e9
+               ? 0
+               : usage_error(&sweep_command, "%s needs a positive number, not \"%s\"", option, text);
+}
+
+static int take_option(void *context, int option, char *value)
+{
+    request *asked = context;
+    swans_sweep_options *options = &asked->options;
+    double gigabytes = 0;
+    int misuse = 0;
+    if (option == OPTION_VARY && asked->varied_count < MOST_VARIED)
+        asked->varied[asked->varied_count++] = value;
+    else if (option == OPTION_SEEDS || option == OPTION_MOST_SEEDS)
+        misuse = parse_count(&sweep_command, "a number of seeds", value, MOST_SEEDS,
+                             option == OPTION_SEEDS ? &options->seeds : &options->most_seeds);
+    else if (option == OPTION_DB || option == OPTION_MEASURE)
+        *(option == OPTION_DB ? &asked->database : &options->measures) = value;
+    else if (option == OPTION_PRECISION)
+        misuse = parse_positive("--precision", value, &options->precision);
+    else if (option == OPTION_THREADS)
+        misuse = parse_count(&sweep_command, "--threads", value, 1024, &options->processors);
+    else if (option == OPTION_MEMORY)
+        options->memory = (misuse = parse_positive("--memory", value, &gigabytes)) ? 0 : (size_t)(gigabytes * 1e9);
+    else if (option == OPTION_JSON || option == OPTION_CSV)
+        asked->format = option == OPTION_JSON ? SWANS_AS_JSON : SWANS_AS_CSV;
+    else if (option == OPTION_ALLOW_EXEC)
+        options->allow_exec = true;
+    else
+        misuse = usage_error(&sweep_command, option == OPTION_VARY ? "too many keys are varied"
+                                                                   : "unknown option -o: the database is --db");
+    return misuse;
+}
+
+/* Returns an exit status. The cluster's size stays 0 unless a launcher of MPI started this process. */
+static int join_cluster(swans_cluster *cluster)
+{
+    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
+        return 0;
+    char path[PATH_MAX + sizeof MPI_MODULE] = "";
+    char *slash = readlink("/proc/self/exe", path, PATH_MAX - 1) > 0 ? strrchr(path, '/') : NULL;
+    memcpy(slash ? slash + 1 : path, MPI_MODULE, sizeof MPI_MODULE);
+    void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    void *symbol = module ? dlsym(module, "swans_join_cluster") : NULL;
+    if (!symbol) {
+        (void)fprintf(stderr, "swans: this build cannot run under MPI; install libopenmpi-dev and build again (%s)\n",
+                      dlerror());
+        return EXIT_USAGE;
+    }
+    void (*join)(swans_cluster *) = NULL;
+    memcpy((void *)&join, (void *)&symbol, sizeof join);
+    join(cluster);
+    return 0;
+}
+
+static int sweep_and_print(request *asked, const swans_scenario *scenario)
+{
+    swans_cluster cluster = {0};
+    int misuse = join_cluster(&cluster);
+    if (misuse)
+        return misuse;
+    progress_bar bar;
+    swans_error error;
+    asked->options.cluster = cluster.size ? &cluster : NULL;
+    asked->options.progress_context = &bar;
+    progress_begin(&bar);
+    swans_status status = swans_sweep(scenario, &asked->options, asked->database, &error);
+    progress_end(&bar);
+    if (cluster.size)
+        cluster.finish();
+    /* What was done is worth seeing even if the rest was not. */
+    swans_error trouble;
+    swans_status printed = cluster.rank || status == SWANS_BAD_INPUT
+                               ? SWANS_OK
+                               : swans_print_study(asked->database, asked->format, stdout, &trouble);
+    return status == SWANS_OK ? exit_status(printed, &trouble) : exit_status(status, &error);
+}
+
+static int run(int count, char **arguments)
+{
+    static const struct option options[] = {
+        SCENARIO_OPTIONS,
+        {"vary", required_argument, NULL, OPTION_VARY},
+        {"seeds", required_argument, NULL, OPTION_SEEDS},
+        {"db", required_argument, NULL, OPTION_DB},
+        {"measure", required_argument, NULL, OPTION_MEASURE},
+        {"precision", required_argument, NULL, OPTION_PRECISION},
+        {"max-seeds", required_argument, NULL, OPTION_MOST_SEEDS},
+        {"threads", required_argument, NULL, OPTION_THREADS},
+        {"memory", required_argument, NULL, OPTION_MEMORY},
+        {"json", no_argument, NULL, OPTION_JSON},
+        {"csv", no_argument, NULL, OPTION_CSV},
+        {"allow-exec", no_argument, NULL, OPTION_ALLOW_EXEC},
+        {0},
+    };
+    scenario_arguments shared;
+    request asked = {
+        .options = {.varied = asked.varied, .plugins = shared.plugins, .progress = progress_update, .log = stderr}};
+    int status = parse_arguments(&sweep_command, count, arguments, options, &shared, take_option, &asked);
+    if (status || !asked.database)
+        return status ? status : usage_error(&sweep_command, "where should the results go? Add --db FILE");
+    swans_error error;
+    swans_scenario *scenario = NULL;
+    status = exit_status(load_scenario(&shared, &scenario, &error), &error);
+    if (!status)
+        status = sweep_and_print(&asked, scenario);
+    swans_scenario_free(scenario);
+    return status;
+}
+
+const command sweep_command = {
+    "sweep",
+    "FILE --vary KEY=A,B,... --seeds N --db OUT.sqlite [options]",
+    "Run every combination, and print means with 95% confidence intervals.",
+    "  --vary KEY=A,B    run with each of these values; give it once for each key\n"
+    "  --seeds N         the runs of each combination (default: 1)\n"
+    "  --db FILE         keep the runs here; those that it has already are not run again\n"
+    "  --measure A,B     the results to show, such as flows.delivery_ratio\n"
+    "  --precision R     add seeds until each interval is within this share of its mean\n"
+    "  --max-seeds N     but stop at this many (default: 100)\n"
+    "  --json            print the table as JSON\n"
+    "  --csv             print it as CSV\n"
+    "  --threads N       the processors to use (default: all; under mpirun, 1 a rank)\n"
+    "  --memory GB       the memory to use (default: what is available)\n"
+    "  --set KEY=VALUE   replace one key of the scenario\n" LOAD_HELP
+    "  --allow-exec      let the scenario start real programs\n",
+    run,
+};

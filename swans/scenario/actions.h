@@ -1,0 +1,12 @@
+/* Timed actions of a scenario, which switch nodes off and on. */
+#ifndef SWANS_SCENARIO_ACTIONS_H
+#define SWANS_SCENARIO_ACTIONS_H
+
+#include "scenario/values.h"
+
+/* `list` may be NULL. */
+bool swans_read_actions(reader *in, json_t *list);
+/* From lone code, once the field is open. */
+void swans_schedule_actions(swans_network *network);
+
+#endif

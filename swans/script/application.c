@@ -1,0 +1,105 @@
+/* The "lua" application: a script over the blocking sockets, with an interpreter for each node. Like a
+ * scenario, it has no access to files or processes. */
+#include "core/network.h"
+#include "script/sockets.h"
+
+#include <stdlib.h>
+
+enum { MOST_BYTES = 256 << 20, INSTRUCTIONS_A_CHECK = 1000000, MOST_CHECKS = 1000 };
+
+typedef struct {
+    const char *file;
+    swans_texts arguments;
+} app_config;
+
+typedef struct {
+    swans_layer layer;
+    lua_State *lua;
+    size_t bytes;
+    /* How much it has computed since this time. */
+    jist_time instant;
+    unsigned checks;
+} lua_app;
+
+static const swans_parameter parameters[] = {
+    SWANS_PARAMETER(app_config, file, SWANS_PATH, NULL, 0, 0, "", "the script"),
+    SWANS_PARAMETER(app_config, arguments, SWANS_TEXTS, NULL, 0, 0, "", "what it gets as ..."),
+    {0},
+};
+
+static const swans_counter counters[] = {
+    [COUNT_SENT] = {"lua.bytes_sent", "taken by its sockets"},
+    [COUNT_RECEIVED] = {"lua.bytes_received", "read from its sockets"},
+    [COUNT_FINISHED] = {"lua.finished", "scripts that came to their end"},
+    {0},
+};
+
+static void *allocate(void *context, void *memory, size_t old_size, size_t new_size)
+{
+    lua_app *self = context;
+    size_t bytes = self->bytes - (memory ? old_size : 0) + new_size;
+    void *moved = new_size && bytes <= MOST_BYTES ? realloc(memory, new_size) : NULL;
+    if (!new_size)
+        free(memory);
+    self->bytes = moved || !new_size ? bytes : self->bytes;
+    return moved;
+}
+
+static void check_progress(lua_State *lua, lua_Debug *unused)
+{
+    (void)unused;
+    lua_app *self = (lua_app *)layer_of(lua);
+    self->checks = self->instant == jist_now() ? self->checks + 1 : 0;
+    self->instant = jist_now();
+    if (self->checks < MOST_CHECKS)
+        return;
+    /* At every instruction from now on, so that pcall cannot go on. */
+    lua_sethook(lua, check_progress, LUA_MASKCOUNT, 1);
+    luaL_error(lua, "stopped: it loops without letting time pass");
+}
+
+static int prepare(lua_State *lua)
+{
+    const app_config *config = swans_config(layer_of(lua));
+    swans_lua_confine(lua);
+    swans_lua_make_repeatable(lua, jist_random(), NULL);
+    swans_lua_open_sockets(lua);
+    lua_settop(lua, 0);
+    swans_lua_load_file(lua, config->file);
+    luaL_checkstack(lua, (int)config->arguments.count, "too many arguments");
+    for (size_t i = 0; i < config->arguments.count; i++)
+        lua_pushstring(lua, config->arguments.items[i]);
+    return lua_gettop(lua);
+}
+
+static void run(swans_layer *layer)
+{
+    lua_app *self = (lua_app *)layer;
+    lua_State *lua = self->lua = lua_newstate(allocate, self);
+    JIST_REQUIRE(lua, "out of memory");
+    lua_sethook(lua, check_progress, LUA_MASKCOUNT, INSTRUCTIONS_A_CHECK);
+    lua_pushcfunction(lua, prepare);
+    const char *error =
+        lua_pcall(lua, 0, LUA_MULTRET, 0) == LUA_OK ? swans_lua_run(lua, lua_gettop(lua) - 1) : lua_tostring(lua, -1);
+    char name[16];
+    JIST_REQUIRE(!error, "node %s: %s", swans_name_of(layer->info_->network, node_number(node_of(layer)), name), error);
+    swans_count(layer, COUNT_FINISHED, 1);
+}
+
+static void stop(swans_layer *layer)
+{
+    lua_app *self = (lua_app *)layer;
+    if (self->lua)
+        lua_close(self->lua);
+}
+
+static const char *configure(void *config)
+{
+    return ((app_config *)config)->file ? NULL : "needs a file";
+}
+
+static const swans_model model = {SWANS_APPLICATION, "lua",     "a Lua script over blocking sockets",
+                                  parameters,        counters,  sizeof(app_config),
+                                  sizeof(lua_app),   configure, .stop = stop,
+                                  .main = run};
+SWANS_REGISTER(model);

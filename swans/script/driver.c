@@ -1,0 +1,242 @@
+/* Scripts that drive the engine, and their `jist` table. */
+#include "core/network.h"
+#include "script/host.h"
+
+#include <dlfcn.h>
+
+swans_status swans_load_plugin(const char *path, swans_error *error)
+{
+    /* A bare name is a file here, not a library to search for. */
+    char local[4096];
+    (void)snprintf(local, sizeof local, "%s%s", strchr(path, '/') ? "" : "./", path);
+    return dlopen(local, RTLD_NOW | RTLD_GLOBAL)
+               ? SWANS_OK
+               : swans_report(error, SWANS_BAD_INPUT, "cannot load the plug-in: %s", dlerror());
+}
+
+typedef struct {
+    lua_State *lua;
+    bool at_fault;
+} script;
+
+JIST_CLASS(script, EVENT(begin, (int, arguments)), DESTROY());
+
+static void run(script *self, int arguments)
+{
+    const char *error = swans_lua_run(self->lua, arguments);
+    self->at_fault = error;
+    JIST_REQUIRE(!error, "%s", error);
+}
+
+/* The functions of the `jist` table that take one number or entity, and give at most one number. */
+typedef enum { NOW, SLEEP, STOP, STOP_AT, RANDOM, ID, DESTROY, GROUP, CHECK_WAIT } plain_function;
+
+typedef struct {
+    blocking_call base;
+    plain_function function;
+    int64_t number;
+} plain_call;
+
+static void call_plain(void *context)
+{
+    plain_call *call = context;
+    jist_handle subject = {(uint64_t)call->number};
+    if (call->function == SLEEP)
+        jist_sleep(call->number);
+    else if (call->function == STOP)
+        jist_end();
+    else if (call->function == STOP_AT)
+        jist_end_at(call->number);
+    else if (call->function == DESTROY)
+        jist_destroy(subject);
+    else if (call->function == CHECK_WAIT)
+        jist_check_call((jist_handle){0}, call->number);
+    else
+        call->number = call->function == NOW ? jist_now()
+                                             : (int64_t)(call->function == RANDOM ? jist_random()
+                                                         : call->function == ID   ? jist_id(subject)
+                                                                                  : jist_group_create().bits);
+}
+
+static int plain(lua_State *lua)
+{
+    plain_call call = {.function = (plain_function)lua_tointeger(lua, lua_upvalueindex(1))};
+    if (call.function == SLEEP || call.function == STOP_AT)
+        call.number = luaL_checkinteger(lua, 1);
+    if (call.function == ID || call.function == DESTROY)
+        call.number = (int64_t)((lua_entity *)luaL_checkudata(lua, 1, ENTITY_TYPE))->handle.bits;
+    swans_lua_try(lua, call_plain, &call);
+    if (call.function == GROUP) {
+        *(jist_group *)lua_newuserdatauv(lua, sizeof(jist_group), 0) = (jist_group){(uint32_t)call.number};
+        luaL_setmetatable(lua, GROUP_TYPE);
+    } else {
+        lua_pushinteger(lua, call.number);
+    }
+    return call.function == NOW || call.function == RANDOM || call.function == ID || call.function == GROUP;
+}
+
+static void perform_wait(blocking_call *call)
+{
+    jist_wait(((plain_call *)call)->number);
+}
+
+static int wait(lua_State *lua)
+{
+    plain_call asked = {{perform_wait}, CHECK_WAIT, luaL_checkinteger(lua, 1)};
+    swans_lua_try(lua, call_plain, &asked);
+    *(plain_call *)lua_newuserdatauv(lua, sizeof asked, 0) = asked;
+    return swans_lua_block(lua, swans_lua_no_results);
+}
+
+/* The registry keeps it, and through it its function, until it has run. */
+typedef struct {
+    script *owner;
+    jist_time time;
+    int anchor;
+} appointment;
+
+static void keep_appointment(void *context)
+{
+    appointment due = *(appointment *)context;
+    lua_State *lua = due.owner->lua;
+    lua_rawgeti(lua, LUA_REGISTRYINDEX, due.anchor);
+    lua_getiuservalue(lua, -1, 1);
+    lua_remove(lua, -2);
+    luaL_unref(lua, LUA_REGISTRYINDEX, due.anchor);
+    run(due.owner, 0);
+}
+
+static void schedule(void *context)
+{
+    jist_run_at(((appointment *)context)->time, keep_appointment, context);
+}
+
+static int run_at(lua_State *lua)
+{
+    jist_time time = luaL_checkinteger(lua, 1);
+    luaL_checktype(lua, 2, LUA_TFUNCTION);
+    appointment *made = lua_newuserdatauv(lua, sizeof *made, 1);
+    lua_pushvalue(lua, 2);
+    lua_setiuservalue(lua, -2, 1);
+    *made = (appointment){lua_touserdata(lua, lua_upvalueindex(1)), time, luaL_ref(lua, LUA_REGISTRYINDEX)};
+    swans_lua_try(lua, schedule, made);
+    return 0;
+}
+
+static void print_line(void *line)
+{
+    jist_print("%s\n", (const char *)line);
+}
+
+static int print_in_order(lua_State *lua)
+{
+    swans_lua_try(lua, print_line, (void *)swans_lua_join(lua));
+    return 0;
+}
+
+static void open_engine(lua_State *lua, script *owner)
+{
+    static const char *const names[] = {
+        [NOW] = "now",       [SLEEP] = "sleep", [STOP] = "stop",       [STOP_AT] = "stop_at",
+        [RANDOM] = "random", [ID] = "id",       [DESTROY] = "destroy", [GROUP] = "group"};
+    static const luaL_Reg functions[] = {
+        {"create", swans_lua_create}, {"proxy", swans_lua_proxy}, {"wait", wait}, {"run_at", run_at}, {0}};
+    swans_lua_open_entities(lua);
+    lua_newtable(lua);
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        lua_pushinteger(lua, (lua_Integer)i);
+        lua_pushcclosure(lua, plain, 1);
+        lua_setfield(lua, -2, names[i]);
+    }
+    lua_pushlightuserdata(lua, owner);
+    luaL_setfuncs(lua, functions, 1);
+    lua_pushinteger(lua, JIST_END);
+    lua_setfield(lua, -2, "END");
+    lua_setglobal(lua, "jist");
+    lua_register(lua, "print", print_in_order);
+}
+
+typedef struct {
+    script *owner;
+    const char *path;
+    const char *const *arguments;
+    uint64_t seed;
+} launch;
+
+static int prepare(lua_State *lua)
+{
+    const launch *plan = lua_touserdata(lua, 1);
+    luaL_openlibs(lua);
+    swans_lua_make_repeatable(lua, plan->seed, NULL);
+    open_engine(lua, plan->owner);
+    lua_settop(lua, 0);
+    swans_lua_load_file(lua, plan->path);
+    for (const char *const *each = plan->arguments; each && *each; each++) {
+        luaL_checkstack(lua, 1, "too many arguments");
+        lua_pushstring(lua, *each);
+    }
+    return lua_gettop(lua);
+}
+
+/* Leaves the chunk and its arguments on the stack, or returns why not. */
+static const char *open_script(const launch *plan)
+{
+    lua_State *lua = plan->owner->lua = luaL_newstate();
+    if (!lua)
+        return "out of memory";
+    *(lua_State **)lua_getextraspace(lua) = NULL;
+    lua_pushcfunction(lua, prepare);
+    lua_pushlightuserdata(lua, (void *)plan);
+    return lua_pcall(lua, 1, LUA_MULTRET, 0) == LUA_OK ? NULL : lua_tostring(lua, -1);
+}
+
+static void script_on_begin(script *self, int arguments)
+{
+    run(self, arguments);
+}
+
+static void script_on_destroy(script *self)
+{
+    if (self->lua)
+        lua_close(self->lua);
+    self->lua = NULL;
+}
+
+void swans_start_script(const char *path, const char *const *arguments)
+{
+    script_ref made = script_create(NULL);
+    script *self = script_state(made);
+    const char *error = open_script(&(launch){self, path, arguments, jist_random()});
+    JIST_REQUIRE(!error, "%s", error);
+    script_begin(made, lua_gettop(self->lua) - 1);
+}
+
+static void run_first(void *context)
+{
+    script *self = context;
+    run(self, lua_gettop(self->lua) - 1);
+}
+
+/* It has no entity, so that those that it makes get the same ids as from a driver in C. */
+swans_status swans_run_script(const char *path, const char *const *arguments, const jist_config *config,
+                              swans_error *error)
+{
+    script self = {0};
+    jist_sim *sim = NULL;
+    const char *fault = open_script(&(launch){&self, path, arguments, config ? config->seed : 0});
+    jist_status status = fault ? JIST_INVALID : jist_sim_create(config, &sim);
+    if (status == JIST_OK && (status = jist_sim_call(sim, run_first, &self)) == JIST_OK)
+        status = jist_sim_run(sim);
+    swans_status outcome = status == JIST_OK                         ? SWANS_OK
+                           : status == JIST_INTERRUPTED              ? SWANS_INTERRUPTED
+                           : status == JIST_INVALID || self.at_fault ? SWANS_BAD_INPUT
+                                                                     : SWANS_FAILED;
+    if (outcome != SWANS_OK)
+        swans_report(error, outcome, "%s",
+                     fault                         ? fault
+                     : sim && *jist_sim_error(sim) ? jist_sim_error(sim)
+                                                   : jist_status_text(status));
+    jist_sim_destroy(sim);
+    script_on_destroy(&self);
+    return outcome;
+}

@@ -1,0 +1,20 @@
+/* The `swans` table of a Lua application. */
+#ifndef SWANS_SCRIPT_SOCKETS_H
+#define SWANS_SCRIPT_SOCKETS_H
+
+#include "script/host.h"
+
+/* The counters of its model. */
+enum { COUNT_SENT, COUNT_RECEIVED, COUNT_FINISHED };
+
+/* An application's layer is the context of its interpreter's allocator. */
+static inline swans_layer *layer_of(lua_State *lua)
+{
+    void *layer = NULL;
+    lua_getallocf(lua, &layer);
+    return layer;
+}
+
+void swans_lua_open_sockets(lua_State *lua);
+
+#endif

@@ -1,0 +1,127 @@
+#include "study/database.h"
+
+#include <sqlite3.h>
+#include <stdlib.h>
+
+/* "SWAN" */
+enum { APPLICATION_ID = 0x5357414e, SCHEMA_VERSION = 1, BUSY_MS = 30000 };
+
+static const char schema[] =
+    "CREATE TABLE runs (id INTEGER PRIMARY KEY, identity TEXT NOT NULL UNIQUE, seed INTEGER NOT NULL, version TEXT NOT "
+    "NULL,"
+    " file TEXT, scenario_json TEXT NOT NULL, inputs_json TEXT NOT NULL, digest TEXT, results_json TEXT, error TEXT,"
+    " finished TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"
+    "CREATE TABLE sweeps (id INTEGER PRIMARY KEY, name TEXT NOT NULL, keys_json TEXT NOT NULL, measures TEXT,"
+    " started TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);"
+    "CREATE TABLE members (sweep INTEGER NOT NULL REFERENCES sweeps, point INTEGER NOT NULL, values_json TEXT NOT NULL,"
+    " seed INTEGER NOT NULL, identity TEXT NOT NULL, PRIMARY KEY (sweep, point, seed));"
+    "CREATE TABLE benchmarks (id INTEGER PRIMARY KEY, name TEXT NOT NULL, version TEXT NOT NULL, size INTEGER NOT NULL,"
+    " threads INTEGER NOT NULL, operations INTEGER NOT NULL, seconds REAL NOT NULL, recorded TEXT NOT NULL DEFAULT "
+    "CURRENT_TIMESTAMP);"
+    "PRAGMA application_id = 0x5357414e; PRAGMA user_version = 1;";
+
+static bool check(database *self, int code)
+{
+    bool is_input = code == SQLITE_NOTADB || code == SQLITE_CANTOPEN || code == SQLITE_CORRUPT ||
+                    code == SQLITE_READONLY || code == SQLITE_ERROR;
+    if (code != SQLITE_OK && code != SQLITE_DONE && self->status == SWANS_OK)
+        self->status = swans_report(self->error, is_input ? SWANS_BAD_INPUT : SWANS_FAILED, "%s: %s", self->path,
+                                    code == SQLITE_NOMEM ? "out of memory" : sqlite3_errmsg(self->connection));
+    return self->status == SWANS_OK;
+}
+
+static json_int_t single_number(database *self, const char *sql)
+{
+    json_t *rows = swans_query(self, sql, NULL);
+    json_int_t number = json_integer_value(json_object_iter_value(json_object_iter(json_array_get(rows, 0))));
+    json_decref(rows);
+    return number;
+}
+
+bool swans_database_open(database *self, const char *path, bool writable, swans_error *error)
+{
+    *self = (database){.path = path, .error = error};
+    /* Even a reader may have to roll back what a killed writer left. A file that cannot be written still opens. */
+    if (!check(self, sqlite3_open_v2(path, &self->connection,
+                                     SQLITE_OPEN_READWRITE | (writable ? SQLITE_OPEN_CREATE : 0), NULL)))
+        return false;
+    sqlite3_busy_timeout(self->connection, BUSY_MS);
+    /* Not write-ahead logging, which fails on the network file systems of clusters. */
+    if (writable && swans_execute(self, "BEGIN IMMEDIATE", NULL)) {
+        if (!single_number(self, "SELECT count(*) FROM sqlite_schema") && self->status == SWANS_OK)
+            check(self, sqlite3_exec(self->connection, schema, NULL, NULL, NULL));
+        swans_execute(self, "COMMIT", NULL);
+    }
+    bool is_ours = single_number(self, "PRAGMA application_id") == APPLICATION_ID;
+    json_int_t version = single_number(self, "PRAGMA user_version");
+    if (self->status == SWANS_OK && (!is_ours || version != SCHEMA_VERSION))
+        self->status = swans_report(error, SWANS_BAD_INPUT,
+                                    is_ours ? "%s: its format is version %lld, which needs a later swans"
+                                            : "%s: this is no study's database",
+                                    path, version);
+    return self->status == SWANS_OK;
+}
+
+swans_status swans_database_close(database *self)
+{
+    sqlite3_close(self->connection);
+    return self->status;
+}
+
+static int bind(sqlite3_stmt *statement, int index, const json_t *value)
+{
+    if (json_is_integer(value))
+        return sqlite3_bind_int64(statement, index, json_integer_value(value));
+    if (json_is_real(value))
+        return sqlite3_bind_double(statement, index, json_real_value(value));
+    if (json_is_string(value))
+        return sqlite3_bind_text(statement, index, json_string_value(value), -1, NULL);
+    if (json_is_null(value))
+        return SQLITE_OK;
+    char *text = json_dumps(value, JSON_COMPACT);
+    return text ? sqlite3_bind_text(statement, index, text, -1, free) : SQLITE_NOMEM;
+}
+
+static json_t *column_value(sqlite3_stmt *statement, int column)
+{
+    int type = sqlite3_column_type(statement, column);
+    if (type != SQLITE_TEXT)
+        return type == SQLITE_INTEGER ? json_integer(sqlite3_column_int64(statement, column))
+               : type == SQLITE_FLOAT ? json_real(sqlite3_column_double(statement, column))
+                                      : json_null();
+    const char *text = (const char *)sqlite3_column_text(statement, column);
+    json_t *value =
+        strstr(sqlite3_column_name(statement, column), "_json") ? json_loads(text, 0, NULL) : json_string(text);
+    return value ? value : json_null();
+}
+
+json_t *swans_query(database *self, const char *sql, json_t *values)
+{
+    sqlite3_stmt *statement = NULL;
+    json_t *rows = json_array();
+    int code = self->status == SWANS_OK && rows ? sqlite3_prepare_v2(self->connection, sql, -1, &statement, NULL)
+                                                : SQLITE_NOMEM;
+    for (int i = 0; code == SQLITE_OK && i < sqlite3_bind_parameter_count(statement); i++)
+        code = bind(statement, i + 1, json_array_get(values, (size_t)i));
+    while (code == SQLITE_OK && (code = sqlite3_step(statement)) == SQLITE_ROW) {
+        json_t *row = json_object();
+        code = json_array_append_new(rows, row) ? SQLITE_NOMEM : SQLITE_OK;
+        for (int i = 0; code == SQLITE_OK && i < sqlite3_column_count(statement); i++)
+            code = json_object_set_new(row, sqlite3_column_name(statement, i), column_value(statement, i))
+                       ? SQLITE_NOMEM
+                       : SQLITE_OK;
+    }
+    bool fine = check(self, code);
+    sqlite3_finalize(statement);
+    json_decref(values);
+    if (!fine)
+        json_decref(rows);
+    return fine ? rows : NULL;
+}
+
+bool swans_execute(database *self, const char *sql, json_t *values)
+{
+    json_t *rows = swans_query(self, sql, values);
+    json_decref(rows);
+    return rows;
+}

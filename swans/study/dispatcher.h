@@ -1,0 +1,26 @@
+/* Spreads tasks over this machine's processors, within its memory, and over the ranks of a cluster. */
+#ifndef SWANS_STUDY_DISPATCHER_H
+#define SWANS_STUDY_DISPATCHER_H
+
+#include "study/task.h"
+
+#include <swans/study.h>
+
+typedef struct {
+    const swans_sweep_options *options;
+    /* Both return false to stop all. The second is called a few times a second. */
+    bool (*finished)(void *context, json_t *task, json_t *outcome);
+    bool (*tick)(void *context);
+    void *context;
+    /* The most memory that a finished run has needed for each node, or 0. */
+    double bytes_per_node;
+} dispatcher;
+
+/* Runs an array of tasks. False if it was stopped. */
+bool swans_dispatch(dispatcher *self, json_t *tasks);
+
+/* For the other ranks: runs what rank 0 sends, until that dismisses them. */
+void swans_serve_rank_zero(const swans_sweep_options *options);
+void swans_dismiss_ranks(const swans_cluster *cluster);
+
+#endif

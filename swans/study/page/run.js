@@ -1,0 +1,138 @@
+// The page of one run: a map that plays, and its figures over time. Coordinates come in decimetres.
+"use strict";
+
+const { results, frames, bounds } = data;
+
+function showFacts() {
+  setTitle(data.title);
+  add(main, "p", { textContent: `${formatNumber(results.nodes)} nodes for ${results.duration} s, seed ${results.seed}, digest ${results.digest}` });
+  if ("partial_until" in results) add(main, "p", { className: "warning", textContent: `Partial: the run was stopped at ${results.partial_until} s.` });
+  const flows = results.flows;
+  const facts = [
+    ...(flows?.sent ? [["Delivered", `${(100 * flows.delivery_ratio).toFixed(1)}%`], ["Mean delay", `${formatNumber(1000 * flows.mean_delay)} ms`]] : []),
+    ...(flows ? [["Goodput", `${formatNumber(flows.goodput_kbps)} kbit/s`]] : []),
+    ["Frames sent", formatNumber(results.radio.sent)],
+    ["Routing transmissions", formatNumber(results.routing.transmissions)],
+    ["Run time", `${results.run.wall_seconds.toFixed(1)} s`],
+  ];
+  const list = add(main, "dl", { className: "facts" });
+  for (const [name, value] of facts) {
+    const item = add(list, "div");
+    add(item, "dt", { textContent: name });
+    add(item, "dd", { textContent: value });
+  }
+}
+
+function strokeSegments(pen, view, ends, colour, width) {
+  pen.beginPath();
+  for (let i = 0; i < ends.length; i += 4) {
+    pen.moveTo(...view(ends[i], ends[i + 1]));
+    pen.lineTo(...view(ends[i + 2], ends[i + 3]));
+  }
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.stroke();
+}
+
+function linksAmong(places) {
+  const mostEnds = 200000;
+  const ends = [];
+  for (let a = 0; a < places.length && ends.length < mostEnds; a++)
+    for (let b = 0; b < a; b++)
+      if (Math.hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]) <= 10 * data.range) ends.push(...places[a], ...places[b]);
+  return ends;
+}
+
+function drawNodes(pen, view, frame) {
+  const places = [];
+  for (let i = 0; i < frame.nodes.length; i += 2) if (frame.nodes[i] !== null) places.push(frame.nodes.slice(i, i + 2));
+  strokeSegments(pen, view, linksAmong(places), "#d5dce1", 1);
+  strokeSegments(pen, view, frame.routes, colours[1], 3);
+  pen.fillStyle = colours[0];
+  for (const place of places) {
+    pen.beginPath();
+    pen.arc(...view(...place), places.length > 300 ? 3 : 7, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}
+
+const densest = frames.reduce((most, frame) => Math.max(most, ...(frame.density ?? [])), 1);
+
+function drawDensity(pen, view, frame) {
+  const corner = (column, row) =>
+    view(10 * (bounds[0] + ((bounds[2] - bounds[0]) * column) / data.side), 10 * (bounds[1] + ((bounds[3] - bounds[1]) * row) / data.side)).map(Math.round);
+  frame.density.forEach((count, cell) => {
+    const [column, row] = [cell % data.side, Math.floor(cell / data.side)];
+    const [left, bottom] = corner(column, row);
+    const [right, top] = corner(column + 1, row + 1);
+    pen.fillStyle = `rgba(0, 114, 178, ${count / densest})`;
+    pen.fillRect(left, top, right - left, bottom - top);
+  });
+  strokeSegments(pen, view, frame.routes, colours[1], 3);
+}
+
+function showMap() {
+  const [width, height] = [bounds[2] - bounds[0], bounds[3] - bounds[1]];
+  add(main, "h2", { textContent: "Map" });
+  const legend = frames[0].nodes ? "Grey lines join nodes in decoding range." : `The deepest blue is ${formatNumber(densest)} nodes in a cell.`;
+  add(main, "p", { textContent: `${formatNumber(width)} m by ${formatNumber(height)} m. ${legend} Orange hops carried data since the frame before.` });
+  const margin = 24;
+  const canvas = add(main, "canvas", { id: "map", role: "img", ariaLabel: "Map of the nodes", width: 2000 });
+  const scale = Math.min((canvas.width - 2 * margin) / width, 1100 / height);
+  canvas.height = Math.max(height * scale + 2 * margin, 160);
+  const view = (x, y) => [canvas.width / 2 + (x / 10 - bounds[0] - width / 2) * scale, canvas.height / 2 - (y / 10 - bounds[1] - height / 2) * scale];
+
+  const controls = add(main, "div", { className: "controls" });
+  const button = add(controls, "button", { id: "play", textContent: "Play" });
+  const slider = add(controls, "input", { id: "time", type: "range", min: 0, max: frames.length - 1, ariaLabel: "Time" });
+  const clock = add(controls, "output");
+  slider.value = frames.length >> 1;
+  slider.oninput = () => {
+    const frame = frames[slider.value];
+    const pen = canvas.getContext("2d");
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    (frame.nodes ? drawNodes : drawDensity)(pen, view, frame);
+    clock.textContent = `${formatNumber(frame.time)} s`;
+  };
+  let timer = null;
+  const advance = () => {
+    slider.value = (Number(slider.value) + 1) % frames.length;
+    slider.oninput();
+  };
+  button.onclick = () => {
+    timer = timer ? clearInterval(timer) : setInterval(advance, 120);
+    button.textContent = timer ? "Pause" : "Play";
+  };
+  slider.oninput();
+}
+
+// A line of what `measure` makes of the growth of the totals, over a few frames at a time.
+function overTime(measure, label = "") {
+  const stride = 3;
+  const points = [];
+  for (let i = 0; i + 1 < frames.length; i += stride) {
+    const [before, after] = [frames[i], frames[Math.min(i + stride, frames.length - 1)]];
+    const y = measure((read) => read(after.totals) - read(before.totals), after.time - before.time);
+    points.push({ x: after.time, y: Number.isFinite(y) ? y : null });
+  }
+  return { label, data: points };
+}
+
+function showFigures() {
+  add(main, "h2", { textContent: "Over time" });
+  const figures = add(main, "div", { className: "figures" });
+  const plot = (title, y, lines, range = {}) => addChart(figures, { title, x: "Time (s)", y, lines, marked: false, range: { min: 0, ...range } });
+  if (results.flows?.sent) {
+    plot("Delivery", "datagrams a second", ["sent", "delivered"].map((name) => overTime((grown, seconds) => grown((t) => t[name]) / seconds, name)));
+    plot("Delay", "ms, mean", [overTime((grown) => (1000 * grown((t) => t.delay)) / grown((t) => t.delivered))]);
+  }
+  if (results.flows) plot("Throughput", "kbit/s of payload", [overTime((grown, seconds) => (0.008 * grown((t) => t.bytes)) / seconds)]);
+  plot("Frames on the air", "frames a second", [overTime((grown, seconds) => grown((t) => t.frames) / seconds)]);
+  const busy = (worker) => overTime((grown) => 100 * Math.max(0, 1 - grown((t) => t.waiting[worker]) / grown((t) => t.wall)), `worker ${worker}`);
+  plot("Workers", "% of the time busy", results.run.workers.map((_, worker) => busy(worker)), { suggestedMax: 100 });
+  const drops = Object.entries(results.drops).sort((a, b) => b[1] - a[1]).map(([reason, y]) => ({ x: reason.replaceAll("_", " "), y }));
+  if (drops.length) addChart(figures, { title: "Drops", x: "Reason", y: "packets", type: "bar", scale: "category", lines: [{ label: "", data: drops }] });
+}
+
+showFacts();
+showMap();
+showFigures();

@@ -1,0 +1,76 @@
+// The page of a study: each measure against each varied key, the table, and the benchmarks.
+"use strict";
+
+const measureNames = {
+  "flows.delivery_ratio": "Delivery ratio",
+  "flows.mean_delay": "Mean delay (s)",
+  "flows.goodput_kbps": "Goodput (kbit/s)",
+  "flows.mean_hops": "Mean hops",
+  "routing.transmissions": "Routing transmissions",
+};
+
+const isNumber = (text) => text.trim() !== "" && Number.isFinite(Number(text));
+
+function linesOf(items, labelOf, pointOf) {
+  const lines = new Map();
+  for (const item of items) {
+    if (!lines.has(labelOf(item))) lines.set(labelOf(item), []);
+    lines.get(labelOf(item)).push(pointOf(item));
+  }
+  return [...lines].map(([label, points]) => ({
+    label,
+    data: typeof points[0].x === "number" ? points.sort((a, b) => a.x - b.x) : points,
+  }));
+}
+
+function showSweep({ name, keys, measures, rows }) {
+  setTitle(name);
+  const failed = rows.reduce((sum, row) => sum + row.failed, 0);
+  const runs = rows.reduce((sum, row) => sum + row.runs, 0);
+  add(main, "p", { textContent: `${runs} runs of ${rows.length} combinations. Points are means over seeds, with Student-t 95% intervals.` });
+  if (failed) add(main, "p", { className: "warning", textContent: `${failed} runs failed, and are in no mean.` });
+
+  const isNumeric = keys.map((_, k) => rows.every((row) => isNumber(row.values[k])));
+  const order = keys.map((_, k) => k).sort((a, b) => isNumeric[b] - isNumeric[a]);
+  for (const k of order) {
+    add(main, "h2", { textContent: `Against ${keys[k]}` });
+    const figures = add(main, "div", { className: "figures" });
+    const labelOf = (row) => row.values.map((value, i) => (isNumeric[i] ? `${keys[i]} = ${value}` : value)).filter((_, i) => i !== k).join(", ");
+    for (const measure of measures) {
+      const title = measureNames[measure] ?? measure;
+      const pointOf = (row) => ({ x: isNumeric[k] ? Number(row.values[k]) : row.values[k], y: row[measure].mean, interval: row[measure].ci95 });
+      addChart(figures, {
+        title, x: keys[k], y: title, lines: linesOf(rows, labelOf, pointOf),
+        type: isNumeric[k] ? "line" : "bar", scale: isNumeric[k] ? "linear" : "category",
+      });
+    }
+  }
+
+  add(main, "h2", { textContent: "Table" });
+  const describe = ({ mean, ci95 }) => (mean === null ? "–" : formatNumber(mean) + (ci95 === null ? "" : ` ± ${formatNumber(Number(ci95.toPrecision(2)))}`));
+  addTable([...keys, "runs", ...measures],
+    rows.map((row) => [...row.values, row.runs + (row.failed ? ` (${row.failed} failed)` : ""), ...measures.map((measure) => describe(row[measure]))]));
+}
+
+function showBenchmarks(records) {
+  add(main, "h2", { textContent: "Benchmarks" });
+  const figures = add(main, "div", { className: "figures" });
+  const axes = { version: "category", size: "logarithmic", threads: "linear" };
+  for (const name of new Set(records.map((record) => record.name))) {
+    const own = records.filter((record) => record.name === name);
+    const varied = Object.keys(axes).filter((axis) => new Set(own.map((record) => record[axis])).size > 1);
+    for (const axis of varied.length ? varied : ["version"]) {
+      const labelOf = (record) => varied.filter((other) => other !== axis).map((other) => `${other} ${record[other]}`).join(", ");
+      addChart(figures, {
+        title: `${name} by ${axis}`, x: axis, y: "operations a second", scale: axes[axis], range: { min: 0 },
+        lines: linesOf(own, labelOf, (record) => ({ x: record[axis], y: record.rate })),
+      });
+    }
+  }
+  addTable(["benchmark", "version", "size", "threads", "best operations a second"],
+    records.map(({ name, version, size, threads, rate }) => [name, version, formatNumber(size), threads, formatNumber(rate ?? 0)]));
+}
+
+if (data.sweep) showSweep(data.sweep);
+else setTitle("Benchmarks");
+if (data.benchmarks.length) showBenchmarks(data.benchmarks);

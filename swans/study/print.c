@@ -1,0 +1,120 @@
+/* A sweep's table as text, CSV or JSON. */
+#include "results/output_file.h"
+#include "study/database.h"
+
+#include <math.h>
+
+typedef struct {
+    char text[256];
+} cell;
+
+static const char *string_at(const json_t *table, const char *list, size_t index)
+{
+    const char *text = json_string_value(json_array_get(json_object_get(table, list), index));
+    return text ? text : "";
+}
+
+static size_t length_of(const json_t *table, const char *list)
+{
+    return json_array_size(json_object_get(table, list));
+}
+
+/* To the second digit of the interval, past which the digits say nothing. */
+static cell describe_measure(const json_t *measure)
+{
+    cell shown = {"-"};
+    const json_t *mean = json_object_get(measure, "mean");
+    double interval = json_number_value(json_object_get(measure, "ci95"));
+    int decimals = interval > 0 ? (int)fmin(fmax(1 - floor(log10(interval)), 0), 12) : 0;
+    if (interval > 0)
+        (void)snprintf(shown.text, sizeof shown.text, "%.*f +- %.*f", decimals, json_number_value(mean), decimals,
+                       interval);
+    else if (json_is_number(mean))
+        (void)snprintf(shown.text, sizeof shown.text,
+                       json_is_number(json_object_get(measure, "ci95")) ? "%.6g +- 0" : "%.6g",
+                       json_number_value(mean));
+    return shown;
+}
+
+/* `row` is NULL for the heading. */
+static cell text_cell(const json_t *table, const json_t *row, size_t column)
+{
+    cell shown;
+    size_t keys = length_of(table, "keys");
+    json_int_t failed = json_integer_value(json_object_get(row, "failed"));
+    const char *measure = string_at(table, "measures", column - keys - 1);
+    if (column > keys && row)
+        return describe_measure(json_object_get(row, measure));
+    if (column == keys && row)
+        (void)snprintf(shown.text, sizeof shown.text, failed ? "%lld (%lld failed)" : "%lld",
+                       json_integer_value(json_object_get(row, "runs")), failed);
+    else
+        (void)snprintf(shown.text, sizeof shown.text, "%s",
+                       column > keys    ? measure
+                       : column == keys ? "runs"
+                       : row            ? string_at(row, "values", column)
+                                        : string_at(table, "keys", column));
+    return shown;
+}
+
+static void print_text(const json_t *table, FILE *to)
+{
+    enum { MOST_COLUMNS = 64 };
+    const json_t *rows = json_object_get(table, "rows");
+    size_t columns = length_of(table, "keys") + 1 + length_of(table, "measures");
+    size_t widths[MOST_COLUMNS] = {0};
+    for (size_t line = 0; line <= json_array_size(rows); line++) {
+        for (size_t column = 0; column < columns && column < MOST_COLUMNS; column++) {
+            size_t width = strlen(text_cell(table, json_array_get(rows, line - 1), column).text);
+            widths[column] = width > widths[column] ? width : widths[column];
+        }
+    }
+    for (size_t line = 0; line <= json_array_size(rows); line++) {
+        for (size_t column = 0; column < columns; column++)
+            (void)fprintf(to, column < length_of(table, "keys") ? "%s%-*s" : "%s%*s", column ? "  " : "",
+                          column < MOST_COLUMNS ? (int)widths[column] : 0,
+                          text_cell(table, json_array_get(rows, line - 1), column).text);
+        (void)fputc('\n', to);
+    }
+}
+
+static void print_csv_line(const json_t *table, const json_t *row, FILE *to)
+{
+    for (size_t i = 0; i < length_of(table, "keys"); i++) {
+        swans_write_csv_text(to, row ? string_at(row, "values", i) : string_at(table, "keys", i));
+        (void)fputc(',', to);
+    }
+    if (row)
+        (void)fprintf(to, "%lld,%lld", json_integer_value(json_object_get(row, "runs")),
+                      json_integer_value(json_object_get(row, "failed")));
+    else
+        (void)fputs("runs,failed", to);
+    for (size_t i = 0; i < 2 * length_of(table, "measures"); i++) {
+        const char *measure = string_at(table, "measures", i / 2);
+        const json_t *value = json_object_get(json_object_get(row, measure), i % 2 ? "ci95" : "mean");
+        cell heading;
+        (void)snprintf(heading.text, sizeof heading.text, "%s%s", measure, i % 2 ? ".ci95" : "");
+        (void)fputc(',', to);
+        if (!row)
+            swans_write_csv_text(to, heading.text);
+        else if (json_is_number(value))
+            (void)json_dumpf(value, to, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+    }
+    (void)fputc('\n', to);
+}
+
+swans_status swans_print_study(const char *path, swans_table_format format, FILE *to, swans_error *error)
+{
+    database store;
+    json_t *table = swans_database_open(&store, path, false, error) ? swans_study_table(&store) : NULL;
+    if (!table && store.status == SWANS_OK)
+        store.status = swans_report(error, SWANS_BAD_INPUT, "%s: it holds no sweep", path);
+    if (table && format == SWANS_AS_TEXT)
+        print_text(table, to);
+    if (table && format == SWANS_AS_JSON && json_dumpf(table, to, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) == 0)
+        (void)fputc('\n', to);
+    for (size_t line = 0; table && format == SWANS_AS_CSV && line <= length_of(table, "rows"); line++)
+        print_csv_line(table, json_array_get(json_object_get(table, "rows"), line - 1), to);
+    json_decref(table);
+    return swans_database_close(&store);
+}

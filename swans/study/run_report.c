@@ -1,0 +1,166 @@
+/* The page of one run. The run goes in steps, which changes no result, and each step gives a frame. */
+#include "app/flows.h"
+#include "field/field.h"
+#include "results/recorder.h"
+#include "results/results.h"
+#include "study/page.h"
+#include "study/task.h"
+
+#include <stdlib.h>
+
+/* These keep the page within a few megabytes at any size of network. */
+enum { FRAMES = 120, MOST_DRAWN_NODES = 2000, DENSITY_SIDE = 80 };
+
+typedef struct {
+    swans_network *network;
+    swans_point *positions;
+    box bounds;
+    json_t *frames;
+} film;
+
+static json_t *coordinate(double metres)
+{
+    return json_integer((json_int_t)round(metres * 10));
+}
+
+/* In decimetres. A node that is off has nulls. */
+static json_t *describe_nodes(const film *self, jist_time now)
+{
+    field *medium = self->network->field;
+    json_t *places = json_array();
+    for (uint32_t i = 0; i < self->network->node_count; i++) {
+        uint32_t index = self->network->nodes[i]->first_radio;
+        bool off = swans_is_off_at(self->network, i, now) || medium->radios[index].flags & RADIO_SWITCHED_OFF;
+        json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
+        json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].y));
+    }
+    return places;
+}
+
+static json_t *describe_density(const film *self)
+{
+    uint32_t cells[DENSITY_SIDE * DENSITY_SIDE] = {0};
+    swans_point low = self->bounds.low;
+    swans_point scale = {DENSITY_SIDE / (self->bounds.high.x - low.x), DENSITY_SIDE / (self->bounds.high.y - low.y)};
+    for (const swans_point *at = self->positions; at < self->positions + self->network->node_count; at++)
+        cells[clamped_cell((at->y - low.y) * scale.y, DENSITY_SIDE) * DENSITY_SIDE +
+              clamped_cell((at->x - low.x) * scale.x, DENSITY_SIDE)]++;
+    json_t *counts = json_array();
+    for (size_t i = 0; i < sizeof cells / sizeof *cells; i++)
+        json_array_append_new(counts, json_integer(cells[i]));
+    return counts;
+}
+
+/* The hops that carried data in this step, as the two ends of each. */
+static json_t *describe_routes(const film *self)
+{
+    recorder *notes = self->network->recorder;
+    json_t *ends = json_array();
+    for (size_t i = 0; i < 2 * notes->hop_count; i++) {
+        json_array_append_new(ends, coordinate(self->positions[notes->hops[i / 2][i % 2]].x));
+        json_array_append_new(ends, coordinate(self->positions[notes->hops[i / 2][i % 2]].y));
+    }
+    swans_forget_hops(notes);
+    return ends;
+}
+
+/* Sums from the start of the run. */
+static json_t *describe_totals(const swans_network *network)
+{
+    double sent = 0;
+    double delivered = 0;
+    double bytes = 0;
+    double delay = 0;
+    for (size_t i = 0; network->flows && i < network->flows->count; i++) {
+        const flow *each = &network->flows->flows[i];
+        sent += each->plan.transport == TRANSPORT_UDP ? (double)each->sent : 0;
+        delivered += (double)each->delays.count;
+        bytes += (double)each->delivered_bytes;
+        delay += each->delays.seconds;
+    }
+    json_t *waiting = json_array();
+    double frames = 0;
+    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++) {
+        json_array_append_new(waiting, json_real(jist_sim_worker_stats(network->sim, i).waiting_seconds));
+        for (uint32_t counter = 0; counter < network->counter_count; counter++)
+            frames += strcmp(swans_counter_path(network, counter), "radio.sent") == 0
+                          ? (double)network->tallies[i].counters[counter]
+                          : 0;
+    }
+    return json_pack("{sf sf sf sf sf sf so}", "sent", sent, "delivered", delivered, "bytes", bytes, "delay", delay,
+                     "frames", frames, "wall", network->wall_seconds, "waiting", waiting);
+}
+
+static void add_frame(film *self)
+{
+    swans_network *network = self->network;
+    jist_time now = jist_sim_now(network->sim);
+    bool few = network->node_count <= MOST_DRAWN_NODES;
+    swans_positions(network, swans_seconds(now), self->positions, NULL);
+    json_array_append_new(self->frames,
+                          json_pack("{sf so so so}", "time", swans_seconds(now), few ? "nodes" : "density",
+                                    few ? describe_nodes(self, now) : describe_density(self), "routes",
+                                    describe_routes(self), "totals", describe_totals(network)));
+}
+
+/* The field, and wherever else nodes go while they are on. */
+static box find_bounds(const swans_network *network)
+{
+    box bounds = empty_box();
+    if (network->field->size.x > 0)
+        bounds = (box){{0, 0}, network->field->size};
+    int samples = network->trace || network->node_count <= MOST_DRAWN_NODES ? FRAMES : 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        extend_box(&bounds, network->places[i]);
+        for (int k = 1; k <= samples; k++)
+            if (!swans_is_off_at(network, i, network->duration / FRAMES * k))
+                extend_box(&bounds, swans_position_at(network, i, network->duration / FRAMES * k));
+    }
+    bounds.high = (swans_point){fmax(bounds.high.x, bounds.low.x + 1), fmax(bounds.high.y, bounds.low.y + 1)};
+    return bounds;
+}
+
+static json_t *describe_run(const film *self, const char *title)
+{
+    swans_network *network = self->network;
+    json_t *results = swans_collect_results(network);
+    json_object_del(json_object_get(results, "flows"), "each");
+    json_object_del(results, "per_node");
+    const field *medium = network->field;
+    return json_pack("{so so sO s[ffff] sf si}", "title", swans_text_value(title), "results", results, "frames",
+                     self->frames, "bounds", self->bounds.low.x, self->bounds.low.y, self->bounds.high.x,
+                     self->bounds.high.y, "range", swans_decoding_range(medium, swans_usual_radio(network)), "side",
+                     DENSITY_SIDE);
+}
+
+swans_status swans_run_with_report(swans_network *network, const char *title, const char *path, swans_error *error)
+{
+    output_file page = {0};
+    film self = {network, malloc(network->node_count * sizeof(swans_point)), find_bounds(network), json_array()};
+    swans_status status = self.positions && swans_note_hops(network)
+                              ? swans_output_open(&page, path, error)
+                              : swans_report(error, SWANS_FAILED, "out of memory");
+    double start = swans_seconds(jist_sim_now(network->sim));
+    if (status == SWANS_OK)
+        add_frame(&self);
+    for (int step = 1; status == SWANS_OK && step <= FRAMES; step++) {
+        status = swans_run_until(network,
+                                 step == FRAMES ? SWANS_MAX_SECONDS
+                                                : start + (swans_seconds(network->duration) - start) * step / FRAMES,
+                                 error);
+        add_frame(&self);
+        /* A short step may end before the engine has asked. */
+        if (status == SWANS_OK && step < FRAMES && network->options.progress &&
+            !network->options.progress(network->options.progress_context, swans_seconds(jist_sim_now(network->sim)),
+                                       swans_seconds(network->duration)) &&
+            (status = swans_recorder_publish(network, error)) == SWANS_OK)
+            status = swans_report(error, SWANS_INTERRUPTED, "interrupted");
+    }
+    swans_status written = status == SWANS_OK || status == SWANS_INTERRUPTED
+                               ? swans_write_page(&page, swans_run_js, describe_run(&self, title), error)
+                               : SWANS_OK;
+    swans_output_close(&page);
+    json_decref(self.frames);
+    free(self.positions);
+    return written == SWANS_OK ? status : written;
+}

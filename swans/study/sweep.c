@@ -1,0 +1,265 @@
+/* Sweeps. They go in rounds: each plans the seeds that a combination should have by now, runs those that
+ * the database lacks, and then asks which intervals are still too wide. */
+#include "study/database.h"
+#include "study/dispatcher.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_POINTS = 100000, DEFAULT_MOST_SEEDS = 100 };
+
+/* One combination of the varied values. */
+typedef struct {
+    task_maker maker;
+    json_t *values;
+    unsigned planned, wanted;
+} point;
+
+typedef struct {
+    const swans_sweep_options *options;
+    database store;
+    json_t *keys, *choices, *id;
+    point *points;
+    size_t point_count, done, planned, reused, failed;
+    uint64_t first_seed;
+} sweep;
+
+/* Splits at the commas that are outside braces. */
+static json_t *split_values(const char *text)
+{
+    json_t *values = json_array();
+    for (const char *start = text;; start = text + 1) {
+        int depth = 0;
+        for (text = start; *text && (depth || *text != ','); text++)
+            depth += (*text == '{') - (*text == '}');
+        if (text == start || json_array_append_new(values, json_stringn(start, (size_t)(text - start)))) {
+            json_decref(values);
+            return NULL;
+        }
+        if (!*text)
+            return values;
+    }
+}
+
+static swans_status read_varied(sweep *self, swans_error *error)
+{
+    self->point_count = 1;
+    for (const char *const *each = self->options->varied; each && *each; each++) {
+        const char *equals = strchr(*each, '=');
+        json_t *key = equals ? json_stringn(*each, (size_t)(equals - *each)) : NULL;
+        bool repeated = false;
+        for (size_t i = 0; i < json_array_size(self->keys); i++)
+            repeated |= json_equal(json_array_get(self->keys, i), key);
+        if (json_array_append_new(self->keys, key) || json_array_append_new(self->choices, split_values(equals + 1)))
+            return swans_report(error, SWANS_BAD_INPUT, "cannot vary \"%s\": write KEY=A,B,...", *each);
+        if (repeated || strcmp(json_string_value(key), "seed") == 0)
+            return swans_report(error, SWANS_BAD_INPUT, "cannot vary %s: %s", json_string_value(key),
+                                repeated ? "it is named twice" : "give a number of seeds");
+        self->point_count *= json_array_size(json_array_get(self->choices, json_array_size(self->choices) - 1));
+        if (self->point_count > MOST_POINTS)
+            return swans_report(error, SWANS_BAD_INPUT, "a sweep can have at most %d combinations", MOST_POINTS);
+    }
+    return SWANS_OK;
+}
+
+/* The first key changes slowest. */
+static swans_status make_point(sweep *self, const swans_scenario *scenario, size_t index, swans_error *error)
+{
+    const swans_sweep_options *options = self->options;
+    point *made = &self->points[index];
+    *made = (point){{swans_scenario_copy(scenario), options->plugins, options->allow_exec},
+                    json_array(),
+                    0,
+                    options->seeds ? options->seeds : 1};
+    swans_status status =
+        made->maker.scenario && made->values ? SWANS_OK : swans_report(error, SWANS_FAILED, "out of memory");
+    for (size_t i = 0, stride = self->point_count; status == SWANS_OK && i < json_array_size(self->keys); i++) {
+        const json_t *choices = json_array_get(self->choices, i);
+        stride /= json_array_size(choices);
+        json_t *value = json_array_get(choices, index / stride % json_array_size(choices));
+        json_array_append(made->values, value);
+        status = swans_scenario_set(made->maker.scenario, error, json_string_value(json_array_get(self->keys, i)), "%s",
+                                    json_string_value(value));
+    }
+    /* Every combination is checked before any is run, or the database is touched. */
+    json_t *task = NULL;
+    if (status == SWANS_OK && (status = swans_make_task(&made->maker, self->first_seed, &task, error)) == SWANS_OK)
+        json_decref(task);
+    return status;
+}
+
+static void plan_run(sweep *self, size_t index, json_t *tasks, json_t *queued)
+{
+    point *where = &self->points[index];
+    json_t *task = NULL;
+    database *store = &self->store;
+    if ((store->status = swans_make_task(&where->maker, self->first_seed + where->planned++, &task, store->error)) !=
+        SWANS_OK)
+        return;
+    json_t *identity = json_object_get(task, "identity");
+    swans_execute(
+        store, "INSERT INTO members VALUES (?, ?, ?, ?, ?)",
+        json_pack("[OIOOO]", self->id, (json_int_t)index, where->values, json_object_get(task, "seed"), identity));
+    json_t *stored =
+        swans_query(store, "SELECT id FROM runs WHERE identity = ? AND error IS NULL", json_pack("[O]", identity));
+    if (json_array_size(stored)) {
+        self->reused++;
+    } else if (!json_object_get(queued, json_string_value(identity))) {
+        json_object_set(task, "values", where->values);
+        json_object_set_new(queued, json_string_value(identity), json_true());
+        json_array_append(tasks, task);
+        self->planned++;
+    }
+    json_decref(stored);
+    json_decref(task);
+}
+
+/* Seed by seed, so that a sweep that is cut short has something of every combination. */
+static json_t *plan_round(sweep *self)
+{
+    json_t *tasks = json_array();
+    json_t *queued = json_object();
+    swans_execute(&self->store, "BEGIN IMMEDIATE", NULL);
+    for (bool more = true; more && self->store.status == SWANS_OK;) {
+        more = false;
+        for (size_t i = 0; i < self->point_count && self->store.status == SWANS_OK; i++) {
+            if (self->points[i].planned < self->points[i].wanted)
+                plan_run(self, i, tasks, queued);
+            more |= self->points[i].planned < self->points[i].wanted;
+        }
+    }
+    swans_execute(&self->store, "COMMIT", NULL);
+    json_decref(queued);
+    return tasks;
+}
+
+static bool store_run(void *context, json_t *task, json_t *outcome)
+{
+    sweep *self = context;
+    json_t *results = json_object_get(outcome, "results");
+    json_t *cause = json_object_get(outcome, "error");
+    self->done++;
+    self->failed += !results;
+    if (!results && self->options->log) {
+        char *values = json_dumps(json_object_get(task, "values"), JSON_COMPACT);
+        (void)fprintf(self->options->log, "the run of %s with seed %lld failed: %s\n", values ? values : "",
+                      json_integer_value(json_object_get(task, "seed")),
+                      json_is_string(cause) ? json_string_value(cause) : "no cause");
+        free(values);
+    }
+    return swans_execute(&self->store,
+                         "INSERT OR REPLACE INTO runs (identity, seed, version, file, scenario_json, inputs_json, "
+                         "digest, results_json, error)"
+                         " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                         json_pack("[OOsOOOO?O?O?]", json_object_get(task, "identity"), json_object_get(task, "seed"),
+                                   jist_version(), json_object_get(task, "file"), json_object_get(task, "scenario"),
+                                   json_object_get(task, "inputs"), json_object_get(results, "digest"), results,
+                                   cause));
+}
+
+static bool report_progress(void *context)
+{
+    const sweep *self = context;
+    return !self->options->progress ||
+           self->options->progress(self->options->progress_context, (double)self->done, (double)self->planned);
+}
+
+static bool is_precise(const json_t *row, const json_t *measures, double precision)
+{
+    for (size_t i = 0; i < json_array_size(measures); i++) {
+        const json_t *measure = json_object_get(row, json_string_value(json_array_get(measures, i)));
+        const json_t *interval = json_object_get(measure, "ci95");
+        if (!json_is_number(interval) ||
+            json_number_value(interval) > precision * fabs(json_number_value(json_object_get(measure, "mean"))))
+            return false;
+    }
+    return true;
+}
+
+/* Returns whether any combination needs more. The steps depend on results alone, so a resumed sweep takes the same. */
+static bool ask_for_more(sweep *self)
+{
+    const swans_sweep_options *options = self->options;
+    unsigned most = options->most_seeds ? options->most_seeds : DEFAULT_MOST_SEEDS;
+    json_t *table = options->precision > 0 ? swans_study_table(&self->store) : NULL;
+    size_t growing = 0;
+    size_t wide = 0;
+    for (size_t i = 0; table && i < self->point_count; i++) {
+        point *each = &self->points[i];
+        const json_t *row = json_array_get(json_object_get(table, "rows"), i);
+        if (!json_integer_value(json_object_get(row, "runs")) ||
+            is_precise(row, json_object_get(table, "measures"), options->precision))
+            continue;
+        wide++;
+        growing += each->wanted < most;
+        each->wanted =
+            each->wanted < most ? (unsigned)fmin(each->wanted + fmax(2, each->wanted / 2.0), most) : each->wanted;
+    }
+    if (wide && !growing && options->log)
+        (void)fprintf(options->log, "%zu combinations are still less precise than asked after %u seeds\n", wide, most);
+    json_decref(table);
+    return growing;
+}
+
+static swans_status run_rounds(sweep *self, const char *name, swans_error *error)
+{
+    database *store = &self->store;
+    json_t *added = swans_query(store, "INSERT INTO sweeps (name, keys_json, measures) VALUES (?, ?, ?) RETURNING id",
+                                json_pack("[oOs?]", swans_text_value(name), self->keys, self->options->measures));
+    self->id = json_object_get(json_array_get(added, 0), "id");
+    dispatcher runs = {self->options, store_run, report_progress, self};
+    bool whole = added;
+    for (bool more = whole; more; more = whole && ask_for_more(self)) {
+        json_t *tasks = plan_round(self);
+        whole = store->status == SWANS_OK && swans_dispatch(&runs, tasks);
+        json_decref(tasks);
+    }
+    json_t *others = swans_query(
+        store, "SELECT count(*) AS n FROM runs WHERE identity NOT IN (SELECT identity FROM members WHERE sweep = ?)",
+        json_pack("[O]", self->id));
+    json_int_t unused = json_integer_value(json_object_get(json_array_get(others, 0), "n"));
+    if (self->options->log && (self->reused || unused))
+        (void)fprintf(self->options->log,
+                      "%s had %zu of these runs already, and keeps %lld of other scenarios, inputs or seeds apart\n",
+                      store->path, self->reused, unused);
+    json_decref(others);
+    json_decref(added);
+    if (store->status != SWANS_OK)
+        return store->status;
+    if (!whole)
+        return swans_report(error, SWANS_INTERRUPTED, "interrupted with %zu runs to go: the same command resumes",
+                            self->planned - self->done);
+    return self->failed ? swans_report(error, SWANS_FAILED, "%zu of %zu runs failed", self->failed, self->planned)
+                        : SWANS_OK;
+}
+
+swans_status swans_sweep(const swans_scenario *scenario, const swans_sweep_options *options, const char *path,
+                         swans_error *error)
+{
+    if (options->cluster && options->cluster->rank) {
+        swans_serve_rank_zero(options);
+        return SWANS_OK;
+    }
+    sweep self = {options, .keys = json_array(), .choices = json_array(), .first_seed = swans_scenario_seed(scenario)};
+    swans_status status = read_varied(&self, error);
+    if (status == SWANS_OK && !(self.points = calloc(self.point_count, sizeof(point))))
+        status = swans_report(error, SWANS_FAILED, "out of memory");
+    for (size_t i = 0; self.points && status == SWANS_OK && i < self.point_count; i++)
+        status = make_point(&self, scenario, i, error);
+    if (status == SWANS_OK) {
+        const char *name = scenario->path ? basename(scenario->path) : "scenario";
+        status =
+            swans_database_open(&self.store, path, true, error) ? run_rounds(&self, name, error) : self.store.status;
+        swans_database_close(&self.store);
+    }
+    if (options->cluster)
+        swans_dismiss_ranks(options->cluster);
+    for (size_t i = 0; self.points && i < self.point_count; i++) {
+        swans_free_task_maker(&self.points[i].maker);
+        json_decref(self.points[i].values);
+    }
+    free(self.points);
+    json_decref(self.keys);
+    json_decref(self.choices);
+    return status;
+}

@@ -1,0 +1,134 @@
+/* The means and intervals of a sweep. Runs are taken in the order of their seeds, so the table does not
+ * depend on how they were spread or resumed. */
+#include "results/results.h"
+#include "study/database.h"
+#include "text/reader.h"
+
+#include <math.h>
+
+/* The chance that Student's t lies within ±tan(angle) * sqrt(degrees): Abramowitz and Stegun, 26.7.3 and 26.7.4. */
+static double central_probability(double angle, uint64_t degrees)
+{
+    double cosine = cos(angle);
+    double term = degrees % 2 ? cosine : 1;
+    double sum = 0;
+    for (uint64_t k = degrees % 2; k + 2 <= degrees; k += 2) {
+        sum += term;
+        term *= cosine * cosine * (double)(k + 1) / (double)(k + 2);
+    }
+    return degrees % 2 ? (angle + sin(angle) * sum) * 2 / M_PI : sin(angle) * sum;
+}
+
+double swans_interval(const jist_tally *observations)
+{
+    if (observations->count < 2)
+        return NAN;
+    uint64_t degrees = observations->count - 1;
+    swans_range angle = {0, M_PI / 2};
+    for (int step = 0; step < 60; step++) {
+        double middle = (angle.low + angle.high) / 2;
+        *(central_probability(middle, degrees) < 0.95 ? &angle.low : &angle.high) = middle;
+    }
+    return tan(angle.low) * sqrt((double)degrees * jist_tally_variance(observations) / (double)observations->count);
+}
+
+static bool any_run_has(json_t *runs, const char *path, bool nonzero)
+{
+    for (size_t i = 0; i < json_array_size(runs); i++) {
+        const json_t *value = swans_lookup(json_object_get(json_array_get(runs, i), "results_json"), path);
+        if (json_is_number(value) && (!nonzero || json_number_value(value) != 0))
+            return true;
+    }
+    return false;
+}
+
+/* Those that were asked for, or else the usual ones that this study has. */
+static json_t *choose_measures(database *self, json_t *runs, const char *asked)
+{
+    char names[1024];
+    (void)snprintf(names, sizeof names, "%s",
+                   asked ? asked
+                   : any_run_has(runs, "flows.goodput_kbps", false)
+                       ? "flows.delivery_ratio,flows.mean_delay,flows.goodput_kbps,routing.transmissions"
+                       : "radio.sent,radio.received,routing.transmissions");
+    json_t *measures = json_array();
+    char *rest = names;
+    for (const char *name; (name = swans_next_word(&rest, ", "));) {
+        bool known =
+            strncmp(name, "run.", 4) != 0 && (any_run_has(runs, name, !asked) || strncmp(name, "drops.", 6) == 0);
+        if (known)
+            json_array_append_new(measures, json_string(name));
+        else if (asked && any_run_has(runs, "nodes", false))
+            self->status =
+                swans_report(self->error, SWANS_BAD_INPUT, "the runs have no result \"%s\" to measure", name);
+    }
+    return measures;
+}
+
+static json_t *number_or_null(double number)
+{
+    return isfinite(number) ? json_real(number) : json_null();
+}
+
+static json_t *summarize(json_t *runs, size_t first, size_t end, const json_t *measures)
+{
+    json_int_t finished = 0;
+    json_int_t failed = 0;
+    for (size_t i = first; i < end; i++) {
+        finished += json_is_object(json_object_get(json_array_get(runs, i), "results_json"));
+        failed += json_is_string(json_object_get(json_array_get(runs, i), "error"));
+    }
+    json_t *row = json_pack("{sO sI sI}", "values", json_object_get(json_array_get(runs, first), "values_json"), "runs",
+                            finished, "failed", failed);
+    for (size_t m = 0; m < json_array_size(measures); m++) {
+        const char *name = json_string_value(json_array_get(measures, m));
+        jist_tally seen = {0};
+        for (size_t i = first; i < end; i++) {
+            json_t *results = json_object_get(json_array_get(runs, i), "results_json");
+            if (json_is_object(results))
+                jist_tally_add(&seen, json_number_value(swans_lookup(results, name)));
+        }
+        json_object_set_new(row, name,
+                            json_pack("{so so}", "mean", number_or_null(seen.count ? seen.mean : NAN), "ci95",
+                                      number_or_null(swans_interval(&seen))));
+    }
+    return row;
+}
+
+static json_int_t point_of(const json_t *runs, size_t index)
+{
+    return json_integer_value(json_object_get(json_array_get(runs, index), "point"));
+}
+
+json_t *swans_study_table(database *self)
+{
+    json_t *sweeps = swans_query(self, "SELECT * FROM sweeps ORDER BY id DESC LIMIT 1", NULL);
+    const json_t *sweep = json_array_get(sweeps, 0);
+    const char *asked = json_string_value(json_object_get(sweep, "measures"));
+    /* The lists of flows and nodes can be far larger than all the rest. */
+    json_t *runs = !sweep ? NULL
+                          : swans_query(self,
+                                        "SELECT point, values_json, error, iif(?2, results_json, "
+                                        "json_remove(results_json, '$.flows.each', '$.per_node'))"
+                                        " AS results_json FROM members LEFT JOIN runs USING (identity) WHERE sweep = "
+                                        "?1 ORDER BY point, members.seed",
+                                        json_pack("[Oi]", json_object_get(sweep, "id"),
+                                                  asked && (strstr(asked, "each.") || strstr(asked, "per_node."))));
+    json_t *table = NULL;
+    if (runs) {
+        json_t *measures = choose_measures(self, runs, asked);
+        json_t *rows = json_array();
+        for (size_t first = 0, end = 0; first < json_array_size(runs); first = end) {
+            while (end < json_array_size(runs) && point_of(runs, end) == point_of(runs, first))
+                end++;
+            json_array_append_new(rows, summarize(runs, first, end, measures));
+        }
+        table = json_pack("{sO sO so so}", "name", json_object_get(sweep, "name"), "keys",
+                          json_object_get(sweep, "keys_json"), "measures", measures, "rows", rows);
+    }
+    json_decref(runs);
+    json_decref(sweeps);
+    if (self->status != SWANS_OK)
+        json_decref(table);
+    return self->status == SWANS_OK ? table : NULL;
+}

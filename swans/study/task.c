@@ -1,0 +1,203 @@
+#include "study/task.h"
+
+#include "results/results.h"
+#include "scenario/read.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sha2.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+json_t *swans_text_value(const char *text)
+{
+    json_t *value = json_string(text);
+    char *plain = value ? NULL : strdup(text);
+    for (char *at = plain; at && *at; at++)
+        *at = *at & 0x80 ? '?' : *at;
+    value = value ? value : json_string(plain);
+    free(plain);
+    return value;
+}
+
+static json_t *absolute_path(const char *path)
+{
+    char folder[4096];
+    return *path == '/' || !getcwd(folder, sizeof folder) ? json_string(path) : json_sprintf("%s/%s", folder, path);
+}
+
+/* `paths` holds [the string in the tree, where it leads, whether it is read]. */
+static json_t *with_absolute_paths(json_t *value, const json_t *paths)
+{
+    for (size_t i = 0; json_is_string(value) && i < json_array_size(paths); i++)
+        if (json_array_get(json_array_get(paths, i), 0) == value)
+            return absolute_path(json_string_value(json_array_get(json_array_get(paths, i), 1)));
+    json_t *copy = json_copy(value);
+    const char *key = NULL;
+    json_t *item = NULL;
+    for (size_t i = 0; i < json_array_size(value); i++)
+        json_array_set_new(copy, i, with_absolute_paths(json_array_get(value, i), paths));
+    json_object_foreach(value, key, item) json_object_set_new_nocheck(copy, key, with_absolute_paths(item, paths));
+    return copy;
+}
+
+static void add_input(json_t *inputs, const char *path)
+{
+    char hash[SHA256_DIGEST_STRING_LENGTH];
+    /* A folder has no hash, and a missing file is the run's to report. */
+    if (SHA256File(path, hash))
+        json_array_append_new(inputs, json_pack("{so ss}", "path", absolute_path(path), "sha256", hash));
+}
+
+static swans_status survey(task_maker *self, swans_error *error)
+{
+    json_decref(self->last);
+    json_decref(self->as_written);
+    self->last = self->as_written = NULL;
+    json_t *paths = json_array();
+    size_t nodes = 0;
+    swans_status status =
+        swans_survey_scenario(self->scenario, self->allow_exec, &self->as_written, paths, &nodes, error);
+    json_t *inputs = json_array();
+    for (size_t i = 0; status == SWANS_OK && i < json_array_size(paths); i++)
+        if (json_is_true(json_array_get(json_array_get(paths, i), 2)))
+            add_input(inputs, json_string_value(json_array_get(json_array_get(paths, i), 1)));
+    for (const char *const *plugin = self->plugins; plugin && *plugin; plugin++)
+        add_input(inputs, *plugin);
+    if (status == SWANS_OK)
+        self->last = json_pack(
+            "{so? so sO sI}", "file", self->scenario->path ? absolute_path(self->scenario->path) : NULL, "scenario",
+            with_absolute_paths(self->as_written, paths), "inputs", inputs, "nodes", (json_int_t)nodes);
+    json_decref(inputs);
+    json_decref(paths);
+    return status;
+}
+
+static int hash_text(const char *text, size_t size, void *context)
+{
+    SHA256Update(context, (const uint8_t *)text, size);
+    return 0;
+}
+
+static json_t *with_seed(json_t *tree, uint64_t seed)
+{
+    json_t *copy = json_copy(tree);
+    json_object_set_new(copy, "seed", json_integer((json_int_t)seed));
+    return copy;
+}
+
+swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swans_error *error)
+{
+    swans_status status = SWANS_OK;
+    if (!self->last || self->scenario->chunk.drew_random_numbers)
+        if ((status = swans_scenario_set(self->scenario, error, "seed", "%" PRIu64, seed)) != SWANS_OK ||
+            (status = survey(self, error)) != SWANS_OK)
+            return status;
+    SHA2_CTX context;
+    SHA256Init(&context);
+    json_t *essence = json_pack("[so]", jist_version(), with_seed(self->as_written, seed));
+    const json_t *inputs = json_object_get(self->last, "inputs");
+    for (size_t i = 0; i < json_array_size(inputs); i++)
+        json_array_append(essence, json_object_get(json_array_get(inputs, i), "sha256"));
+    bool fine = json_dump_callback(essence, hash_text, &context, JSON_SORT_KEYS | JSON_COMPACT) == 0;
+    json_decref(essence);
+    char identity[SHA256_DIGEST_STRING_LENGTH];
+    *task = json_copy(self->last);
+    if (fine && json_object_update_new(*task, json_pack("{ss sI so}", "identity", SHA256End(&context, identity), "seed",
+                                                        (json_int_t)seed, "scenario",
+                                                        with_seed(json_object_get(self->last, "scenario"), seed))) == 0)
+        return SWANS_OK;
+    json_decref(*task);
+    return swans_report(error, SWANS_BAD_INPUT, "the scenario cannot be stored: its text and paths must be UTF-8");
+}
+
+void swans_free_task_maker(task_maker *self)
+{
+    swans_scenario_free(self->scenario);
+    json_decref(self->last);
+    json_decref(self->as_written);
+}
+
+swans_status swans_check_inputs(const json_t *task, swans_error *error)
+{
+    const json_t *inputs = json_object_get(task, "inputs");
+    for (size_t i = 0; i < json_array_size(inputs); i++) {
+        const char *path = json_string_value(json_object_get(json_array_get(inputs, i), "path"));
+        const char *expected = json_string_value(json_object_get(json_array_get(inputs, i), "sha256"));
+        char hash[SHA256_DIGEST_STRING_LENGTH];
+        if (path && expected && (!SHA256File(path, hash) || strcmp(hash, expected) != 0))
+            return swans_report(error, SWANS_BAD_INPUT, "%s: the file has changed, or is gone", path);
+    }
+    return SWANS_OK;
+}
+
+json_t *swans_perform_task(const json_t *task, unsigned threads, bool allow_exec)
+{
+    swans_scenario scenario = {.path = (char *)json_string_value(json_object_get(task, "file")),
+                               .tree = json_object_get(task, "scenario")};
+    swans_network *network = NULL;
+    swans_error error = {"out of memory"};
+    json_t *results = NULL;
+    /* Checked last, since a file may change while a long sweep is under way. */
+    if (swans_create(&scenario, &(swans_options){.threads = threads, .allow_exec = allow_exec}, &network, &error) ==
+            SWANS_OK &&
+        swans_run(network, &error) == SWANS_OK && swans_check_inputs(task, &error) == SWANS_OK)
+        results = swans_collect_results(network);
+    swans_destroy(network);
+    return results ? json_pack("{so}", "results", results)
+                   : json_pack("{so}", "error", swans_text_value(error.message));
+}
+
+bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bool allow_exec)
+{
+    int ends[2];
+    self->outcome_file = memfd_create("outcome", MFD_CLOEXEC);
+    if (self->outcome_file < 0 || pipe2(ends, O_CLOEXEC)) {
+        close(self->outcome_file);
+        return false;
+    }
+    pid_t parent = getpid();
+    (void)fflush(NULL);
+    self->pid = fork();
+    if (self->pid == 0) {
+        /* Ctrl-C is the parent's to handle, and standard output is for the table. */
+        (void)signal(SIGINT, SIG_IGN);
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) || getppid() != parent || dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
+            _exit(EXIT_FAILURE);
+        int failed = json_dumpfd(swans_perform_task(task, threads, allow_exec), self->outcome_file, JSON_COMPACT);
+        (void)fflush(stdout);
+        _exit(failed ? EXIT_FAILURE : EXIT_SUCCESS);
+    }
+    close(ends[1]);
+    self->done = ends[0];
+    if (self->pid < 0) {
+        close(self->done);
+        close(self->outcome_file);
+    }
+    return self->pid > 0;
+}
+
+json_t *swans_finish_child(child_run *self, bool abandon)
+{
+    int status = 0;
+    if (abandon)
+        kill(self->pid, SIGKILL);
+    while (waitpid(self->pid, &status, 0) < 0 && errno == EINTR)
+        ;
+    close(self->done);
+    FILE *file = fdopen(self->outcome_file, "r");
+    json_t *outcome = file && fseek(file, 0, SEEK_SET) == 0 ? json_loadf(file, 0, NULL) : NULL;
+    if (file)
+        (void)fclose(file);
+    self->pid = 0;
+    if (outcome)
+        return outcome;
+    return json_pack("{so}", "error",
+                     WIFSIGNALED(status) ? json_sprintf("its process was killed by signal %d (%s)", WTERMSIG(status),
+                                                        strsignal(WTERMSIG(status)))
+                                         : json_sprintf("its process ended with status %d", WEXITSTATUS(status)));
+}

@@ -1,0 +1,44 @@
+/* A task is all that defines one run, as JSON that can be stored or sent to another rank:
+ * {identity, seed, file, scenario, inputs, nodes}. Paths in it are absolute. Its identity is a hash of the
+ * scenario as written, the contents of the inputs and the simulator's version. */
+#ifndef SWANS_STUDY_TASK_H
+#define SWANS_STUDY_TASK_H
+
+#include "scenario/scenario.h"
+
+#include <sys/types.h>
+
+/* Makes the tasks of one combination. Start from zero, with the first three fields set. */
+typedef struct {
+    swans_scenario *scenario;
+    const char *const *plugins;
+    bool allow_exec;
+    /* The last task, from which the next follows unless the scenario draws random numbers. */
+    json_t *last, *as_written;
+} task_maker;
+
+/* It checks the whole scenario. */
+swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swans_error *error);
+void swans_free_task_maker(task_maker *self);
+
+/* Whether the inputs still have the contents that the task was made from. */
+swans_status swans_check_inputs(const json_t *task, swans_error *error);
+
+/* Runs a task here and now. Its outcome is {results} or {error}. */
+json_t *swans_perform_task(const json_t *task, unsigned threads, bool allow_exec);
+
+/* A task that runs in a process of its own, so that nothing it does can end the sweep. */
+typedef struct {
+    pid_t pid;
+    /* Readable when the process has ended. */
+    int done, outcome_file;
+} child_run;
+
+bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bool allow_exec);
+/* Waits for the process, after killing it if `abandon`, and returns its outcome. */
+json_t *swans_finish_child(child_run *self, bool abandon);
+
+/* A JSON string, in which bytes that are not UTF-8 have become question marks. */
+json_t *swans_text_value(const char *text);
+
+#endif

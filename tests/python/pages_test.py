@@ -1,0 +1,84 @@
+"""The pages, in headless Chromium with no network."""
+
+import html
+import json
+import os
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+BIN = Path(os.environ["BINARY_DIR"])
+MANET = Path("scenarios/manet.lua").resolve()
+HOSTILE = "<!--<script><img src=x onerror=alert(1)>"
+
+
+class Pages(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def swans(self, *arguments, **options):
+        return subprocess.run([BIN / "swans", *arguments], cwd=self.folder, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+    def evaluate(self, script):
+        """Runs the body of an async function in page.html, and returns its result. Any console message fails."""
+        probe = f"<script>(async () => {{ {script} }})().then((r) => document.body.replaceChildren('RESULT' + JSON.stringify(r)));</script>"
+        page = self.folder / "probed.html"
+        before, _, after = (self.folder / "page.html").read_text().rpartition("</body>")
+        page.write_text(before + probe + "</body>" + after)
+        done = subprocess.run(["unshare", "--map-root-user", "--net", "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--enable-logging=stderr",
+                               "--virtual-time-budget=3000", f"--user-data-dir={self.folder}/profile", "--dump-dom", page.as_uri()],
+                              capture_output=True, text=True, check=True, timeout=120)
+        from_the_page = [line for line in done.stderr.splitlines() if "CONSOLE" in line and "source: chrome" not in line]
+        self.assertEqual(from_the_page, [])
+        return json.loads(html.unescape(re.search(r"<body>RESULT(.*?)\s*</body>", done.stdout, re.S)[1]))
+
+    def test_a_study_has_a_figure_for_each_measure_and_key_and_keeps_text_as_text(self):
+        (self.folder / HOSTILE).write_text(MANET.read_text())
+        table = json.loads(self.swans("sweep", HOSTILE, "--set", "duration=30", "--vary", "routing=aodv,dsr", "--vary", "mobility.pause=30,0",
+                                      "--seeds", "2", "--db", "db", "--json"))
+        for size, label in (("10", "old"), ("100", "</script>new")):
+            bench = subprocess.run([BIN / "jist-bench", "phold", "--entities", size, "--end", "1", "--json"], check=True, capture_output=True, text=True)
+            self.swans("record", "db", "--label", label, input=bench.stdout)
+        self.swans("report", "db", "-o", "page.html")
+        seen = self.evaluate("""const charts = Object.values(Chart.instances);
+            const image = new Image();
+            await new Promise((loaded) => Object.assign(image, { onload: loaded, src: imageOf(charts[0]) }));
+            return { title: document.querySelector('h1').textContent, images: document.images.length, charts: charts.length,
+                     lines: charts[0].data.datasets.map((line) => [line.label, line.data]), zoom: image.width / charts[0].width,
+                     rows: [...document.querySelectorAll('tbody tr')].map((row) => row.cells[1].textContent) };""")
+        self.assertEqual((seen["title"], seen["images"], seen["charts"]), (HOSTILE, 0, 4 * 2 + 2))
+        self.assertEqual(seen["rows"], ["30", "0", "30", "0", "old", "</script>new"])
+        self.assertEqual([label for label, _ in seen["lines"]], ["aodv", "dsr"])
+        point, expected = seen["lines"][1][1][0], table["rows"][3]["flows.delivery_ratio"]
+        self.assertEqual(point["x"], 0)
+        self.assertAlmostEqual(point["y"], expected["mean"], 6)
+        self.assertAlmostEqual(point["interval"], expected["ci95"], 6)
+        self.assertAlmostEqual(seen["zoom"], 4, 1)
+
+    def test_a_run_s_map_plays_and_the_report_changes_no_result(self):
+        run = ("run", MANET, "--set", "duration=60", "--threads", "2", "--json")
+        plain, filmed = (json.loads(self.swans(*run, *more)) for more in ((), ("--report", "page.html")))
+        self.assertEqual({**plain, "run": 0}, {**filmed, "run": 0})
+        seen = self.evaluate("""const [map, play, time] = ['map', 'play', 'time'].map((id) => document.getElementById(id));
+            const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+            const [picture, start] = [map.toDataURL(), Number(time.value)];
+            play.click(); await pause(400); play.click();
+            const stopped = Number(time.value); await pause(400);
+            const result = { moved: stopped > start && map.toDataURL() !== picture, stays: Number(time.value) === stopped };
+            time.value = time.max; time.dispatchEvent(new Event('input'));
+            return { ...result, clock: document.querySelector('output').textContent, routes: frames.at(-1).routes.length > 0,
+                     figures: [...document.querySelectorAll('figcaption span')].map((title) => title.textContent) };""")
+        self.assertEqual(seen, {"moved": True, "stays": True, "clock": "60 s", "routes": True,
+                                "figures": ["Delivery", "Delay", "Throughput", "Frames on the air", "Workers", "Drops"]})
+
+    def test_a_large_network_is_drawn_as_density(self):
+        self.swans("run", MANET.with_name("beacons.lua"), "--set", "nodes=5000", "--set", "duration=3", "--report", "page.html")
+        self.assertEqual(self.evaluate("return frames[0].density.reduce((a, b) => a + b);"), 5000)
+
+
+if __name__ == "__main__":
+    unittest.main()
