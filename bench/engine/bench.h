@@ -29,7 +29,7 @@ typedef struct {
 } benchmark;
 
 extern const benchmark chain_benchmark, phold_benchmark, idle_benchmark, call_benchmark, round_robin_benchmark,
-    mm1_benchmark, airport_benchmark;
+    mm1_benchmark, airport_benchmark, instant_benchmark, spread_benchmark;
 
 static inline uint64_t digest_with(uint64_t digest, uint64_t value)
 {

@@ -8,8 +8,8 @@
 enum { EXIT_USAGE = 2 };
 
 static const benchmark *const benchmarks[] = {
-    &chain_benchmark,       &phold_benchmark, &idle_benchmark,    &call_benchmark,
-    &round_robin_benchmark, &mm1_benchmark,   &airport_benchmark, NULL,
+    &chain_benchmark, &phold_benchmark,   &idle_benchmark,    &call_benchmark,   &round_robin_benchmark,
+    &mm1_benchmark,   &airport_benchmark, &instant_benchmark, &spread_benchmark, NULL,
 };
 
 typedef struct {

@@ -151,6 +151,8 @@ static inline void prefetch_ahead(const worker *self)
 /* Returns whether the slice goes on. */
 __attribute__((noinline)) static bool attend(worker *self)
 {
+    if (UNLIKELY(self->short_of_memory))
+        jist_out_of_memory();
     if (self->doomed.count)
         jist_bury_doomed(self);
     if (self->polled_triggers || !list_is_empty(&self->stirred_scenes))
@@ -167,8 +169,8 @@ HOT_INLINE bool take_next(worker *self, event *next)
         return false;
     if (self->queue.instant_pending) {
         jist_queue_pop_instant(&self->queue, &self->next);
-        if (UNLIKELY(self->queue.depth > self->sim->config.max_depth))
-            jist_report_loop(self, &self->next);
+        if (UNLIKELY((uint64_t)self->queue.depth + LOOP_SAMPLE > self->sim->config.max_depth))
+            jist_suspect_loop(self, &self->next);
         event_copy(next, &self->next);
     } else if (!queue_pop(&self->queue, self->limit, next)) {
         return false;

@@ -82,6 +82,15 @@ void jist_fail(const char *format, ...)
     abandon_event(self);
 }
 
+void jist_running_out_of_memory(void)
+{
+    worker *self = jist_running_worker;
+    if (!self)
+        return;
+    self->short_of_memory = true;
+    ask_for_attention(self);
+}
+
 void jist_out_of_memory(void)
 {
     worker *self = running_worker();
@@ -122,13 +131,43 @@ const char *jist_try(jist_function *function, void *context)
     return NULL;
 }
 
-void jist_report_loop(worker *self, const event *next)
+static void note_suspect(loop_suspects *seen, const event *next)
 {
+    seen->count = seen->time == next->time ? seen->count : 0;
+    seen->time = next->time;
+    for (size_t i = 0; i < seen->count; i++)
+        if (seen->entities[i].bits == next->target.bits)
+            return;
+    if (next->target.bits && seen->count < sizeof seen->entities / sizeof *seen->entities)
+        seen->entities[seen->count++] = next->target;
+}
+
+/* Those of one group, since which others share the worker depends on the thread count. */
+static void list_suspects(const worker *self, uint32_t group, char *text, size_t size)
+{
+    size_t used = 0;
+    for (size_t i = 0; i < self->suspects.count && used < size; i++) {
+        jist_handle suspect = self->suspects.entities[i];
+        const entity *record = entity_at(self->sim, suspect);
+        uint32_t class_number = entity_class_number(record, suspect);
+        if (handle_group(suspect) == group && class_number)
+            used += (size_t)snprintf(text + used, size - used, "%s %s %" PRIu64, used ? "," : ", through",
+                                     jist_classes[class_number]->name, record->id);
+    }
+}
+
+void jist_suspect_loop(worker *self, const event *next)
+{
+    note_suspect(&self->suspects, next);
+    if (self->queue.depth <= self->sim->config.max_depth)
+        return;
     self->current = *next;
     self->current.call = jist_untraced(self, next->call);
     if (call_id(self->current.call) == CALL_TIMER)
         self->current.call = jist_take_timer(self, self->current.call);
     self->self = next->target.bits ? entity_at(self->sim, next->target) : NULL;
-    jist_fail("time does not advance: a chain of more than %" PRIu32 " calls without delay",
-              self->sim->config.max_depth);
+    char members[MESSAGE_SIZE / 8] = "";
+    list_suspects(self, handle_group(next->target), members, sizeof members);
+    jist_fail("time does not advance: a chain of more than %" PRIu32 " calls without delay%s",
+              self->sim->config.max_depth, members);
 }

@@ -31,6 +31,15 @@ typedef struct {
     char message[MESSAGE_SIZE];
 } failure;
 
+enum { LOOP_SAMPLE = 64 };
+
+/* The entities that ran last in a very long chain of calls at one instant. */
+typedef struct {
+    jist_time time;
+    size_t count;
+    jist_handle entities[4 * LOOP_SAMPLE];
+} loop_suspects;
+
 /* The groups of a worker that have agendas or triggers, hashed by slot. */
 typedef struct {
     struct scene **buckets;
@@ -48,7 +57,7 @@ typedef struct worker {
     int32_t budget, budget_set_aside;
     /* Whether sends need more than a push: the worker runs alone, or tracks distances or causes. */
     bool careful_sends;
-    bool alone, in_batch;
+    bool alone, in_batch, short_of_memory;
     /* Above zero while the engine calls code that must not block. */
     uint8_t unblockable;
     unsigned index;
@@ -85,6 +94,7 @@ typedef struct worker {
     jmp_buf *catcher;
     char caught[MESSAGE_SIZE / 8];
     failure failure;
+    loop_suspects suspects;
 } worker;
 
 typedef struct {
@@ -102,7 +112,9 @@ struct jist_sim {
     size_t group_slots, counters_capacity, places_capacity;
     uint32_t group_count;
     unsigned next_turn;
-    bool distances_changed, closing;
+    bool distances_changed, groups_moved, closing;
+    /* Events on their way from one queue to another, after groups have moved. */
+    event_array displaced;
     jist_time horizon, clock;
     jist_handle root;
     jist_status status;
@@ -183,8 +195,8 @@ typedef struct {
 
 call_name jist_call_name(uint64_t call);
 
-/* Fails the run because `next` is one event too many at its instant. */
-__attribute__((noreturn, cold)) void jist_report_loop(worker *self, const event *next);
+/* For each event within LOOP_SAMPLE of the greatest depth. Fails the run if `next` is past it. */
+__attribute__((cold)) void jist_suspect_loop(worker *self, const event *next);
 
 /* The record of a live entity that the running code may touch. Otherwise fails, naming `action`. */
 entity *jist_local_entity(worker *self, jist_handle handle, const char *action);

@@ -67,7 +67,7 @@ static jist_status advance(worker *leader, jist_time target)
             sim->clock = later(sim->clock, reached);
             return JIST_INTERRUPTED;
         }
-        if (reached == wanted && !run_first_lone(leader, lone, lone_time))
+        if (lone && reached == wanted && !run_first_lone(leader, lone, lone_time))
             return sim->status;
     }
 }

@@ -61,7 +61,10 @@ static worker *new_worker(jist_sim *sim, unsigned index)
     made->index = index;
     list_init(&made->waiters);
     list_init(&made->stirred_scenes);
-    jist_pool_init(&made->memory, index);
+    if (!jist_pool_init(&made->memory, index)) {
+        free(made);
+        return NULL;
+    }
     jist_queue_init(&made->queue, &made->memory);
     made->link.inbox_bound = made->link.awaited = JIST_END;
     made->link.tracks_distances = sim->worker_count > 1 && sim->config.max_distance;
@@ -112,6 +115,8 @@ static void demolish(worker *leader, void *unused)
         for (size_t k = 0; k < each->lone_calls.count; k++)
             discard_event(leader, &each->lone_calls.items[k]);
     }
+    for (size_t i = 0; i < sim->displaced.count; i++)
+        discard_event(leader, &sim->displaced.items[i]);
     for (unsigned i = 0; i < sim->worker_count; i++)
         jist_drop_waiters(leader, sim->workers[i]);
     for (unsigned i = 0; i < sim->worker_count; i++)
@@ -141,6 +146,7 @@ static void free_sim(jist_sim *sim)
     jist_slab_finish(&sim->timers);
     jist_pool_give_back(sim->counters);
     jist_pool_give_back(sim->places);
+    jist_pool_give_back(sim->displaced.items);
     free(sim);
 }
 

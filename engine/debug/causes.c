@@ -29,8 +29,7 @@ static size_t cause_size(size_t count)
 
 static jist_timeless describe_sender(worker *self, uint64_t call)
 {
-    uint32_t class_number = self->self ? entity_class_number(self->self, self->current.target) : 0;
-    const jist_class *type = jist_classes[class_number];
+    const jist_class *type = self->self ? jist_classes[entity_class_number(self->self, self->current.target)] : NULL;
     char fields[FIELDS_TEXT_SIZE] = "";
     if (type && self->sim->config.trace_fields)
         jist_format_values(fields, sizeof fields, type->fields, entity_state(self->self, type));

@@ -98,15 +98,34 @@ void jist_pool_give_back(void *memory)
 
 #endif
 
-void jist_pool_init(pool *self, unsigned worker)
+enum { RESERVE_BYTES = 256 << 10 };
+
+bool jist_pool_init(pool *self, unsigned worker)
 {
     *self = (pool){.arena_flags = arena_flags_for(worker)};
     for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++)
         self->lists[rank].room = POOL_LIST_LIMIT;
+    self->reserve = allocate(self, RESERVE_BYTES, false, true);
+    return self->reserve;
+}
+
+__attribute__((noinline, cold)) static void *draw_on_reserve(pool *self, size_t size, bool zeroed)
+{
+    jist_pool_give_back(self->reserve);
+    self->reserve = NULL;
+    jist_running_out_of_memory();
+    return allocate(self, size, zeroed, true);
+}
+
+static void *take(pool *self, size_t size, bool zeroed, bool apart)
+{
+    void *memory = allocate(self, size, zeroed, apart);
+    return memory ? memory : draw_on_reserve(self, size, zeroed);
 }
 
 void jist_pool_finish(pool *self)
 {
+    jist_pool_give_back(self->reserve);
     for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++) {
         while (self->lists[rank].first) {
             pool_block *block = self->lists[rank].first;
@@ -118,17 +137,17 @@ void jist_pool_finish(pool *self)
 
 void *jist_pool_take(pool *self, size_t size)
 {
-    return allocate(self, size, false, false);
+    return take(self, size, false, false);
 }
 
 void *jist_pool_take_zeroed(pool *self, size_t size)
 {
-    return allocate(self, size, true, false);
+    return take(self, size, true, false);
 }
 
 void *jist_pool_take_apart(pool *self, size_t size)
 {
-    void *memory = allocate(self, size, false, true);
+    void *memory = take(self, size, false, true);
     if (!memory)
         jist_out_of_memory();
     return memory;

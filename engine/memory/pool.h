@@ -2,6 +2,7 @@
 #ifndef JIST_MEMORY_POOL_H
 #define JIST_MEMORY_POOL_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -27,9 +28,12 @@ typedef struct {
         size_t room;
     } lists[POOL_LARGEST / POOL_GRAIN + 1];
     int arena_flags;
+    /* Given up when memory first runs out, so that the running event can end and leave nothing half made. */
+    void *reserve;
 } pool;
 
-void jist_pool_init(pool *self, unsigned worker);
+/* False if there is no memory. */
+bool jist_pool_init(pool *self, unsigned worker);
 void jist_pool_finish(pool *self);
 
 /* These bypass the lists. The first two return NULL when memory has run out. */
@@ -39,7 +43,10 @@ void *jist_pool_take_zeroed(pool *self, size_t size);
 void *jist_pool_take_apart(pool *self, size_t size);
 void jist_pool_give_back(void *memory);
 
-/* Fails the running simulation. */
+/* Fails the running simulation once the running event has ended. */
+void jist_running_out_of_memory(void);
+
+/* Fails it at once. */
 __attribute__((noreturn, cold)) void jist_out_of_memory(void);
 
 static inline size_t pool_class(size_t size)

@@ -160,6 +160,7 @@ void jist_context_suspend(worker *self, frame **destination)
 {
     stack_context *context = &self->context;
     context->destination = destination;
+    context->has_suspended = true;
     set_fiber_aside(context);
     jist_switch_suspend(self, context->top, context->own ? loop_after_own_stack : jist_event_loop, save);
 #ifdef JIST_ADDRESS_SANITIZER

@@ -39,7 +39,7 @@ typedef struct {
     own_stack *own, *abandoned;
     /* Where jist_context_suspend() puts the frame. */
     frame **destination;
-    bool running;
+    bool running, has_suspended;
     jmp_buf *guard;
     void *fiber, *thread_fiber, *spent_fiber;
 } stack_context;

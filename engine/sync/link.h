@@ -47,6 +47,7 @@ typedef struct {
     bool tracks_distances;
     border_event *border;
     size_t border_count, border_capacity;
+    int64_t timeline_mark;
 } link_state;
 
 #endif

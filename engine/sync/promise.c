@@ -72,6 +72,8 @@ static void track_anew(void *context, const event *pending)
 
 void jist_reset_promises(jist_sim *sim)
 {
+    if (sim->groups_moved)
+        jist_rehome_events(sim);
     for (unsigned i = 0; i < sim->worker_count; i++) {
         worker *each = sim->workers[i];
         link_state *link = &each->link;
@@ -102,13 +104,9 @@ void jist_publish_promise(worker *self, jist_time next)
 jist_time jist_least_promise(const jist_sim *sim, const worker *reader)
 {
     jist_time least = JIST_END;
-    for (unsigned i = 0; i < sim->worker_count; i++) {
-        const link_state *link = &sim->workers[i]->link;
-        if (sim->workers[i] != reader) {
-            least = earlier(least, link->inbox_bound);
-            least = earlier(least, link->promise);
-        }
-    }
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        if (sim->workers[i] != reader)
+            least = earlier(least, published_time(&sim->workers[i]->link));
     return least;
 }
 

@@ -14,7 +14,9 @@
  *   - a receiver lowers its promise before it resets its `inbox_bound`.
  * A reader loads a worker's `inbox_bound` before its promise, so it cannot miss the second hand-over.
  * It can miss the first, between two other workers, and then finds that the count of parcels has
- * changed. All these accesses are sequentially consistent, which is what the argument assumes. */
+ * changed. All these accesses are sequentially consistent, which is what the argument assumes: each
+ * pair above is a store followed by a load of another word, which acquire and release would not order.
+ * tests/model/promises.pml checks this protocol, and the sleeping and waking in work.c. */
 #ifndef JIST_SYNC_PROMISE_H
 #define JIST_SYNC_PROMISE_H
 
@@ -34,12 +36,22 @@ static inline void track_distance(worker *self, const event *pending)
 /* Gives every worker a fresh promise, before a phase. All must be parked. */
 void jist_reset_promises(jist_sim *sim);
 
+/* Puts each pending event on the worker that its group now has. All must be parked. */
+void jist_rehome_events(jist_sim *sim);
+
 /* Posts the outboxes, then publishes the promise that holds when the next event is at `next`. */
 void jist_publish_promise(worker *self, jist_time next);
 
 /* Raises `safe` as far as the others allow, and takes in the mail. Returns false if traffic between
  * others kept it from seeing all that it might. */
 bool jist_look_around(worker *self);
+
+/* The least bound that a worker answers for. The order of the two loads matters. */
+static inline jist_time published_time(const link_state *link)
+{
+    jist_time covered = link->inbox_bound;
+    return earlier(covered, link->promise);
+}
 
 /* The least time that the workers other than `reader` have published. */
 jist_time jist_least_promise(const jist_sim *sim, const worker *reader);

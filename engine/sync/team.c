@@ -1,5 +1,6 @@
 #include "sync/team.h"
 
+#include "debug/timeline.h"
 #include "process/overflow.h"
 #include "sync/promise.h"
 
@@ -66,6 +67,7 @@ bool jist_team_start(jist_sim *sim)
     team *crew = &sim->team;
     crew->end_time = JIST_END;
     crew->uncrowded = sim->worker_count == 1 || sim->worker_count <= jist_available_processors();
+    crew->timeline = sim->worker_count > 1 ? jist_open_timeline() : NULL;
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
@@ -97,6 +99,8 @@ void jist_team_stop(jist_sim *sim)
     pthread_mutex_unlock(&crew->lock);
     for (unsigned i = 0; i < crew->started; i++)
         pthread_join(crew->threads[i], NULL);
+    if (crew->timeline)
+        (void)fclose(crew->timeline);
     pthread_cond_destroy(&crew->for_leader);
     pthread_cond_destroy(&crew->for_followers);
     pthread_cond_destroy(&crew->for_driver);
@@ -154,6 +158,8 @@ jist_time jist_run_phase(worker *leader, jist_time limit)
         return crew->limit;
     }
     jist_reset_promises(sim);
+    if (crew->timeline)
+        jist_record_stretch(crew->timeline, (timeline_record){TIMELINE_ALONE}, &leader->link.timeline_mark);
     pthread_mutex_lock(&crew->lock);
     crew->phase++;
     crew->followers_running = sim->worker_count - 1;

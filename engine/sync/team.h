@@ -18,6 +18,7 @@ typedef struct {
     _Atomic bool interrupted;
     /* Whether each worker can have a processor, so that spinning may pay. */
     bool uncrowded;
+    FILE *timeline;
 
     _Alignas(CACHE_SEPARATION) _Atomic unsigned sleepers;
 

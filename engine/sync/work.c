@@ -1,5 +1,6 @@
 /* A worker's part in a phase: run what is safe, publish, and wait when nothing is. */
 #include "core/dispatch.h"
+#include "debug/timeline.h"
 #include "sync/promise.h"
 
 #include <linux/futex.h>
@@ -56,12 +57,21 @@ void jist_wake(worker *sleeper)
 void jist_wake_unblocked(worker *self)
 {
     const jist_sim *sim = self->sim;
-    for (unsigned i = 0; sim->team.sleepers && i < sim->worker_count; i++) {
-        worker *other = sim->workers[i];
-        jist_time awaited = other->link.awaited;
-        if (awaited < self->link.promise && awaited < jist_least_promise(sim, other))
-            jist_wake(other);
+    if (!sim->team.sleepers)
+        return;
+    /* The least time binds all but the worker that published it, which the second least binds. */
+    jist_time least = JIST_END;
+    jist_time second = JIST_END;
+    unsigned slowest = 0;
+    for (unsigned i = 0; i < sim->worker_count; i++) {
+        jist_time published = published_time(&sim->workers[i]->link);
+        second = earlier(second, later(least, published));
+        slowest = published < least ? i : slowest;
+        least = earlier(least, published);
     }
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        if (sim->workers[i]->link.awaited < (i == slowest ? second : least))
+            jist_wake(sim->workers[i]);
 }
 
 static bool has_news(const worker *self, jist_time awaited)
@@ -113,6 +123,8 @@ static void wait_for_others(worker *self, jist_time awaited)
             sched_yield();
     }
     self->stats.waiting_seconds += (double)(wall_ns() - start) * 1e-9;
+    if (UNLIKELY(self->sim->team.timeline))
+        self->link.timeline_mark = jist_thread_time();
 }
 
 static jist_time next_event_time(const worker *self)
@@ -143,6 +155,10 @@ void jist_work(worker *self)
     for (bool looked = false, seen_all = false;;) {
         jist_time next = next_event_time(self);
         jist_publish_promise(self, next);
+        if (UNLIKELY(sim->team.timeline))
+            jist_record_stretch(sim->team.timeline,
+                                (timeline_record){self->index, looked ? -1 : link->reached, link->promised},
+                                &link->timeline_mark);
         /* Read after the promises behind `safe`: whoever lowered it did so before promising past it. */
         jist_time limit = sim->team.limit;
         jist_time wanted = earlier(next, limit);

@@ -16,6 +16,10 @@ JIST_API jist_group jist_group_create(void);
 JIST_API jist_group jist_group_create_on(unsigned worker);
 JIST_API jist_group jist_group_of(jist_handle entity);
 
+/** From code that runs alone: puts a group and its pending events on another worker, at distance 0. Returns
+ *  false, and leaves it, if anything on its worker has ever blocked or has triggers. */
+JIST_API bool jist_group_move(jist_group group, unsigned worker);
+
 /** The workers that groups can be put on: the thread count, or 1 without a lookahead. */
 JIST_API unsigned jist_worker_count(void);
 /** The running worker, from 0. Results must not depend on it. */
@@ -48,10 +52,9 @@ JIST_API void jist_batch_send(const jist_batch *batch, const void *data, size_t 
  *  before all other events of their time. Returns `size` bytes for the caller to fill with its data. */
 JIST_API void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time delay, unsigned distance);
 
-/** From a running batch, or from code that runs alone: act as `entity` from here on, at the
- *  time of the event. In a batch it
- *  must be on this worker, and the order of visits must not affect the results. Returns the entity
- *  that was running. */
+/** From a running batch, or from code that runs alone: act as `entity` from here on, at the time of the
+ *  event. In a batch it must be on this worker, and the order of visits must not affect the results.
+ *  Returns the entity that was running. */
 JIST_API jist_handle jist_visit(jist_handle entity);
 
 /** A hint that an entity will soon be visited or called. */

@@ -132,5 +132,5 @@ def ask(operation: Operation, **fields: object) -> Request:
     owner = session()
     error = _guest_request(_current.guest, c.byref(request))
     if error:
-        raise _Ended if owner.ended else Error(error.decode(errors="replace"))
+        raise _Ended() if owner.ended else Error(error.decode(errors="replace"))
     return request

@@ -1,51 +1,19 @@
 /* Building the nodes: in an order that keeps neighbours together, cut into a region for each worker. */
 #include "app/flows.h"
 #include "core/network.h"
+#include "field/curve.h"
 #include "field/field.h"
 #include "routing/static.h"
 #include "scenario/actions.h"
 
-#include <math.h>
 #include <stdlib.h>
-
-enum { CURVE_BITS = 16 };
-
-/* The place of a cell along Hilbert's curve, any stretch of which is a compact region. */
-static uint32_t hilbert_index(uint32_t x, uint32_t y)
-{
-    uint32_t index = 0;
-    for (uint32_t bit = 1U << (CURVE_BITS - 1); bit; bit >>= 1) {
-        uint32_t right = (x & bit) != 0;
-        uint32_t upper = (y & bit) != 0;
-        index = index << 2 | (3 * right ^ upper);
-        uint32_t mirrored = -(right & ~upper);
-        uint32_t swapped = (x ^ y) & (upper - 1);
-        x ^= mirrored ^ swapped;
-        y ^= mirrored ^ swapped;
-    }
-    return index;
-}
-
-static int by_value(const void *left, const void *right)
-{
-    uint64_t a = *(const uint64_t *)left;
-    uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
 
 /* Each entry has a node's number in its low half. */
 static void sort_spatially(const swans_network *network, uint64_t *order)
 {
-    box bounds = empty_box();
+    curve path = curve_through(network->places, network->node_count);
     for (uint32_t i = 0; i < network->node_count; i++)
-        extend_box(&bounds, network->places[i]);
-    double scale = ((1 << CURVE_BITS) - 1) / fmax(fmax(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y), 1);
-    for (uint32_t i = 0; i < network->node_count; i++) {
-        swans_point place = network->places[i];
-        uint64_t index =
-            hilbert_index((uint32_t)((place.x - bounds.low.x) * scale), (uint32_t)((place.y - bounds.low.y) * scale));
-        order[i] = index << 32 | i;
-    }
+        order[i] = (uint64_t)place_along(&path, network->places[i]) << 32 | i;
     qsort(order, network->node_count, sizeof *order, by_value);
 }
 

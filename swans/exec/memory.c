@@ -6,8 +6,8 @@
 
 static struct iovec remote(uint64_t address, size_t size)
 {
-    return (struct iovec){(void *)(uintptr_t)address,
-                          size}; /* NOLINT(performance-no-int-to-ptr): it is another process's */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the address is another process's */
+    return (struct iovec){(void *)(uintptr_t)address, size};
 }
 
 bool swans_copy_in(const task *caller, void *to, uint64_t from, size_t size)

@@ -94,7 +94,7 @@ typedef struct program {
 typedef long call_handler(task *caller);
 
 typedef struct {
-    int number;
+    long number;
     call_handler *handle;
     /* Whether it changes nothing, so that a loop of such calls is a busy wait. */
     bool only_looks;

@@ -48,6 +48,8 @@ static long describe(const task *caller, bool sending, transfer *call)
     }
     if (call->count > MOST_PIECES)
         return -EINVAL;
+    if (!vector && call->count > 1)
+        return -EFAULT;
     if (vector && !swans_copy_in(caller, call->pieces, vector, call->count * sizeof(piece)))
         return -EFAULT;
     for (size_t i = 0; i < call->count; i++)

@@ -30,11 +30,11 @@ void swans_bins_free(bins *self)
     *self = (bins){0};
 }
 
-static void store(bins *self, uint32_t entry, uint32_t index, swans_point position)
+static void store(bins *self, uint32_t entry, uint32_t radio, swans_point position)
 {
     self->x[entry] = (float)(position.x - self->origin.x);
     self->y[entry] = (float)(position.y - self->origin.y);
-    self->radios[entry] = self->first + index;
+    self->radios[entry] = radio;
 }
 
 static size_t cell_of(const bins *self, swans_point point)
@@ -50,11 +50,11 @@ static void build_grid(bins *self, const swans_point *positions, swans_point ext
     self->rows = (uint32_t)(extent.y / side) + 1;
     uint32_t *starts = self->cell_starts = jist_alloc_zeroed((cell_count(self) + 2) * sizeof *starts);
     for (uint32_t i = 0; i < self->count; i++)
-        starts[cell_of(self, positions[i]) + 2]++;
+        starts[cell_of(self, positions[self->members[i]]) + 2]++;
     for (size_t cell = 0; cell < cell_count(self); cell++)
         starts[cell + 2] += starts[cell + 1];
-    for (uint32_t i = 0; i < self->count; i++)
-        store(self, starts[cell_of(self, positions[i]) + 1]++, i, positions[i]);
+    for (const uint32_t *radio = self->members; radio < self->members + self->count; radio++)
+        store(self, starts[cell_of(self, positions[*radio]) + 1]++, *radio, positions[*radio]);
 }
 
 /* Moves the entries whose coordinate is under `middle` to the front, and returns where the rest begin. */
@@ -102,16 +102,16 @@ static void build_quad(bins *self, uint32_t begin, uint32_t end, unsigned depth)
     self->quads[index].after = (uint32_t)self->quad_count;
 }
 
-void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, uint32_t first, uint32_t count,
+void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, const uint32_t *members, uint32_t count,
                       double radius)
 {
     swans_bins_free(self);
-    *self = (bins){.kind = BINNING_LINEAR, .first = first, .count = count};
+    *self = (bins){.kind = BINNING_LINEAR, .members = members, .count = count};
     if (kind == BINNING_LINEAR || count <= (kind == BINNING_AUTO ? LINEAR_LIMIT : 0))
         return;
     box bounds = empty_box();
     for (uint32_t i = 0; i < count; i++)
-        extend_box(&bounds, positions[i]);
+        extend_box(&bounds, positions[members[i]]);
     swans_point extent = {bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y};
     self->origin = bounds.low;
     self->tolerance = 1e-6 * (extent.x + extent.y + radius);
@@ -129,7 +129,7 @@ void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, u
         return;
     }
     for (uint32_t i = 0; i < count; i++)
-        store(self, i, i, positions[i]);
+        store(self, i, members[i], positions[members[i]]);
     build_quad(self, 0, count, 0);
 }
 
@@ -177,8 +177,7 @@ static uint32_t *search_quads(const bins *self, const disc *area, uint32_t *foun
 size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found)
 {
     if (self->kind == BINNING_LINEAR) {
-        for (uint32_t i = 0; i < self->count; i++)
-            found[i] = self->first + i;
+        memcpy(found, self->members, self->count * sizeof *found);
         return self->count;
     }
     radius += self->tolerance;

@@ -18,7 +18,8 @@ typedef struct {
 
 typedef struct {
     unsigned kind;
-    uint32_t first, count;
+    const uint32_t *members;
+    uint32_t count;
     /* The radios, ordered so that a row of cells or a quad is a run. Coordinates are from `origin`. */
     float *x, *y;
     uint32_t *radios;
@@ -34,8 +35,8 @@ typedef struct {
     size_t quad_count, quad_capacity;
 } bins;
 
-/* Sorts `count` radios, numbered from `first`, for searches of about this radius. */
-void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, uint32_t first, uint32_t count,
+/* Sorts `count` radios for searches of about this radius. `positions` goes by radio. The list must stay. */
+void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, const uint32_t *members, uint32_t count,
                       double radius);
 void swans_bins_free(bins *self);
 

@@ -82,23 +82,21 @@ void swans_field_prepare(field *self, size_t radios)
         self->legs = jist_alloc_zeroed(radios * sizeof *self->legs);
         self->streams = jist_alloc(radios * sizeof *self->streams);
     }
+    self->members = jist_alloc(radios * sizeof *self->members);
     self->region_count = jist_worker_count();
     self->regions = jist_alloc_zeroed(self->region_count * sizeof *self->regions);
 }
 
 void swans_field_add_node(field *self, node *host, unsigned worker)
 {
-    region *part = &self->regions[worker];
-    if (!part->count)
-        part->first = self->radio_count;
     host->first_radio = self->radio_count;
     swans_motion motion = swans_first_motion(self->network, node_number(host));
     for (unsigned i = 0; i < host->stack->interface_count; i++) {
         uint32_t index = self->radio_count++;
-        part->count++;
         self->radios[index] =
             (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i], .level = LEVEL_CAP};
-        self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
+        self->details[index] = (radio_detail){
+            .mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity, .worker = (uint8_t)worker};
         if (self->moves)
             self->streams[index] = motion.stream;
     }
@@ -116,22 +114,25 @@ static void begin_period(void *context)
 {
     field *self = context;
     jist_time now = jist_now();
-    swans_point *positions = jist_alloc(self->radio_count * sizeof *positions);
+    self->positions = jist_alloc(self->radio_count * sizeof *self->positions);
     self->period_end = JIST_END;
     for (uint32_t i = 0; i < self->radio_count; i++) {
-        positions[i] = swans_wrapped(self, radio_position(self, i, now));
+        self->positions[i] = swans_wrapped(self, radio_position(self, i, now));
         jist_time stays = self->moves ? swans_radio_stays_until(self, i, now) : JIST_END;
         self->period_end = stays < self->period_end ? stays : self->period_end;
     }
+    if (self->region_count > 1 && now)
+        swans_repin_strays(self);
     bool needs_periods = self->region_count > 1;
     for (region *part = self->regions; part < self->regions + self->region_count; part++) {
-        swans_bins_build(&part->index, self->config.binning, positions + part->first, part->first, part->count,
+        swans_bins_build(&part->index, self->config.binning, self->positions, part->members, part->count,
                          self->reach + self->slack);
         needs_periods |= part->index.kind != BINNING_LINEAR;
     }
     if (self->region_count > 1)
-        swans_survey_levels(self, positions);
-    jist_free(positions, self->radio_count * sizeof *positions);
+        swans_survey_levels(self);
+    jist_free(self->positions, self->radio_count * sizeof *self->positions);
+    self->positions = NULL;
     if (!needs_periods || self->period_end > self->network->duration + SWANS_TURNAROUND)
         return;
     jist_handle driver = jist_visit(self->surveyor);
@@ -142,6 +143,7 @@ static void begin_period(void *context)
 void swans_field_open(field *self)
 {
     self->surveyor = surveyor_create_in(jist_group_create_on(0), NULL).handle;
+    swans_list_members(self);
     begin_period(self);
 }
 
@@ -151,13 +153,13 @@ void swans_field_free(field *self)
         return;
     for (region *part = self->regions; part && part < self->regions + self->region_count; part++) {
         swans_bins_free(&part->index);
-        jist_free(part->candidates, part->room * sizeof *part->candidates);
-        jist_free(part->shares, part->room * sizeof *part->shares);
-        jist_free(part->arrivals, part->room * sizeof *part->arrivals);
+        swans_free_scratch(part);
     }
     jist_free(self->regions, self->region_count * sizeof *self->regions);
     jist_free(self->radios, self->radio_capacity * sizeof *self->radios);
     jist_free(self->details, self->radio_capacity * sizeof *self->details);
+    jist_free(self->members, self->radio_capacity * sizeof *self->members);
+    jist_free(self->positions, self->radio_capacity * sizeof *self->positions);
     jist_free(self->legs, self->radio_capacity * sizeof *self->legs);
     jist_free(self->streams, self->radio_capacity * sizeof *self->streams);
     jist_free(self->map.workers, (size_t)self->map.columns * self->map.rows * sizeof *self->map.workers);

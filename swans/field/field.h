@@ -1,8 +1,8 @@
 /* The field: where the radios are, and which of them a signal reaches.
  *
  * Time is cut into *periods*, in which no radio strays more than `slack` from where it began. Between
- * periods, with all workers parked, each region's bins are rebuilt and each radio gets its *level*: the
- * number of transmissions that must pass before another worker can hear of what it does. */
+ * periods, with all workers parked, strays change worker, the bins are rebuilt and each radio gets its *level*:
+ * the number of transmissions that must pass before another worker can hear of what it does. */
 #ifndef SWANS_FIELD_FIELD_H
 #define SWANS_FIELD_FIELD_H
 
@@ -36,9 +36,10 @@ typedef struct {
     float power;
 } arrival;
 
-/* One worker's radios, which are consecutive. */
+/* One worker's radios. */
 typedef struct {
-    uint32_t first, count;
+    uint32_t *members;
+    uint32_t count;
     bins index;
     /* Scratch space of one search. */
     size_t room;
@@ -82,7 +83,11 @@ typedef struct field {
     /* These two only if something moves. */
     radio_leg *legs;
     uint64_t *streams;
+    /* Where each radio is, while a period is being prepared. */
+    swans_point *positions;
     reach_map map;
+    /* The regions' members, one after the other. */
+    uint32_t *members;
     unsigned region_count;
     region *regions;
 } field;
@@ -143,8 +148,14 @@ static inline uint64_t reception_bits(const field *self, uint32_t sender, jist_t
     return jist_mix(jist_mix(self->network->seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32 | receiver));
 }
 
-/* Draws the map and sets the levels from the positions at the start of a period. */
-void swans_survey_levels(field *self, const swans_point *positions);
+/* Fills the regions from each radio's `worker`. */
+void swans_list_members(field *self);
+void swans_free_scratch(region *part);
+
+/* At the start of a period, from `positions`: hands nodes to the workers of their regions, as far as they can
+ * go; and draws the map and sets the levels. */
+void swans_repin_strays(field *self);
+void swans_survey_levels(field *self);
 /* A bit for each worker that a transmission from here may reach in this period. */
 uint64_t swans_workers_in_reach(const field *self, swans_point origin);
 

@@ -55,31 +55,31 @@ static void spread_along(uint64_t *cells, size_t count, size_t stride, bool wrap
 
 static void spread(const reach_map *map, uint64_t *cells, bool wraps)
 {
-    for (unsigned step = 0; step < map->cells_per_reach; step++) {
-        for (size_t row = 0; row < map->rows; row++)
+    /* A line stays in the cache for all its steps. */
+    for (size_t row = 0; row < map->rows; row++)
+        for (unsigned step = 0; step < map->cells_per_reach; step++)
             spread_along(cells + row * map->columns, map->columns, 1, wraps);
-        for (size_t column = 0; column < map->columns; column++)
+    for (size_t column = 0; column < map->columns; column++)
+        for (unsigned step = 0; step < map->cells_per_reach; step++)
             spread_along(cells + column, map->rows, map->columns, wraps);
-    }
 }
 
-void swans_survey_levels(field *self, const swans_point *positions)
+void swans_survey_levels(field *self)
 {
+    const swans_point *positions = self->positions;
     reach_map *map = &self->map;
     jist_free(map->workers, cell_count(map) * sizeof *map->workers);
     *map = lay_out(self, positions);
     size_t cells = cell_count(map);
     map->workers = jist_alloc_zeroed(cells * sizeof *map->workers);
-    for (unsigned worker = 0; worker < self->region_count; worker++) {
-        const region *part = &self->regions[worker];
-        for (uint32_t i = part->first; i < part->first + part->count; i++)
-            map->workers[cell_of(map, positions[i])] |= UINT64_C(1) << worker;
-    }
+    for (uint32_t i = 0; i < self->radio_count; i++)
+        map->workers[cell_of(map, positions[i])] |= UINT64_C(1) << self->details[i].worker;
     spread(map, map->workers, self->config.wrap);
 
     /* A cell that holds a radio has that radio's bit, so a second bit is another worker's. */
-    uint8_t *levels = jist_alloc_zeroed(cells);
-    uint64_t *within = memcpy(jist_alloc(cells * sizeof *within), map->workers, cells * sizeof *within);
+    size_t scratch_bytes = cells * (sizeof(uint64_t) + 1);
+    uint64_t *within = memcpy(jist_alloc(scratch_bytes), map->workers, cells * sizeof *within);
+    uint8_t *levels = memset(within + cells, 0, cells);
     for (unsigned level = 0; level < LEVEL_CAP; level++) {
         for (size_t cell = 0; cell < cells; cell++)
             levels[cell] += !(within[cell] & (within[cell] - 1));
@@ -89,8 +89,7 @@ void swans_survey_levels(field *self, const swans_point *positions)
         self->radios[i].level = levels[cell_of(map, positions[i])];
         jist_group_set_distance(jist_group_of(self->details[i].entity), self->radios[i].level);
     }
-    jist_free(within, cells * sizeof *within);
-    jist_free(levels, cells);
+    jist_free(within, scratch_bytes);
 }
 
 uint64_t swans_workers_in_reach(const field *self, swans_point origin)

@@ -22,8 +22,8 @@ static size_t find_candidates(const field *self, const region *part, swans_point
     /* If the images of the disc overlap, a radio could be found twice. */
     if (part->index.kind == BINNING_LINEAR ||
         2.01 * (radius + part->index.tolerance) >= fmin(self->size.x, self->size.y))
-        return swans_bins_search(&(bins){.kind = BINNING_LINEAR, .first = part->first, .count = part->count}, origin,
-                                 radius, part->candidates);
+        return swans_bins_search(&(bins){.kind = BINNING_LINEAR, .members = part->members, .count = part->count},
+                                 origin, radius, part->candidates);
     origin = swans_wrapped(self, origin);
     size_t count = 0;
     for (int row = -1; row <= 1; row++) {

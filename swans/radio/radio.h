@@ -51,6 +51,8 @@ typedef struct {
 typedef struct {
     swans_layer *mac;
     jist_handle entity;
+    /* The worker that has its node. */
+    uint8_t worker;
     float locked_power;
     /* With bit errors: the logarithm of the chance that the frame has survived up to `since`, and its
      * bits in a tick. After a lost frame `since` is when the medium fell idle, and otherwise 0. */

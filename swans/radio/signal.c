@@ -11,6 +11,8 @@ typedef struct {
     jist_time duration;
     double rate;
     uint32_t sender_node;
+    /* The sender's worker. */
+    uint8_t home;
     bool silent;
 } signal_start;
 
@@ -83,17 +85,12 @@ static void start_at(field *medium, const signal_start *signal, arrival heard)
         tell_carrier(detail, true);
 }
 
-static bool holds_radio(const region *part, uint32_t index)
-{
-    return index - part->first < part->count;
-}
-
 static void run_start(void *data)
 {
     const signal_start *signal = data;
     field *medium = signal->medium;
     region *part = &medium->regions[jist_worker_index()];
-    bool is_home = holds_radio(part, signal->source.sender);
+    bool is_home = signal->home == jist_worker_index();
     size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, &signal->source, jist_now());
 
     radio *radios = medium->radios;
@@ -200,23 +197,18 @@ static void run_end(void *data)
     }
     for (size_t i = 0; i < concerned; i++)
         end_at(medium, &end->signal, end->arrivals[i]);
-    if (holds_radio(&medium->regions[jist_worker_index()], end->signal.source.sender))
+    if (end->signal.home == jist_worker_index())
         finish_transmission(medium, end->signal.source.sender);
     swans_release(end->signal.frame);
 }
 
-static unsigned list_workers(const field *medium, const radio *sender, uint32_t index, swans_point origin,
-                             unsigned *workers)
+static unsigned list_workers(const field *medium, const radio *sender, const signal_start *signal, unsigned *workers)
 {
-    unsigned home = jist_worker_index();
-    /* Lone code may be sending for a node of any worker. */
-    while (!holds_radio(&medium->regions[home], index))
-        home = (home + 1) % medium->region_count;
-    uint64_t reached = UINT64_C(1) << home;
+    uint64_t reached = UINT64_C(1) << signal->home;
     if (jist_now() + SWANS_TURNAROUND >= medium->period_end)
         reached = UINT64_MAX >> (64 - medium->region_count);
     else if (!sender->level)
-        reached |= swans_workers_in_reach(medium, origin);
+        reached |= swans_workers_in_reach(medium, signal->source.origin);
     unsigned count = 0;
     for (; reached; reached &= reached - 1)
         workers[count++] = (unsigned)__builtin_ctzll(reached);
@@ -241,8 +233,13 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
     medium->details[index].since = 0;
 
-    signal_start signal = {medium,   frame, {radio_position(medium, index, jist_now()), index, sender->kind},
-                           duration, rate,  node_number(host)};
+    signal_start signal = {medium,
+                           frame,
+                           {radio_position(medium, index, jist_now()), index, sender->kind},
+                           duration,
+                           rate,
+                           node_number(host),
+                           medium->details[index].worker};
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
     if (!signal.silent)
@@ -251,7 +248,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
         swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config->frequency,
                                                     kind->config->power});
     unsigned workers[JIST_MAX_THREADS];
-    unsigned count = list_workers(medium, sender, index, signal.source.origin, workers);
+    unsigned count = list_workers(medium, sender, &signal, workers);
     for (unsigned i = 0; i < count; i++)
         swans_retain(frame);
     jist_batch_send(&start_batch, &signal, sizeof signal, SWANS_TURNAROUND, sender->level ? sender->level : 1, workers,

@@ -92,10 +92,22 @@ static bool read_node(const flow_set *self, text_reader *text, const char *name,
            swans_text_refuse(text, "%s: there is no node \"%.40s\"", column, name);
 }
 
+/* Whether a cell such as 1,000 or 12.500 could be in thousands, with this mark between them. */
+static bool may_be_thousands(const char *cell, char mark)
+{
+    size_t digits = strspn(cell, "0123456789");
+    return digits && digits <= 3 && *cell != '0' && cell[digits] == mark &&
+           strspn(cell + digits + 1, "0123456789") == 3 && !cell[digits + 4];
+}
+
 /* Leaves `number` as it is if the cell is empty. */
 static bool read_figure(text_reader *text, const layout *columns, char *cell, const char *what, double most,
                         double *number)
 {
+    /* Semicolons go with decimal commas and commas with decimal points, but tabs with either. */
+    if (columns->separator != ',' && may_be_thousands(cell, columns->separator == ';' ? '.' : ','))
+        return swans_text_refuse(text, "the %s %s may be in thousands or have decimals: leave the mark out, or add a 0",
+                                 what, cell);
     char *comma = strchr(cell, ',');
     if (comma && columns->separator != ',' && !strchr(cell, '.'))
         *comma = '.';
@@ -115,6 +127,9 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
     double stop = swans_seconds(plan.stop);
     double size = plan.size;
     double packets = 0;
+    if (may_be_thousands(of[SIZE], ',') || may_be_thousands(of[SIZE], '.') || may_be_thousands(of[PACKETS], ',') ||
+        may_be_thousands(of[PACKETS], '.'))
+        return swans_text_refuse(text, "size and packets must have no separator of thousands");
     if (!read_node(self, text, of[FROM], "from", &plan.from) || !read_node(self, text, of[TO], "to", &plan.to) ||
         !read_figure(text, columns, of[START], "start", SWANS_MAX_SECONDS, &start) ||
         !read_figure(text, columns, of[STOP], "stop", SWANS_MAX_SECONDS, &stop) ||
@@ -123,7 +138,7 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
         !read_figure(text, columns, of[PACKETS], "number of packets", UINT32_MAX, &packets))
         return false;
     if (size != floor(size) || packets != floor(packets))
-        return swans_text_refuse(text, "size and packets must be whole numbers, with no separator of thousands");
+        return swans_text_refuse(text, "size and packets must be whole numbers");
     if (*of[STOP] && stop < start)
         return swans_text_refuse(text, "the flow stops before it starts");
     lower_case(of[TRANSPORT]);

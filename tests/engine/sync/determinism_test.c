@@ -64,21 +64,43 @@ Test(determinism, random_models_print_what_the_serial_reference_does_on_any_thre
     cr_assert_gt(bytes, 1000000);
 }
 
+static const char *run_in_steps(world *all, jist_function *between)
+{
+    FILE *output = fopen(test_path("steps"), "w");
+    jist_sim *sim = NULL;
+    cr_assert_eq(jist_sim_create(&(jist_config){.threads = 3, .lookahead = all->lookahead, .output = output}, &sim),
+                 JIST_OK);
+    cr_assert_eq(jist_sim_call(sim, set_up_world, all), JIST_OK);
+    for (jist_time until = 0; until < INT64_C(1) << 44; until += 1 + until / 3) {
+        cr_assert_eq(jist_sim_run_until(sim, until), JIST_OK);
+        cr_assert(!between || jist_sim_call(sim, between, all) == JIST_OK, "%s", jist_sim_error(sim));
+    }
+    cr_assert_eq(jist_sim_run(sim), JIST_OK);
+    jist_sim_destroy(sim);
+    cr_assert_eq(fclose(output), 0);
+    return test_read(test_path("steps"));
+}
+
 Test(determinism, running_in_steps_changes_nothing)
 {
     for (uint64_t seed = 1; seed <= 8; seed++) {
         world all = random_world(seed, &engine);
-        FILE *output = fopen(test_path("steps"), "w");
-        jist_sim *sim = NULL;
-        cr_assert_eq(jist_sim_create(&(jist_config){.threads = 3, .lookahead = all.lookahead, .output = output}, &sim),
-                     JIST_OK);
-        cr_assert_eq(jist_sim_call(sim, set_up_world, &all), JIST_OK);
-        for (jist_time until = 0; until < INT64_C(1) << 44; until += 1 + until / 3)
-            cr_assert_eq(jist_sim_run_until(sim, until), JIST_OK);
-        cr_assert_eq(jist_sim_run(sim), JIST_OK);
-        jist_sim_destroy(sim);
-        cr_assert_eq(fclose(output), 0);
-        cr_assert_str_eq(test_read(test_path("steps")), run_reference(seed));
+        cr_assert_str_eq(run_in_steps(&all, NULL), run_reference(seed));
+    }
+}
+
+static void shuffle_groups(void *context)
+{
+    static uint64_t stream;
+    for (unsigned i = 0; i < ((const world *)context)->group_count; i++)
+        cr_assert(jist_group_move(groups[i], (unsigned)(jist_stream_next(&stream) % jist_worker_count())));
+}
+
+Test(determinism, moving_groups_between_steps_changes_nothing)
+{
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        world all = random_world(seed, &engine);
+        cr_assert_str_eq(run_in_steps(&all, shuffle_groups), run_reference(seed));
     }
 }
 

@@ -65,6 +65,54 @@ Test(workers, a_broken_promise_fails_the_run)
     assert_contains(result.error, "at 0 ticks, in relay.pass of relay 1: broken promise");
 }
 
+static void start_loop(void *unused)
+{
+    (void)unused;
+    relay_ref first = relay_create_in(jist_group_create(), NULL);
+    relay_state(first)->next = relay_create_in(jist_group_of(first.handle), &(relay){first.handle}).handle;
+    relay_pass(first, 0, INT32_MAX);
+}
+
+Test(workers, a_loop_without_delay_is_reported_with_its_entities)
+{
+    assert_contains(run_on_all((jist_config){.lookahead = 10, .max_depth = 1000}, start_loop, NULL).error,
+                    "more than 1000 calls without delay, through relay 2, relay 1");
+}
+
+static void try_to_move(void *group)
+{
+    jist_print("%d", jist_group_move(*(jist_group *)group, 1));
+    jist_group_move(*(jist_group *)group, 0);
+}
+
+static void pause_briefly(void *unused)
+{
+    (void)unused;
+    jist_wait(100);
+}
+
+static void start_blocking(void *group)
+{
+    *(jist_group *)group = jist_group_create_on(0);
+    try_to_move(group);
+    jist_run_at(50, try_to_move, group);
+    jist_visit(relay_create_in(*(jist_group *)group, NULL).handle);
+    jist_thread_start(pause_briefly, NULL, 0);
+}
+
+Test(workers, a_group_stays_on_a_worker_that_has_frames)
+{
+    jist_group group;
+    cr_assert_str_eq(run_model((jist_config){.threads = 2, .lookahead = 10}, start_blocking, &group).output, "10");
+}
+
+Test(workers, a_thread_that_cannot_start_is_an_error)
+{
+    jist_sim *sim = NULL;
+    cr_assert_eq(jist_sim_create(&(jist_config){.stack_size = (size_t)1 << 60}, &sim), JIST_NO_MEMORY);
+    cr_assert_null(sim);
+}
+
 static void start_chatter(void *unused)
 {
     (void)unused;

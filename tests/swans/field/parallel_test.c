@@ -26,12 +26,14 @@ static const char *random_scenario(uint64_t seed)
     const char *radio = PICK("'additive'", "'independent'", "{ errors = 'ber', threshold = -90 }", "{ rate = 11e6 }");
     const char *mac = PICK("'802.11'", "'dumb'", "{ rts_threshold = 0 }");
     const char *overrides = PICK("", "{ nodes = {3, 50, 99}, radio = { power = 25 }, mobility = 'static' }");
+    const char *routing = PICK("'static'", "'aodv'", "{ model = 'aodv', hello = true, local_repair = true }", "'dsr'",
+                               "{ model = 'zrp', radius = 2 }");
+    const char *transport = PICK("rate = 40", "transport = 'tcp', packets = 30");
     return test_format("duration = 0.3, seed = %" PRIu64
                        ", nodes = 300, field = { %s %s, binning = '%%s' }, mobility = %s, radio = %s, mac = %s,"
                        "overrides = { %s }, apps = { { model = 'heartbeat', interval = {0.01, 0.3}, size = 100 } }, "
-                       "routing = 'static',"
-                       "flows = { count = 20, within = 900, rate = 40, start = {0, 0.1} }",
-                       seed, field, shape, mobility, radio, mac, overrides);
+                       "routing = %s, flows = { count = 20, within = 900, %s, start = {0, 0.1} }",
+                       seed, field, shape, mobility, radio, mac, overrides, routing, transport);
 }
 
 static const char *answer(const char *scenario, const char *binning, unsigned threads)
@@ -58,6 +60,22 @@ Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)
         cr_assert_str_eq(answer(scenario, "hierarchical", 3), oracle, "%s", scenario);
         cr_assert_str_eq(answer(scenario, "auto", 8), oracle, "%s", scenario);
     }
+}
+
+/* Nodes cross the field many times. If they kept their workers, every signal would be two batches. */
+Test(parallel, moving_nodes_change_worker_and_so_do_not_mix)
+{
+    const char *keys =
+        "duration = 100, nodes = 2000, field = { neighbours = 1 }, apps = { 'heartbeat' },"
+        "mobility = { model = 'waypoint', speed = {1000, 2000} }, mac = 'dumb', radio = { sensitivity = -81 }";
+    double events[2];
+    for (unsigned i = 0; i < 2; i++) {
+        swans_network *network = rig_create(keys, (swans_options){.threads = i + 1});
+        rig_run_until(network, 30);
+        events[i] = swans_result(network, "run.events");
+        swans_destroy(network);
+    }
+    assert_between(events[1] / events[0], 1, 1.1);
 }
 
 Test(parallel, the_scalar_and_vector_filters_agree)
