@@ -3,15 +3,13 @@
 
 import os
 
-from measure import BIN, ROOT, best_of, json_of, output_of
+from measure import BIN, PEERS, best_of, output_of, seconds_each
 
-PEERS = ROOT / "bench" / "peers"
 SYSTEMC = BIN / "systemc-models"
 
 
 def nanoseconds(*command: object) -> float:
-    result = json_of(*command)
-    return float(1e9 * result["wall_seconds"] / result["operations"])
+    return 1e9 * seconds_each(*command)
 
 
 def compare(name: str, count: int, *entities: int, variant: str = "") -> None:

@@ -66,13 +66,33 @@ if(JIST_BUILD_SWANS)
         add_checked_test(python /usr/bin/python3 tests/python/package_test.py)
         add_checked_test(pages /usr/bin/python3 tests/python/pages_test.py)
         add_checked_test(validation /usr/bin/python3 tests/validation/against_ns2.py)
-        set_tests_properties(python pages validation PROPERTIES ENVIRONMENT
+        add_checked_test(compatibility /usr/bin/python3 tests/compatibility/released_test.py)
+        add_checked_test(model bash tests/model/check.sh)
+        set_tests_properties(python pages validation compatibility PROPERTIES ENVIRONMENT
                              "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;BINARY_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
         foreach(way prefix fetch package)
             add_checked_test(install.${way} bash tests/install/${way}.sh ${PROJECT_BINARY_DIR})
         endforeach()
         # CPack runs the installation too, and both write the build's manifest.
         set_tests_properties(install.prefix install.package PROPERTIES RESOURCE_LOCK manifest)
+    endif()
+
+    add_executable(fuzz_input fuzz/input.c)
+    target_link_libraries(fuzz_input PRIVATE jist::swans)
+    if(CMAKE_C_FLAGS MATCHES "fuzzer")
+        target_compile_definitions(fuzz_input PRIVATE JIST_FUZZING)
+        target_link_options(fuzz_input PRIVATE -fsanitize=fuzzer)
+    endif()
+    file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/*)
+    add_checked_test(fuzz_corpus fuzz_input ${corpus})
+
+    add_executable(failing_allocations faults/allocation.c)
+    target_link_libraries(failing_allocations PRIVATE jist::swans)
+    foreach(function malloc calloc realloc aligned_alloc strdup)
+        target_link_options(failing_allocations PRIVATE LINKER:--wrap=${function})
+    endforeach()
+    if(JIST_SANITIZER STREQUAL "address")
+        add_checked_test(allocations failing_allocations tests/faults/small.lua 3)
     endif()
 
     # These stand for programs that someone else built.

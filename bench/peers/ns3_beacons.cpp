@@ -60,11 +60,12 @@ NetDeviceContainer add_radios(const NodeContainer &nodes)
     phy.Set("TxPowerStart", DoubleValue(power_dbm));
     phy.Set("TxPowerEnd", DoubleValue(power_dbm));
     phy.Set("CcaEdThreshold", DoubleValue(sensitivity_dbm));
-    // It measures 20 of the signal's 22 MHz.
-    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi",
-                                  DoubleValue(threshold_dbm + 10 * std::log10(20.0 / 22)));
+    // Its filter takes this much off a DSSS signal.
+    phy.Set("RxGain", DoubleValue(2.653));
+    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi", DoubleValue(threshold_dbm));
     WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211b);
+    // The frames are those of 802.11b. Under that standard, 3.37 finds this kind of channel busy for minutes.
+    wifi.SetStandard(WIFI_STANDARD_80211g);
     wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "NonUnicastMode", StringValue("DsssRate1Mbps"));
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");

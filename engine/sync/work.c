@@ -15,6 +15,8 @@ enum {
     /* Waking a thread can take this long on a virtual machine, and meanwhile its waker runs into it
      * and sleeps in turn. */
     SPIN_NS = 500000,
+    /* After this long, the worker that is waited for may itself be waiting for this processor. */
+    SELFISH_NS = 20000,
     /* With more workers than processors, a waiter offers its processor this often before it sleeps. */
     CROWDED_YIELDS = 16,
 };
@@ -114,10 +116,12 @@ static void wait_for_others(worker *self, jist_time awaited)
 {
     bool uncrowded = self->sim->team.uncrowded;
     int64_t start = wall_ns();
+    int64_t waited = 0;
     for (unsigned round = 1; !has_news(self, awaited); round++) {
-        if (uncrowded ? round % 64 == 0 && wall_ns() - start > SPIN_NS : round > CROWDED_YIELDS)
+        waited = round % 64 && waited < SELFISH_NS ? waited : wall_ns() - start;
+        if (uncrowded ? waited > SPIN_NS : round > CROWDED_YIELDS)
             sleep_until_news(self, awaited);
-        else if (uncrowded)
+        else if (uncrowded && waited < SELFISH_NS)
             relax();
         else
             sched_yield();

@@ -65,8 +65,9 @@ static int dispatch(int count, char **arguments)
 
 int main(int count, char **arguments)
 {
-    /* A closed pipe is then an error of the write, which is reported. */
+    /* A closed pipe or a limit on file size is then an error of the write, which is reported. */
     (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
     int status = dispatch(count, arguments);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

@@ -82,7 +82,7 @@ static int run(int count, char **arguments)
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
     };
-    progress_bar bar;
+    progress_bar bar = {0};
     request asked = {.options = {.progress = progress_update, .progress_context = &bar}};
     scenario_arguments shared;
     int misuse = parse_arguments(&run_command, count, arguments, options, &shared, take_option, &asked);

@@ -43,7 +43,7 @@ static int run(int count, char **arguments)
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
     };
-    progress_bar bar;
+    progress_bar bar = {0};
     jist_config config = {.seed = 1, .progress = may_go_on, .progress_context = &bar};
     scenario_arguments shared;
     int misuse = parse_arguments(&script_command, count, arguments, options, &shared, take_option, &config);

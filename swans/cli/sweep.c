@@ -94,7 +94,7 @@ static int sweep_and_print(request *asked, const swans_scenario *scenario)
     int misuse = join_cluster(&cluster);
     if (misuse)
         return misuse;
-    progress_bar bar;
+    progress_bar bar = {0};
     swans_error error;
     asked->options.cluster = cluster.size ? &cluster : NULL;
     asked->options.progress_context = &bar;

@@ -2,6 +2,7 @@
 #include "core/network.h"
 
 #include "app/flows.h"
+#include "core/shortage.h"
 #include "field/field.h"
 #include "mobility/trace.h"
 #include "results/recorder.h"
@@ -113,7 +114,8 @@ swans_status swans_create(const swans_scenario *scenario, const swans_options *o
     swans_network *made = swans_new_network(options);
     if (!made)
         return swans_report(error, SWANS_FAILED, "out of memory");
-    swans_status status = swans_read_scenario(scenario, made, error);
+    swans_watch_for_shortage();
+    swans_status status = swans_unless_short(swans_read_scenario(scenario, made, error), error);
     if (status == SWANS_OK)
         status = start(made, error);
     if (status != SWANS_OK) {

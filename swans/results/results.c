@@ -1,6 +1,7 @@
 #include "results/results.h"
 
 #include "app/flows.h"
+#include "core/shortage.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -95,6 +96,7 @@ static json_t *time_value(jist_time time)
 
 json_t *swans_collect_results(const swans_network *network)
 {
+    swans_watch_for_shortage();
     uint64_t digest = 0;
     for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
         digest += network->tallies[i].digest;
@@ -109,7 +111,7 @@ json_t *swans_collect_results(const swans_network *network)
         (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
         json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
         (!network->node_counters || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
-        json_object_set_new(tree, "run", describe_run(network)) == 0)
+        json_object_set_new(tree, "run", describe_run(network)) == 0 && swans_unless_short(SWANS_OK, NULL) == SWANS_OK)
         return tree;
     json_decref(tree);
     return NULL;

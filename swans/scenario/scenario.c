@@ -1,6 +1,7 @@
 #include "scenario/scenario.h"
 
 #include "core/network.h"
+#include "core/shortage.h"
 #include "text/reader.h"
 
 #include <stdarg.h>
@@ -47,6 +48,7 @@ static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error
 
 swans_status swans_scenario_load(const char *path, swans_scenario **scenario, swans_error *error)
 {
+    swans_watch_for_shortage();
     swans_scenario *made = swans_scenario_create();
     swans_status status = made && (made->path = strdup(path))
                               ? swans_text_slurp(path, &made->source, &made->chunk.size, error)
@@ -55,7 +57,7 @@ swans_status swans_scenario_load(const char *path, swans_scenario **scenario, sw
         made->chunk = (lua_chunk){made->path, made->source, made->chunk.size, DEFAULT_SEED};
         json_decref(made->tree);
         made->tree = NULL;
-        status = run_file(&made->chunk, &made->tree, error);
+        status = swans_unless_short(run_file(&made->chunk, &made->tree, error), error);
     }
     if (status != SWANS_OK)
         swans_scenario_free(made);
@@ -161,6 +163,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
 static swans_status change(swans_scenario *self, swans_error *error, const char *key, bool appends, const char *format,
                            va_list arguments)
 {
+    swans_watch_for_shortage();
     char *text = NULL;
     if (vasprintf(&text, format, arguments) < 0)
         return out_of_memory(error);
@@ -168,13 +171,13 @@ static swans_status change(swans_scenario *self, swans_error *error, const char 
     swans_status status = parse_value(key, text, &value, error);
     free(text);
     if (status != SWANS_OK)
-        return status;
+        return swans_unless_short(status, error);
     json_t *record = json_pack("[oob]", json_string_nocheck(key), value, appends);
     status = record ? apply(self->tree, record, error) : out_of_memory(error);
     if (status == SWANS_OK && self->path && json_array_append(self->changes, record))
         status = out_of_memory(error);
     json_decref(record);
-    return status;
+    return swans_unless_short(status, error);
 }
 
 swans_status swans_scenario_set(swans_scenario *self, swans_error *error, const char *key, const char *format, ...)

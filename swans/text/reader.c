@@ -107,7 +107,7 @@ static bool refill(text_reader *self)
     self->start = 0;
     self->end = kept;
     if (kept + 2 * (size_t)BLOCK_SIZE > self->capacity) {
-        size_t capacity = 2 * kept + 2 * (size_t)BLOCK_SIZE;
+        size_t capacity = (2 * kept < LONGEST_LINE ? 2 * kept : LONGEST_LINE) + 2 * (size_t)BLOCK_SIZE;
         char *text = realloc(self->text, capacity);
         if (!text)
             return swans_text_out_of_memory(self);

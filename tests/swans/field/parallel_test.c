@@ -91,10 +91,16 @@ Test(parallel, more_threads_than_nodes_are_harmless)
     rig_assert_same_on_threads("duration = 10, placement = { {0, 0}, {1, 1} }, apps = { 'heartbeat' }");
 }
 
-static void send_too_briefly(swans_layer *self, const swans_ip *packet, swans_address to)
+static void arm_at_once(swans_layer *self)
 {
-    (void)to;
-    swans_radio_transmit(self, &packet->packet, SWANS_MICROSECOND, 1e6);
+    swans_arm(self, 1, 0, 0);
+}
+
+static void send_too_briefly(swans_layer *self, unsigned kind, uint32_t argument)
+{
+    (void)kind;
+    (void)argument;
+    swans_radio_transmit(self, &(swans_packet){0}, SWANS_MICROSECOND, 1e6);
 }
 
 static jist_time a_millisecond(const void *config, double rate)
@@ -104,13 +110,14 @@ static jist_time a_millisecond(const void *config, double rate)
     return SWANS_MILLISECOND;
 }
 
-static const swans_mac_model liar = {{SWANS_MAC, "liar"}, .shortest_frame = a_millisecond, .send = send_too_briefly};
+static const swans_mac_model liar = {{SWANS_MAC, "liar", .start = arm_at_once, .timer = send_too_briefly},
+                                     .shortest_frame = a_millisecond};
 SWANS_REGISTER(liar);
 
 Test(parallel, a_mac_that_breaks_its_hop_fails_on_one_thread_too)
 {
-    swans_network *network = rig_create("duration = 10, placement = { {0, 0} }, mac = 'liar', apps = { 'heartbeat' }",
-                                        (swans_options){.threads = 1});
+    swans_network *network =
+        rig_create("duration = 10, placement = { {0, 0} }, mac = 'liar'", (swans_options){.threads = 1});
     swans_error error;
     cr_assert_eq(swans_run(network, &error), SWANS_FAILED);
     assert_contains(error.message, "MAC liar breaks the promise of its shortest frame");

@@ -1,0 +1,8 @@
+return {
+  duration = 0.4,
+  mobility = { model = "trace", file = "small.ns_movements" },
+  routing = "aodv",
+  apps = { { model = "heartbeat", interval = { 0.2, 0.3 } } },
+  flows = "small.csv",
+  per_node = true,
+}
