@@ -4,6 +4,7 @@
 import argparse
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 
 from measure import BIN, best_of, seconds_a_frame, seconds_each
@@ -13,8 +14,8 @@ FRAMES = 150000
 MEAN_INTERVAL = 3.5
 
 
-def beacons(nodes: int, threads: int, scenario: str = BEACONS, frames: int = FRAMES, **changes: object) -> float:
-    return seconds_a_frame(scenario, threads, nodes=nodes, duration=2 + frames * MEAN_INTERVAL / nodes, **changes)
+def beacons(nodes: int, threads: int, frames: int = FRAMES, **changes: object) -> float:
+    return seconds_a_frame(BEACONS, threads, nodes=nodes, duration=2 + frames * MEAN_INTERVAL / nodes, **changes)
 
 
 def towns(nodes: int, threads: int) -> float:
@@ -45,7 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=2, help="the best of this many runs counts")
     rounds = parser.parse_args().rounds
-    cases = {
+    cases: dict[str, Callable[[int, int], float]] = {
         "Even, standing still": beacons,
         "Towns of 1,000, far apart": towns,
         "A long road": lambda nodes, threads: beacons(nodes, threads, field=f"{{ size = {{{125 * nodes}, 20}} }}"),

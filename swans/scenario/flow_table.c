@@ -86,8 +86,14 @@ static bool read_header(text_reader *text, char *line, layout *found)
            swans_text_refuse(text, "unknown column \"%.40s\"%s", fault, swans_suggest(COLUMN_NAMES, fault).text);
 }
 
-static bool read_node(const flow_set *self, text_reader *text, const char *name, const char *column, uint32_t *number)
+static bool read_node(const flow_set *self, text_reader *text, char *name, const char *column, uint32_t *number)
 {
+    if (swans_find_node(self->network, name, number))
+        return true;
+    /* Data frames write whole numbers as 7.0. */
+    char *point = name + strspn(name, "0123456789");
+    if (strcmp(point, ".0") == 0)
+        *point = '\0';
     return swans_find_node(self->network, name, number) ||
            swans_text_refuse(text, "%s: there is no node \"%.40s\"", column, name);
 }
