@@ -22,7 +22,7 @@ static void advance(const swans_mobility_model *model, swans_motion *motion, jis
 {
     if (!model->next_leg)
         motion->leg.end = JIST_END;
-    while (now >= motion->leg.end)
+    while (model->next_leg && now >= motion->leg.end)
         model->next_leg(motion);
 }
 

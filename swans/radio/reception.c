@@ -70,7 +70,7 @@ void swans_calibrate_radio(radio_kind *kind, double power_unit)
     kind->gain = milliwatts(config->gain);
     kind->radiated = milliwatts(config->power + config->gain) / power_unit;
     /* Powers arrive in single precision and are summed as whole units, so the thresholds are rounded alike. */
-    kind->sensitivity = floor((float)(milliwatts(config->sensitivity) / power_unit));
+    kind->sensitivity = floorf((float)(milliwatts(config->sensitivity) / power_unit));
     kind->threshold = (float)(milliwatts(config->threshold) / power_unit);
     kind->noise = (config->ambient + BOLTZMANN_MILLIWATTS * config->temperature * milliwatts(config->noise_figure)) *
                   config->rate / power_unit;

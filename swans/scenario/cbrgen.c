@@ -132,7 +132,7 @@ static bool read_statement(script *self, char **words)
     if (is(words[0], "$ns_") || is(words[0], "$ns"))
         return read_simulator_command(self, words);
     long subject = find(self, words[0]);
-    if (subject == NONE)
+    if (subject == NONE || !self->objects)
         return false;
     if (is(words[1], "attach-agent"))
         return (self->objects[subject].agent = find(self, words[2])) != NONE;

@@ -137,9 +137,11 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
 {
     output_file page = {0};
     film self = {network, malloc(network->node_count * sizeof(swans_point)), find_bounds(network), json_array()};
-    swans_status status = self.positions && swans_note_hops(network)
-                              ? swans_output_open(&page, path, error)
-                              : swans_report(error, SWANS_FAILED, "out of memory");
+    swans_status status = SWANS_FAILED;
+    if (self.positions && swans_note_hops(network))
+        status = swans_output_open(&page, path, error);
+    else
+        swans_report(error, status, "out of memory");
     double start = swans_seconds(jist_sim_now(network->sim));
     if (status == SWANS_OK)
         add_frame(&self);

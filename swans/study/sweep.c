@@ -50,7 +50,8 @@ static swans_status read_varied(sweep *self, swans_error *error)
         bool repeated = false;
         for (size_t i = 0; i < json_array_size(self->keys); i++)
             repeated |= json_equal(json_array_get(self->keys, i), key);
-        if (json_array_append_new(self->keys, key) || json_array_append_new(self->choices, split_values(equals + 1)))
+        if (!equals || json_array_append_new(self->keys, key) ||
+            json_array_append_new(self->choices, split_values(equals + 1)))
             return swans_report(error, SWANS_BAD_INPUT, "cannot vary \"%s\": write KEY=A,B,...", *each);
         if (repeated || strcmp(json_string_value(key), "seed") == 0)
             return swans_report(error, SWANS_BAD_INPUT, "cannot vary %s: %s", json_string_value(key),

@@ -105,8 +105,9 @@ static void streams(int listener)
     SHOW(recv(server, data, 5, MSG_PEEK));
     int waiting = 0;
     SHOW(ioctl(server, FIONREAD, &waiting) + waiting);
-    SHOW(recv(server, data, 11, MSG_WAITALL) + strcmp(data, "hello world"));
-    SHOW(write(client, (void *)signals, 1)); /* NOLINT(performance-no-int-to-ptr): a bad pointer */
+    SHOW(recv(server, data, 11, MSG_WAITALL));
+    SHOW(strcmp(data, "hello world") == 0);
+    SHOW(write(client, (void *)(long)signals, 1)); /* NOLINT(performance-no-int-to-ptr): a bad pointer */
     int copy = (int)SHOW(fcntl(client, F_DUPFD, 20));
     SHOW(dup2(copy, 30) + close(copy) + close(client));
     SHOW(events(server, POLLIN, 20));

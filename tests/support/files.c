@@ -28,12 +28,12 @@ static char *keep(size_t size)
 
 static char *format_list(const char *format, va_list arguments)
 {
-    va_list again;
-    va_copy(again, arguments);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, again);
-    va_end(again);
-    char *text = keep(size);
-    (void)vsnprintf(text, size + 1, format, arguments);
+    char *formatted = NULL;
+    int size = vasprintf(&formatted, format, arguments);
+    if (size < 0)
+        abort();
+    char *text = memcpy(keep((size_t)size), formatted, (size_t)size + 1);
+    free(formatted);
     return text;
 }
 

@@ -35,8 +35,8 @@ Test(flows, a_csv_file_gives_the_list_s_result_however_it_was_saved)
 {
     static const char *const files[] = {
         "from,to,start,stop,rate,size\n0,1,0.5,9,4,64\n2,0,1,10,2.5,100\n",
-        "\xef\xbb\xbfMy flows;;\r\n\r\nSize;\"To\";FROM;rate;start;stop;\r\n64;1;0;4;0,5;9;\r\n;;;\r\n 100 "
-        ";0;2;2,5;1;;\r\n",
+        ("\xef\xbb\xbfMy flows;;\r\n\r\nSize;\"To\";FROM;rate;start;stop;\r\n"
+         "64;1;0;4;0,5;9;\r\n;;;\r\n 100 ;0;2;2,5;1;;\r\n"),
         "from\tto\tstart\tstop\trate\tsize\ttransport\n0\t1\t5e-1\t9\t4\t64\tUDP\n2.0\t0\t1\t10\t2.5\t100",
     };
     const char *listed = answer("{ { from = 0, to = 1, start = 0.5, stop = 9, rate = 4, size = 64 }, { from = 2, to = "
