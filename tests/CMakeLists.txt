@@ -103,6 +103,8 @@ if(JIST_BUILD_SWANS)
     target_link_options(static_subject PRIVATE -static)
     add_suites(swans)
     add_dependencies(swans_tests swans_command)
+    # The longest start first, so that no processor is idle at the end.
+    set_tests_properties(swans.exec swans.parallel engine.determinism PROPERTIES COST 100)
     if(TARGET swans_mpi)
         target_compile_definitions(swans_tests PRIVATE HAS_MPI)
     endif()

@@ -41,6 +41,9 @@ static void keep_lasting_promises(lane *own)
     for (size_t i = own->count; i-- > 1;)
         if (own->records[i].promise < own->records[i - 1].promise)
             own->records[i - 1].promise = own->records[i].promise;
+    /* The first stretch of a phase only publishes. */
+    if (own->count)
+        own->records[0].needed = -1;
     own->next = 0;
     own->promise = own->busy_until = -1;
 }

@@ -9,7 +9,8 @@ set HEADERS [expr {8 + 20 + 8 - 6}]
 proc build {routing count width height} {
     global ns_ node_ god_
     remove-all-packet-headers
-    add-packet-header IP LL Mac ARP {*}[dict get {DumbAgent {} AODV AODV DSR SR} $routing]
+    # The UDP agent writes to the RTP header.
+    add-packet-header IP LL Mac ARP RTP Flags {*}[dict get {DumbAgent {} AODV AODV DSR SR} $routing]
     set ns_ [new Simulator]
     $ns_ trace-all [open /dev/null w]
     set ground [new Topography]

@@ -12,7 +12,7 @@
 enum { MAX_LAYERS = 255, MAX_INTERFACES = 8 };
 
 /* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
-enum { NODES_PER_THREAD = 8000 };
+enum { NODES_PER_THREAD = 5000 };
 
 /* A model with the configuration that a scenario gave it. */
 typedef struct {

@@ -54,19 +54,20 @@ void swans_field_calibrate(field *self)
     for (uint32_t i = 0; i < self->kind_count; i++)
         weakest = fmin(weakest, cutoff_of(self, &self->kinds[i]));
     self->power_unit = weakest / UNITS_IN_WEAKEST;
-    double faintest_heard = INFINITY;
+    self->faintest_heard = INFINITY;
     self->least_threshold = INFINITY;
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
         swans_calibrate_radio(kind, self->power_unit);
         kind->cutoff = cutoff_of(self, kind) / self->power_unit;
         self->least_threshold = fminf(self->least_threshold, (float)kind->threshold);
-        faintest_heard = fmin(faintest_heard, kind->cutoff / kind->gain);
+        self->faintest_heard = fmin(self->faintest_heard, kind->cutoff / kind->gain);
     }
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
-        double share = faintest_heard / kind->radiated / (self->config.fading ? GREATEST_FADE : 1);
+        double share = self->faintest_heard / kind->radiated / (self->config.fading ? GREATEST_FADE : 1);
         kind->reach = path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share) * (1 + 1e-9);
         self->reach = fmax(self->reach, kind->reach);
     }
+    swans_bound_fades(self);
     self->reach = fmax(self->reach, 1);
     self->slack = self->moves ? SLACK_SHARE * self->reach : 0;
 }

@@ -10,7 +10,7 @@
 #include "field/bins.h"
 #include "radio/radio.h"
 
-enum { LEVEL_CAP = 6, CACHE_LINE = 64 };
+enum { LEVEL_CAP = 6, CACHE_LINE = 64, FADE_BOUNDS = 16 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
@@ -67,6 +67,10 @@ typedef struct field {
     /* Powers are whole multiples of this, in mW, so that their sum does not depend on their order. */
     double power_unit;
     double reach, slack;
+    /* No antenna takes in less than this. */
+    double faintest_heard;
+    /* No fade is greater than this if its random bits begin with so many ones. */
+    double fade_bounds[FADE_BOUNDS];
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
     /* How much of a node is fetched ahead when its radio locks on a frame. */
@@ -94,6 +98,7 @@ typedef struct field {
 
 /* Works out the kinds' thresholds in the field's units, and the reach. Call it once all kinds are in. */
 void swans_field_calibrate(field *self);
+void swans_bound_fades(field *self);
 /* The distance up to which two radios of a kind decode each other, without fading. */
 double swans_decoding_range(const field *self, const radio_kind *kind);
 

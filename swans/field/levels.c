@@ -41,27 +41,34 @@ static reach_map lay_out(const field *self, const swans_point *positions)
     return map;
 }
 
-/* Spreads each cell's bits to its two neighbours in a line of cells. */
-static void spread_along(uint64_t *cells, size_t count, size_t stride, bool wraps)
+static void add_bits(uint64_t *restrict to, const uint64_t *restrict from, size_t count)
 {
-    uint64_t first = cells[0];
-    uint64_t before = wraps ? cells[(count - 1) * stride] : 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t own = cells[i * stride];
-        cells[i * stride] |= before | (i + 1 < count ? cells[(i + 1) * stride] : wraps ? first : 0);
-        before = own;
+    for (size_t i = 0; i < count; i++)
+        to[i] |= from[i];
+}
+
+/* Spreads each cell's bits by up to `steps` strides either way, along a line of `count` cells. A whole grid is such
+ * a line, with a row as its stride. Each pass doubles the distance covered. */
+static void spread_along(uint64_t *cells, uint64_t *before, size_t count, size_t stride, unsigned steps, bool wraps)
+{
+    for (unsigned covered = 0, step; covered < steps; covered += step) {
+        step = covered + 1 < steps - covered ? covered + 1 : steps - covered;
+        size_t shift = wraps ? step * stride % count : step * stride < count ? step * stride : count;
+        memcpy(before, cells, count * sizeof *cells);
+        add_bits(cells, before + shift, count - shift);
+        add_bits(cells + shift, before, count - shift);
+        if (wraps) {
+            add_bits(cells + count - shift, before, shift);
+            add_bits(cells, before + count - shift, shift);
+        }
     }
 }
 
-static void spread(const reach_map *map, uint64_t *cells, bool wraps)
+static void spread(const reach_map *map, uint64_t *cells, uint64_t *scratch, bool wraps)
 {
-    /* A line stays in the cache for all its steps. */
     for (size_t row = 0; row < map->rows; row++)
-        for (unsigned step = 0; step < map->cells_per_reach; step++)
-            spread_along(cells + row * map->columns, map->columns, 1, wraps);
-    for (size_t column = 0; column < map->columns; column++)
-        for (unsigned step = 0; step < map->cells_per_reach; step++)
-            spread_along(cells + column, map->rows, map->columns, wraps);
+        spread_along(cells + row * map->columns, scratch, map->columns, 1, map->cells_per_reach, wraps);
+    spread_along(cells, scratch, cell_count(map), map->columns, map->cells_per_reach, wraps);
 }
 
 void swans_survey_levels(field *self)
@@ -74,22 +81,23 @@ void swans_survey_levels(field *self)
     map->workers = jist_alloc_zeroed(cells * sizeof *map->workers);
     for (uint32_t i = 0; i < self->radio_count; i++)
         map->workers[cell_of(map, positions[i])] |= UINT64_C(1) << self->details[i].worker;
-    spread(map, map->workers, self->config.wrap);
+    size_t scratch_bytes = cells * (2 * sizeof(uint64_t) + 1);
+    uint64_t *scratch = jist_alloc(scratch_bytes);
+    spread(map, map->workers, scratch, self->config.wrap);
 
     /* A cell that holds a radio has that radio's bit, so a second bit is another worker's. */
-    size_t scratch_bytes = cells * (sizeof(uint64_t) + 1);
-    uint64_t *within = memcpy(jist_alloc(scratch_bytes), map->workers, cells * sizeof *within);
+    uint64_t *within = memcpy(scratch + cells, map->workers, cells * sizeof *within);
     uint8_t *levels = memset(within + cells, 0, cells);
     for (unsigned level = 0; level < LEVEL_CAP; level++) {
         for (size_t cell = 0; cell < cells; cell++)
             levels[cell] += !(within[cell] & (within[cell] - 1));
-        spread(map, within, self->config.wrap);
+        spread(map, within, scratch, self->config.wrap);
     }
     for (uint32_t i = 0; i < self->radio_count; i++) {
         self->radios[i].level = levels[cell_of(map, positions[i])];
         jist_group_set_distance(jist_group_of(self->details[i].entity), self->radios[i].level);
     }
-    jist_free(within, scratch_bytes);
+    jist_free(scratch, scratch_bytes);
 }
 
 uint64_t swans_workers_in_reach(const field *self, swans_point origin)

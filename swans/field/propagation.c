@@ -76,11 +76,37 @@ static double fade(uint64_t bits, double k)
     return scattered < GREATEST_FADE ? scattered : GREATEST_FADE;
 }
 
-static void apply_fading(const field *self, const region *part, size_t count, uint32_t sender, jist_time now)
+static double direct_power(const field *self)
 {
-    double k = self->config.fading == FADING_RICIAN ? self->config.rician_k : 0;
-    for (size_t i = 0; i < count; i++)
-        part->shares[i] *= fade(reception_bits(self, sender, now, part->candidates[i]), k);
+    return self->config.fading == FADING_RICIAN ? self->config.rician_k : 0;
+}
+
+void swans_bound_fades(field *self)
+{
+    double k = direct_power(self);
+    for (int ones = 0; ones < FADE_BOUNDS; ones++) {
+        double amplitude = sqrt(k) + sqrt((ones + 1) * M_LN2);
+        self->fade_bounds[ones] =
+            ones + 1 < FADE_BOUNDS ? 1.001 * amplitude * amplitude / (k + 1) : GREATEST_FADE * 1.001;
+    }
+}
+
+/* Most candidates are so far away that only a rare fade could reach them, and are dropped before any logarithm.
+ * Returns how many are left. */
+static size_t apply_fading(const field *self, const region *part, size_t count, const emission *signal, jist_time now)
+{
+    double faintest = self->faintest_heard / self->kinds[signal->kind].radiated;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits = reception_bits(self, signal->sender, now, part->candidates[i]);
+        int ones = __builtin_clzll(~bits | UINT64_C(1) << (64 - FADE_BOUNDS));
+        part->candidates[kept] = part->candidates[i];
+        part->shares[kept] = part->shares[i];
+        kept += part->shares[kept] * self->fade_bounds[ones] >= faintest;
+    }
+    for (size_t i = 0; i < kept; i++)
+        part->shares[i] *= fade(reception_bits(self, signal->sender, now, part->candidates[i]), direct_power(self));
+    return kept;
 }
 
 static inline __attribute__((always_inline)) size_t keep_audible(const field *self, const region *part, size_t count,
@@ -112,7 +138,7 @@ size_t swans_find_arrivals(field *self, region *part, const emission *signal, ji
     ((const swans_path_loss_model *)self->path_loss.model)
         ->attenuate(self->path_loss.config, sent->wavelength, part->shares, count);
     if (self->config.fading && !signal->ideal)
-        apply_fading(self, part, count, signal->sender, now);
+        count = apply_fading(self, part, count, signal, now);
     return self->kind_count == 1 ? keep_audible(self, part, count, signal, true)
                                  : keep_audible(self, part, count, signal, false);
 }

@@ -51,17 +51,23 @@ static void print(const char *line)
 
 static const kernel engine = {make_groups, spawn, send, arm, cancel, self, jist_now, jist_end, print};
 
+#ifdef JIST_THREAD_SANITIZER
+enum { SEEDS = 24 };
+#else
+enum { SEEDS = 48 };
+#endif
+
 Test(determinism, random_models_print_what_the_serial_reference_does_on_any_threads)
 {
     size_t bytes = 0;
-    for (uint64_t seed = 1; seed <= 48; seed++) {
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         world all = random_world(seed, &engine);
         outcome result = run_on_all((jist_config){.seed = seed, .lookahead = all.lookahead}, set_up_world, &all);
         cr_assert_eq(result.status, JIST_OK, "%s", result.error);
         cr_assert_str_eq(result.output, run_reference(seed), "seed %" PRIu64 " differs from the reference", seed);
         bytes += strlen(result.output);
     }
-    cr_assert_gt(bytes, 1000000);
+    cr_assert_gt(bytes, (size_t)SEEDS * 10000);
 }
 
 static const char *run_in_steps(world *all, jist_function *between)

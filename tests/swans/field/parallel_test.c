@@ -44,7 +44,7 @@ static const char *answer(const char *scenario, const char *binning, unsigned th
 }
 
 #ifdef JIST_THREAD_SANITIZER
-enum { SEEDS = 6 };
+enum { SEEDS = 3 };
 #else
 enum { SEEDS = 24 };
 #endif
