@@ -26,21 +26,18 @@ proc build {routing count width height} {
     }
 }
 
-proc listen {node} {
+proc new_monitor {} {
     lappend ::monitors [set monitor [new Agent/LossMonitor]]
     return $monitor
 }
 
-proc emit {agent size gap stop} {
-    if {[$::ns_ now] < $stop} {
-        incr ::sent
-        $agent send $size
-        $::ns_ after [{*}$gap] [list emit $agent $size $gap $stop]
-    }
+proc beacon {agent} {
+    incr ::sent
+    $agent send [expr {32 + $::HEADERS}]
+    $::ns_ after [between 2 5] [list beacon $agent]
 }
 
 proc between {low high} { expr {$low + ($high - $low) * rand()} }
-proc constant {value} { return $value }
 
 proc wander {node x y side} {
     set goal [list [between 1 $side] [between 1 $side]]
@@ -56,11 +53,11 @@ proc beacons {count seconds} {
         $node set X_ [set x [between 1 $side]]
         $node set Y_ [set y [between 1 $side]]
         $::ns_ at 0 [list wander $node $x $y $side]
-        $node attach [listen $node] 7
+        $node attach [new_monitor] 7
         $node attach [set agent [new Agent/UDP]] 8
         $agent set dst_addr_ -1
         $agent set dst_port_ 7
-        $::ns_ at [between 2 5] [list emit $agent [expr {32 + $::HEADERS}] {between 2 5} $seconds]
+        $::ns_ at [between 2 5] [list beacon $agent]
     }
     return $seconds
 }
@@ -73,10 +70,16 @@ proc routed {routing stem} {
     foreach row [lrange [split [string trim [read [open $stem.flows.csv]]] \n] 1 end] {
         lassign [split $row ,] from to start stop rate size
         $ns_ attach-agent $node_($from) [set agent [new Agent/UDP]]
-        $ns_ attach-agent $node_($to) [set monitor [listen $node_($to)]]
+        $ns_ attach-agent $node_($to) [set monitor [new_monitor]]
         $ns_ connect $agent $monitor
-        # The routing agent adds the IP header.
-        $ns_ at $start [list emit $agent [expr {$size + $::HEADERS - 20}] [list constant [expr {1.0 / $rate}]] $stop]
+        # AODV ignores a broken link under a plain UDP packet. The routing agent adds the IP header.
+        set source [new Application/Traffic/CBR]
+        incr ::sent [expr {int(ceil(($stop - $start) * $rate))}]
+        $source set packetSize_ [expr {$size + $::HEADERS - 20}]
+        $source set interval_ [expr {1.0 / $rate}]
+        $source attach-agent $agent
+        $ns_ at $start [list $source start]
+        $ns_ at $stop [list $source stop]
     }
     return 300
 }
