@@ -75,7 +75,7 @@ typedef struct field {
     float least_threshold;
     /* How much of a node is fetched ahead when its radio locks on a frame. */
     size_t prefetched_bytes;
-    /* The least time from a signal's start to one that it causes. */
+    /* The shortest frame. The turnaround is not part of it, since the engine adds that as the lookahead. */
     jist_time hop;
     bool moves;
     jist_time period_end;

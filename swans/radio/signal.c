@@ -224,7 +224,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     radio *sender = &medium->radios[index];
     const radio_kind *kind = &medium->kinds[sender->kind];
     JIST_REQUIRE(!(sender->flags & RADIO_TRANSMITTING), "MAC %s transmits twice at once", mac->info_->model->name);
-    JIST_REQUIRE(duration > 0 && duration + SWANS_TURNAROUND >= medium->hop && !tally_of(network)->in_signal_start,
+    JIST_REQUIRE(duration >= medium->hop && !tally_of(network)->in_signal_start,
                  "MAC %s breaks the promise of its shortest frame, by a frame of %s or by answering a signal's start",
                  mac->info_->model->name, jist_format_time(duration).text);
     if (sender->locked)

@@ -203,7 +203,7 @@ static bool add_interface(builder *self, stack *made, layer_list *layers, const 
             return swans_refuse(self->in, key, "two radios of one node need different frequencies");
     const swans_mac_model *model = (const swans_mac_model *)mac.model;
     jist_time shortest = model->shortest_frame ? model->shortest_frame(mac.config, config->rate) : 0;
-    jist_time hop = SWANS_TURNAROUND + (shortest < SWANS_SECOND ? shortest : SWANS_SECOND);
+    jist_time hop = shortest < 1 ? 1 : shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
     medium->hop = medium->hop && medium->hop < hop ? medium->hop : hop;
     layers->models[layers->count++] = mac;
     return find_radio_kind(self, chosen, &made->radio_kinds[made->interface_count++]);

@@ -114,6 +114,40 @@ static const swans_mac_model liar = {{SWANS_MAC, "liar", .start = arm_at_once, .
                                      .shortest_frame = a_millisecond};
 SWANS_REGISTER(liar);
 
+typedef struct {
+    swans_layer layer;
+    bool has_sent;
+} echo;
+
+static void echo_once(swans_layer *self, const swans_packet *frame)
+{
+    if (!((echo *)self)->has_sent)
+        swans_radio_transmit(self, frame, SWANS_MILLISECOND, 1e6);
+    ((echo *)self)->has_sent = true;
+}
+
+static void start_echo(swans_layer *self, unsigned kind, uint32_t value)
+{
+    (void)kind;
+    (void)value;
+    const swans_packet *frame = swans_payload(NULL, 10);
+    if (swans_own_address(self) == SWANS_FIRST_ADDRESS)
+        echo_once(self, frame);
+    swans_release(frame);
+}
+
+static const swans_mac_model echo_mac = {
+    {SWANS_MAC, "echo", .layer_size = sizeof(echo), .start = arm_at_once, .timer = start_echo},
+    .shortest_frame = a_millisecond,
+    .receive = echo_once};
+SWANS_REGISTER(echo_mac);
+
+Test(parallel, shortest_frames_that_are_answered_at_once_keep_the_promises)
+{
+    rig_assert_same_on_threads(
+        "duration = 1, nodes = 40, placement = 'grid', field = { size = {4000, 3000} }, mac = 'echo'");
+}
+
 Test(parallel, a_mac_that_breaks_its_hop_fails_on_one_thread_too)
 {
     swans_network *network =
