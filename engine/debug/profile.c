@@ -1,14 +1,11 @@
 /* Counts and time by method, and memory by kind. */
 #include "core/call.h"
 #include "debug/observer.h"
-
-#include <time.h>
+#include "sync/host_clock.h"
 
 static void charge(observer *watching, method_cost *next)
 {
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    int64_t now = clock.tv_sec * INT64_C(1000000000) + clock.tv_nsec;
+    int64_t now = wall_ns();
     if (watching->charged)
         watching->charged->nanoseconds += now - watching->charged_since;
     watching->charged = next;

@@ -1,7 +1,8 @@
 #include "debug/timeline.h"
 
+#include "sync/host_clock.h"
+
 #include <stdlib.h>
-#include <time.h>
 
 FILE *jist_open_timeline(void)
 {
@@ -9,16 +10,9 @@ FILE *jist_open_timeline(void)
     return path ? fopen(path, "we") : NULL;
 }
 
-int64_t jist_thread_time(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
-
 void jist_record_stretch(FILE *timeline, timeline_record record, int64_t *mark)
 {
-    record.nanoseconds = jist_thread_time() - *mark;
+    record.nanoseconds = thread_ns() - *mark;
     (void)fwrite(&record, sizeof record, 1, timeline);
-    *mark = jist_thread_time();
+    *mark = thread_ns();
 }

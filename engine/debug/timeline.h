@@ -21,9 +21,6 @@ typedef struct {
 /* NULL if none is asked for, or it cannot be written. */
 FILE *jist_open_timeline(void);
 
-/* The calling thread's processor time, in nanoseconds. */
-int64_t jist_thread_time(void);
-
 /* Writes a record of the work since `*mark`, and moves the mark. */
 void jist_record_stretch(FILE *timeline, timeline_record record, int64_t *mark);
 

@@ -2,10 +2,10 @@
 
 #include "debug/timeline.h"
 #include "process/overflow.h"
+#include "sync/host_clock.h"
 #include "sync/promise.h"
 
 #include <errno.h>
-#include <time.h>
 
 enum { PROGRESS_INTERVAL_NS = 100000000, NS_PER_SECOND = 1000000000 };
 
@@ -109,12 +109,8 @@ void jist_team_stop(jist_sim *sim)
 
 static struct timespec next_report(void)
 {
-    struct timespec due;
-    clock_gettime(CLOCK_MONOTONIC, &due);
-    due.tv_nsec += PROGRESS_INTERVAL_NS;
-    due.tv_sec += due.tv_nsec / NS_PER_SECOND;
-    due.tv_nsec %= NS_PER_SECOND;
-    return due;
+    int64_t due = wall_ns() + PROGRESS_INTERVAL_NS;
+    return (struct timespec){due / NS_PER_SECOND, due % NS_PER_SECOND};
 }
 
 static jist_time time_reached(const jist_sim *sim)

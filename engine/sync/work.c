@@ -1,12 +1,12 @@
 /* A worker's part in a phase: run what is safe, publish, and wait when nothing is. */
 #include "core/dispatch.h"
 #include "debug/timeline.h"
+#include "sync/host_clock.h"
 #include "sync/promise.h"
 
 #include <linux/futex.h>
 #include <sched.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -95,13 +95,6 @@ static void sleep_until_news(worker *self, jist_time awaited)
     crew->sleepers--;
 }
 
-static int64_t wall_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
-
 static void relax(void)
 {
 #ifdef __x86_64__
@@ -128,7 +121,7 @@ static void wait_for_others(worker *self, jist_time awaited)
     }
     self->stats.waiting_seconds += (double)(wall_ns() - start) * 1e-9;
     if (UNLIKELY(self->sim->team.timeline))
-        self->link.timeline_mark = jist_thread_time();
+        self->link.timeline_mark = thread_ns();
 }
 
 static jist_time next_event_time(const worker *self)

@@ -11,7 +11,7 @@
 
 JIST_BEGIN_C_
 
-typedef struct {
+typedef struct swans_layer {
     const struct swans_layer_info *info_; /* private */
 } swans_layer;
 

@@ -3,9 +3,9 @@
 #define SWANS_APP_FLOWS_H
 
 #include "app/delays.h"
-#include "scenario/values.h"
-#include "text/reader.h"
+#include "core/network.h"
 
+#include <jansson.h>
 #include <stdatomic.h>
 
 enum { TRANSPORT_UDP, TRANSPORT_TCP };
@@ -43,22 +43,7 @@ typedef struct flow_set {
     _Atomic uint64_t *drops;
 } flow_set;
 
-extern const swans_parameter swans_flow_parameters[];
-
-/* Reads the scenario's `flows`, which may be NULL. */
-bool swans_read_flows(reader *in, json_t *spec);
 void swans_flows_free(flow_set *self);
-
-/* The defaults, for a flow whose nodes are still to be set. */
-flow_plan swans_default_flow(const swans_network *network);
-/* What is wrong with a plan, or NULL. */
-const char *swans_flow_fault(const flow_plan *plan);
-/* False if memory has run out. */
-bool swans_add_flow(flow_set *self, const flow_plan *plan);
-
-/* The two kinds of file. They report their failures through `text`. */
-bool swans_read_flow_table(flow_set *self, text_reader *text);
-bool swans_read_cbrgen(flow_set *self, text_reader *text);
 
 /* From lone code, once the nodes have started. */
 void swans_flows_start(swans_network *network);

@@ -1,6 +1,5 @@
 /* Bulk transfers over TCP. Each flow has a listener of its own, and neither end ever gives up. */
 #include "app/flows.h"
-#include "net/ip.h"
 #include "transport/tcp/socket.h"
 
 static swans_layer *layer_at(const flow *self, uint32_t number)

@@ -1,35 +1,15 @@
 /* Constant-rate flows of datagrams. */
-#include "app/datagram.h"
 #include "app/flows.h"
-#include "net/ip.h"
+#include "record/drops.h"
 
-enum { DISCARD_PORT = 9, FIRST_SOURCE_PORT = 40000, SOURCE_PORTS = 8000, REASON_BITS = 16 };
+enum { DISCARD_PORT = 9, FIRST_SOURCE_PORT = 40000, SOURCE_PORTS = 8000 };
 
 typedef struct {
-    swans_packet packet;
+    traced_payload traced;
     flow *owner;
     jist_time sent_at;
-    /* Bookkeeping that no model reads. A maximum, and a flag with one writer, do not depend on the order
-     * in which workers get to them. */
-    _Atomic uint64_t blame;
     atomic_bool arrived;
 } datagram;
-
-static const swans_packet_type datagram_type = {"flow data", NULL};
-
-bool swans_blame_for_datagram(const swans_packet *packet, uint32_t reason, jist_time time)
-{
-    while (packet->payload)
-        packet = packet->payload;
-    if (packet->type != &datagram_type)
-        return false;
-    _Atomic uint64_t *blame = &((datagram *)packet)->blame;
-    uint64_t claim = (uint64_t)(time < 0 ? 1 : 2 + (time >> (REASON_BITS - 2))) << REASON_BITS | reason;
-    uint64_t held = *blame;
-    while (held < claim && !atomic_compare_exchange_weak(blame, &held, claim))
-        ;
-    return true;
-}
 
 static void settle(void *object)
 {
@@ -37,23 +17,24 @@ static void settle(void *object)
     if (gone->arrived)
         return;
     gone->owner->in_flight--;
+    uint32_t reason = 0;
     /* One that vanished for no reason is counted nowhere, so that the sums show the fault. */
-    if (!gone->blame)
+    if (!swans_reason_for_loss(&gone->traced, &reason))
         return;
     gone->owner->dropped++;
-    gone->owner->set->drops[gone->blame & ((1U << REASON_BITS) - 1)]++;
+    gone->owner->set->drops[reason]++;
 }
 
 static void arrive(void *context, const swans_ip *packet, const swans_udp *header)
 {
     (void)context;
     datagram *data = (datagram *)header->packet.payload;
-    if (!data || data->packet.type != &datagram_type || atomic_exchange(&data->arrived, true))
+    if (!data || data->traced.packet.type != &swans_traced_payload_type || atomic_exchange(&data->arrived, true))
         return;
     flow *owner = data->owner;
     owner->in_flight--;
     owner->delivered++;
-    owner->delivered_bytes += data->packet.size;
+    owner->delivered_bytes += data->traced.packet.size;
     owner->hops += packet->forwards + (packet->source != packet->destination);
     swans_add_delay(&owner->delays, jist_now() - data->sent_at);
 }
@@ -69,13 +50,13 @@ static void udp_source_on_send(udp_source *self)
     flow *owner = self->owner;
     const flow_plan *plan = &owner->plan;
     datagram *data = jist_timeless_alloc(sizeof *data, settle);
-    *data = (datagram){{&datagram_type, NULL, plan->size, plan->size}, owner, jist_now()};
+    *data = (datagram){{{&swans_traced_payload_type, NULL, plan->size, plan->size}}, owner, jist_now()};
     owner->sent++;
     owner->in_flight++;
     uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + (owner - owner->set->flows) % SOURCE_PORTS);
     swans_udp_send(ip_layer_of(owner->set->network->nodes[plan->from]), port, SWANS_FIRST_ADDRESS + plan->to,
-                   DISCARD_PORT, &data->packet);
-    swans_release(&data->packet);
+                   DISCARD_PORT, &data->traced.packet);
+    swans_release(&data->traced.packet);
 
     /* Without jitter, times are worked out from the start, so that rounding does not add up. */
     jist_time next = plan->jitter ? jist_now() + swans_ticks(jist_uniform(0.5, 1.5) / plan->rate)

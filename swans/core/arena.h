@@ -14,7 +14,4 @@ void *swans_arena_alloc(arena *self, size_t count, size_t size);
 char *swans_arena_copy(arena *self, const char *text);
 void swans_arena_free(arena *self);
 
-/* Makes room for one more item in a malloc'ed array. False, with nothing lost, if memory has run out. */
-bool swans_reserve(void *items_pointer, size_t count, size_t *capacity, size_t item_size);
-
 #endif

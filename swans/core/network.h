@@ -3,6 +3,8 @@
 #define SWANS_CORE_NETWORK_H
 
 #include "core/arena.h"
+#include "core/error.h"
+#include "core/node_names.h"
 
 #include <swans/swans.h>
 
@@ -87,7 +89,10 @@ struct swans_network {
     char *node_memory;
     size_t node_memory_size;
     struct trace *trace;
+    node_names names;
     char name_buffer[16];
+    /* The shortest frame of any MAC. The turnaround is not part of it, since the engine adds that as the lookahead. */
+    jist_time hop;
 
     struct field *field;
     struct flow_set *flows;
@@ -115,6 +120,11 @@ static inline swans_layer *layer_in(const node *host, const layer_info *info)
     return (swans_layer *)(void *)((char *)host + info->offset);
 }
 
+static inline swans_layer *ip_layer_of(const node *host)
+{
+    return layer_in(host, host->stack->ip);
+}
+
 static inline uint32_t node_number(const node *host)
 {
     return host->address - SWANS_FIRST_ADDRESS;
@@ -133,11 +143,10 @@ static inline void count_for(swans_network *network, const node *host, uint32_t 
         network->node_counters[(size_t)node_number(host) * network->counter_count + counter] += amount;
 }
 
-/* Empty but for its options, which may be NULL. NULL if memory has run out. */
-swans_network *swans_new_network(const swans_options *options);
-
-/* Makes the nodes and starts their layers. It runs alone, and gets the network. */
-void swans_build_nodes(void *context);
+/* The path of one of the network's counters. */
+const char *swans_counter_path(const swans_network *network, uint32_t counter);
+/* Its sum over the workers, which leaves out the dropped datagrams of flows. */
+uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
 
 /* Gives the node its entity, in the group that it is to have. */
 void swans_create_node_entity(node *host, jist_group group);
@@ -145,16 +154,5 @@ void swans_create_node_entity(node *host, jist_group group);
 /* Calls swans_link_send(), or swans_ip_deliver(), after `delay`. */
 void swans_send_later(node *host, const swans_ip *packet, swans_hop to, jist_time delay);
 void swans_deliver_later(node *host, const swans_ip *packet, jist_time delay);
-
-/* The name of a node, in `buffer` unless a trace gave it one. */
-const char *swans_name_of(const swans_network *network, uint32_t number, char buffer[16]);
-/* False if no node has this name. */
-bool swans_find_node(const swans_network *network, const char *name, uint32_t *number);
-
-/* The path of one of the network's counters. */
-const char *swans_counter_path(const swans_network *network, uint32_t counter);
-
-/* Writes the message, unless `error` is NULL, and returns `status`. */
-swans_status swans_report(swans_error *error, swans_status status, const char *format, ...) JIST_PRINTF(3);
 
 #endif

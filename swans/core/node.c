@@ -1,9 +1,5 @@
 /* A node's entity, and what its layers can ask for. */
-#include "app/datagram.h"
 #include "core/network.h"
-#include "field/field.h"
-#include "net/ip.h"
-#include "results/recorder.h"
 
 typedef struct {
     node *host;
@@ -46,7 +42,7 @@ void swans_create_node_entity(node *host, jist_group group)
 static void check_delay(const node *host, jist_time delay)
 {
     swans_network *network = host->stack->ip->network;
-    JIST_REQUIRE(!tally_of(network)->in_signal_start || delay >= network->field->hop - SWANS_TURNAROUND,
+    JIST_REQUIRE(!tally_of(network)->in_signal_start || delay >= network->hop - SWANS_TURNAROUND,
                  "a signal's start set a timer of %s, which is less than the MAC's shortest frame",
                  jist_format_time(delay).text);
 }
@@ -110,27 +106,4 @@ swans_layer *swans_find_layer(swans_layer *self, const swans_model *model)
         if (layers->layers[i].model == model)
             return layer_in(node_of(self), &layers->layers[i]);
     return NULL;
-}
-
-void swans_count(const swans_layer *self, unsigned counter, uint64_t amount)
-{
-    count_for(self->info_->network, node_of(self), self->info_->first_counter + counter, amount);
-}
-
-void swans_drop(const swans_layer *self, unsigned counter, const swans_packet *packet)
-{
-    swans_network *network = self->info_->network;
-    uint32_t reason = self->info_->first_counter + counter;
-    if (UNLIKELY(network->recorder))
-        swans_record_drop(network, node_of(self), packet, reason);
-    if (!swans_blame_for_datagram(packet, reason, jist_now()))
-        tally_of(network)->counters[reason]++;
-    if (network->node_counters)
-        network->node_counters[(size_t)node_number(node_of(self)) * network->counter_count + reason]++;
-}
-
-void swans_may_drop(const swans_layer *self, unsigned counter, const swans_packet *packet)
-{
-    if (self->info_->network->flows)
-        swans_blame_for_datagram(packet, self->info_->first_counter + counter, -1);
 }

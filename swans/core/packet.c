@@ -1,5 +1,4 @@
-#include "core/network.h"
-#include "net/ip.h"
+#include <swans/swans.h>
 
 static void release_payload(void *header)
 {
@@ -28,21 +27,6 @@ void swans_release(const swans_packet *packet)
     jist_release((jist_timeless){packet});
 }
 
-static void write_chain(const swans_packet *packet, const swans_ip *ip, uint8_t *bytes)
-{
-    if (packet->payload)
-        write_chain(packet->payload, packet->type == &swans_ip_type ? (const swans_ip *)packet : ip,
-                    bytes + packet->header_size);
-    memset(bytes, 0, packet->header_size);
-    if (packet->type->write)
-        packet->type->write(packet, ip, bytes);
-}
-
-void swans_packet_write(const swans_packet *packet, uint8_t *bytes)
-{
-    write_chain(packet, NULL, bytes);
-}
-
 static void write_data(const swans_packet *payload, const swans_ip *ip, uint8_t *bytes)
 {
     (void)ip;
@@ -64,14 +48,4 @@ const swans_packet *swans_payload(const void *data, size_t size)
 const uint8_t *swans_payload_data(const swans_packet *payload)
 {
     return payload && payload->type == &data_type ? (const uint8_t *)(payload + 1) : NULL;
-}
-
-uint16_t swans_checksum(const uint8_t *bytes, size_t size, const swans_ip *ip, uint8_t protocol)
-{
-    uint64_t sum = ip ? (uint64_t)ip->source + ip->destination + protocol + size : 0;
-    for (size_t i = 0; i < size; i++)
-        sum += i % 2 ? bytes[i] : (uint64_t)bytes[i] << 8;
-    while (sum >> 16)
-        sum = (sum & 0xffff) + (sum >> 16);
-    return (uint16_t)~sum;
 }

@@ -1,6 +1,6 @@
 #include "core/shortage.h"
 
-#include "core/network.h"
+#include "core/error.h"
 
 #include <jansson.h>
 #include <pthread.h>
@@ -32,5 +32,5 @@ void swans_watch_for_shortage(void)
 
 swans_status swans_unless_short(swans_status status, swans_error *error)
 {
-    return fell_short ? swans_report(error, SWANS_FAILED, "out of memory") : status;
+    return fell_short ? swans_out_of_memory(error) : status;
 }

@@ -76,6 +76,7 @@ void swans_field_prepare(field *self, size_t radios)
 {
     size_t typical_node = self->network->node_memory_size / self->network->node_count + CACHE_LINE / 2;
     self->prefetched_bytes = typical_node < 6 * CACHE_LINE ? typical_node : 6 * CACHE_LINE;
+    self->bytes_before_mac = self->network->stacks[0]->layers->offset;
     self->radio_capacity = (uint32_t)radios;
     self->radios = jist_alloc_zeroed(radios * sizeof *self->radios);
     self->details = jist_alloc_zeroed(radios * sizeof *self->details);

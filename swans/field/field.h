@@ -73,10 +73,8 @@ typedef struct field {
     double fade_bounds[FADE_BOUNDS];
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
-    /* How much of a node is fetched ahead when its radio locks on a frame. */
-    size_t prefetched_bytes;
-    /* The shortest frame. The turnaround is not part of it, since the engine adds that as the lookahead. */
-    jist_time hop;
+    /* How much of a node is fetched ahead when its radio locks on a frame, and from where. */
+    size_t prefetched_bytes, bytes_before_mac;
     bool moves;
     jist_time period_end;
     jist_handle surveyor;
@@ -124,6 +122,28 @@ static inline swans_point radio_position(field *self, uint32_t index, jist_time 
     return swans_leg_position(
         &(swans_leg){.start = leg->start, .from = self->radios[index].position, .velocity = leg->velocity}, now);
 }
+
+static inline const swans_mac_model *mac_model_of(const swans_layer *mac)
+{
+    return (const swans_mac_model *)mac->info_->model;
+}
+
+static inline field *field_of(const swans_layer *mac)
+{
+    return mac->info_->network->field;
+}
+
+static inline uint32_t radio_index(const swans_layer *mac)
+{
+    return node_of(mac)->first_radio + mac->info_->interface;
+}
+
+/* From lone code: a scenario's action. */
+void swans_switch_node(const node *host, bool off);
+bool swans_is_switched_off(const node *host);
+
+/* From lone code at time 0: visits each node that could decode this one if nothing faded or interfered. */
+void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t to, uint8_t interface), void *context);
 
 /* A node's motion before its first leg, and where it is at any time. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);

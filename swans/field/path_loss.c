@@ -1,5 +1,5 @@
 /* Path loss. The models work on squared distances and shares of power, and so need no logarithm. */
-#include "field/table.h"
+#include "core/interpolate.h"
 
 #include <swans/swans.h>
 

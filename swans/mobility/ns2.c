@@ -4,7 +4,7 @@
  *     $ns_ at 2.0 "$node_(7) setdest X Y SPEED"  (or set X_, switch ON, switch OFF)
  *
  * Statements for the "god" object, which only records hop counts, are passed over. */
-#include "core/arena.h"
+#include "core/array.h"
 #include "mobility/trace.h"
 
 #include <math.h>

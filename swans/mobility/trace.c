@@ -1,27 +1,26 @@
 #include "mobility/trace.h"
 
-#include "core/network.h"
+#include "core/array.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 track *swans_track_named(trace *self, text_reader *text, const char *name)
 {
     uint32_t number = 0;
-    if (swans_trace_find(self, name, &number))
+    if (swans_find_name(self->names, name, &number))
         return &self->tracks[number];
     if (self->count == SWANS_MAX_NODES) {
         swans_text_refuse(text, "there are more than %d nodes", SWANS_MAX_NODES);
         return NULL;
     }
-    char *copy = strdup(name);
-    if (!copy || !swans_reserve((void *)&self->tracks, self->count, &self->capacity, sizeof(track)) ||
-        json_object_set_new_nocheck(self->numbers, name, json_integer((json_int_t)self->count))) {
-        free(copy);
+    if (!swans_reserve((void *)&self->tracks, self->count, &self->capacity, sizeof(track)) ||
+        !swans_add_name(self->names, name)) {
         swans_text_out_of_memory(text);
         return NULL;
     }
-    self->tracks[self->count] = (track){.name = copy};
+    self->tracks[self->count] = (track){0};
     return &self->tracks[self->count++];
 }
 
@@ -57,15 +56,17 @@ static void read_any_format(trace *self, text_reader *text)
         swans_text_refuse(text, "the trace has no nodes");
 }
 
-swans_status swans_trace_load(const char *path, trace **loaded, swans_error *error)
+swans_status swans_trace_load(const char *path, node_names *names, trace **loaded, swans_error *error)
 {
     text_reader text;
     if (swans_text_open(&text, path, error)) {
         *loaded = calloc(1, sizeof **loaded);
-        if (*loaded && ((*loaded)->numbers = json_object()))
+        if (*loaded) {
+            (*loaded)->names = names;
             read_any_format(*loaded, &text);
-        else
+        } else {
             swans_text_out_of_memory(&text);
+        }
     }
     return swans_text_close(&text);
 }
@@ -74,25 +75,10 @@ void swans_trace_free(trace *self)
 {
     if (!self)
         return;
-    for (size_t i = 0; i < self->count; i++) {
-        free(self->tracks[i].name);
+    for (size_t i = 0; i < self->count; i++)
         free(self->tracks[i].points);
-    }
     free(self->tracks);
-    json_decref(self->numbers);
     free(self);
-}
-
-const char *swans_trace_name(const trace *self, uint32_t number)
-{
-    return self->tracks[number].name;
-}
-
-bool swans_trace_find(const trace *self, const char *name, uint32_t *number)
-{
-    const json_t *found = json_object_get(self->numbers, name);
-    *number = (uint32_t)json_integer_value(found);
-    return found;
 }
 
 static const track *track_of(const swans_motion *motion)

@@ -3,9 +3,9 @@
 #ifndef SWANS_MOBILITY_TRACE_H
 #define SWANS_MOBILITY_TRACE_H
 
+#include "core/node_names.h"
 #include "text/reader.h"
 
-#include <jansson.h>
 #include <swans/field.h>
 
 /* No coordinate of a trace is larger, in metres. */
@@ -18,7 +18,6 @@ typedef struct {
 } waypoint;
 
 typedef struct {
-    char *name;
     waypoint *points;
     size_t count, capacity;
 } track;
@@ -26,8 +25,7 @@ typedef struct {
 typedef struct trace {
     track *tracks;
     size_t count, capacity;
-    /* From names to indexes. */
-    json_t *numbers;
+    node_names *names;
 } trace;
 
 typedef struct {
@@ -37,12 +35,9 @@ typedef struct {
 
 extern const swans_mobility_model swans_trace_model;
 
-/* Reads a file of any of the formats, which it tells apart by their content. */
-swans_status swans_trace_load(const char *path, trace **loaded, swans_error *error);
+/* Reads a file of any of the formats, which it tells apart by their content, and adds the nodes' names. */
+swans_status swans_trace_load(const char *path, node_names *names, trace **loaded, swans_error *error);
 void swans_trace_free(trace *self);
-
-const char *swans_trace_name(const trace *self, uint32_t number);
-bool swans_trace_find(const trace *self, const char *name, uint32_t *number);
 
 static inline jist_time waypoint_time(const waypoint *point)
 {

@@ -1,8 +1,9 @@
 /* IPv4: making packets, and deciding where each goes. There is no fragmentation, ARP or ICMP. */
 #include "net/ip.h"
 
+#include "core/wire.h"
 #include "net/link.h"
-#include "results/recorder.h"
+#include "record/recorder.h"
 
 #define LOOPBACK_DELAY SWANS_MICROSECOND
 
@@ -54,29 +55,6 @@ const swans_model swans_ip_model = {SWANS_NETWORK,    "ipv4",    "queues, loss a
                                     parameters,       counters,  sizeof(ip_config),
                                     sizeof(ip_layer), configure, .stop = stop};
 SWANS_REGISTER(swans_ip_model);
-
-static void write_header(const swans_packet *header, const swans_ip *outer, uint8_t *bytes)
-{
-    static const uint8_t service_of[] = {[SWANS_PRIORITY_REAL_TIME] = 0xb8, [SWANS_PRIORITY_CONTROL] = 0xc0};
-    (void)outer;
-    const swans_ip *ip = (const swans_ip *)header;
-    bytes[0] = 0x45;
-    bytes[1] = service_of[ip->priority];
-    swans_put16(swans_put16(bytes + 2, header->size), ip->id);
-    bytes[8] = ip->ttl;
-    bytes[9] = ip->protocol;
-    swans_put32(swans_put32(bytes + 12, ip->source), ip->destination);
-    swans_put16(bytes + 10, swans_checksum(bytes, SWANS_IP_HEADER_SIZE, NULL, 0));
-}
-
-const swans_packet_type swans_ip_type = {"ip", write_header};
-
-const swans_ip *swans_find_ip(const swans_packet *packet)
-{
-    while (packet && packet->type != &swans_ip_type)
-        packet = packet->payload;
-    return (const swans_ip *)packet;
-}
 
 const swans_ip *swans_ip_create(swans_layer *self, swans_ip header, const swans_packet *payload)
 {

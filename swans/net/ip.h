@@ -25,12 +25,6 @@ enum {
 };
 
 extern const swans_model swans_ip_model;
-extern const swans_packet_type swans_ip_type;
-
-static inline swans_layer *ip_layer_of(const node *host)
-{
-    return layer_in(host, host->stack->ip);
-}
 
 static inline const swans_routing_model *routing_model_of(const node *host)
 {
@@ -41,8 +35,5 @@ static inline swans_layer *routing_layer_of(const node *host)
 {
     return layer_in(host, host->stack->routing);
 }
-
-/* The first IP header of a chain, or NULL. */
-const swans_ip *swans_find_ip(const swans_packet *packet);
 
 #endif

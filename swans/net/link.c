@@ -2,21 +2,12 @@
  * detection (Floyd and Jacobson, 1993). */
 #include "net/link.h"
 
+#include "core/packet_list.h"
 #include "net/ip.h"
 
 #include <math.h>
 
 enum { PRIORITIES = SWANS_PRIORITY_CONTROL + 1 };
-
-typedef struct queued {
-    struct queued *next;
-    const swans_ip *packet;
-    swans_address to;
-} queued;
-
-typedef struct {
-    queued *first, *last;
-} packet_list;
 
 typedef struct packet_queue {
     packet_list lists[PRIORITIES];
@@ -35,23 +26,6 @@ static swans_layer *mac_of(const node *host, unsigned interface)
 {
     JIST_REQUIRE(interface < host->stack->interface_count, "the node has no interface %u", interface);
     return layer_in(host, &host->stack->layers[interface]);
-}
-
-static void append(packet_list *list, queued *entry)
-{
-    entry->next = NULL;
-    *(list->first ? &list->last->next : &list->first) = entry;
-    list->last = entry;
-}
-
-/* The caller gets the entry's reference. */
-static queued take_first(packet_list *list)
-{
-    queued *entry = list->first;
-    queued taken = *entry;
-    list->first = entry->next;
-    jist_free(entry, sizeof *entry);
-    return taken;
 }
 
 static void hand_to_mac(swans_layer *mac, net_link *out, const swans_ip *packet, swans_address to)
@@ -73,10 +47,10 @@ static void pump(swans_layer *mac, net_link *out)
         packet_list *list = &out->queue->lists[PRIORITIES - 1];
         while (!list->first)
             list--;
-        queued next = take_first(list);
+        listed_packet next = swans_list_take_first(list);
         if (!--out->queue->length)
             out->queue->empty_since = jist_now();
-        hand_to_mac(mac, out, next.packet, next.to);
+        hand_to_mac(mac, out, next.packet, next.next_hop);
     }
     out->pumping = false;
 }
@@ -110,14 +84,7 @@ static bool push_out(packet_queue *queue, const swans_layer *ip, unsigned priori
     for (packet_list *list = queue->lists; list < queue->lists + priority; list++) {
         if (!list->first)
             continue;
-        packet_list kept = {0};
-        while (list->first != list->last) {
-            queued *entry = list->first;
-            list->first = entry->next;
-            append(&kept, entry);
-        }
-        const swans_packet *victim = &take_first(list).packet->packet;
-        *list = kept;
+        const swans_packet *victim = &swans_list_take_last(list).packet->packet;
         queue->length--;
         swans_drop(ip, IP_DROP_QUEUE_FULL, victim);
         swans_release(victim);
@@ -139,9 +106,7 @@ static void enqueue(swans_layer *mac, net_link *out, const swans_ip *packet, swa
     } else if (queue->length >= config->queue && !push_out(queue, ip, packet->priority)) {
         swans_drop(ip, IP_DROP_QUEUE_FULL, &packet->packet);
     } else {
-        queued *entry = jist_alloc(sizeof *entry);
-        *entry = (queued){.packet = (const swans_ip *)swans_retain(&packet->packet), .to = to};
-        append(&queue->lists[packet->priority], entry);
+        swans_list_append(&queue->lists[packet->priority], packet)->next_hop = to;
         queue->length++;
     }
 }
@@ -197,25 +162,22 @@ void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)
         pump(mac, out);
 }
 
+static bool waits_for(const listed_packet *entry, void *neighbour)
+{
+    return entry->next_hop == *(swans_address *)neighbour;
+}
+
 void swans_link_recall(swans_layer *self, swans_hop neighbour,
                        void (*each)(swans_layer *self, const swans_ip *packet, swans_hop neighbour))
 {
     packet_queue *queue = link_of(mac_of(node_of(self), neighbour.interface))->queue;
     packet_list recalled = {0};
-    for (unsigned priority = PRIORITIES; queue && priority--;) {
-        queued *next = queue->lists[priority].first;
-        queue->lists[priority].first = NULL;
-        while (next) {
-            queued *entry = next;
-            next = entry->next;
-            bool taken = entry->to == neighbour.address;
-            append(taken ? &recalled : &queue->lists[priority], entry);
-            if (taken && !--queue->length)
-                queue->empty_since = jist_now();
-        }
-    }
+    for (unsigned priority = PRIORITIES; queue && priority--;)
+        swans_list_extract(&queue->lists[priority], waits_for, &neighbour.address, &recalled);
+    if (queue && recalled.count && !(queue->length -= recalled.count))
+        queue->empty_since = jist_now();
     while (recalled.first) {
-        const swans_ip *packet = take_first(&recalled).packet;
+        const swans_ip *packet = swans_list_take_first(&recalled).packet;
         each(self, packet, neighbour);
         swans_release(&packet->packet);
     }
@@ -232,8 +194,7 @@ void swans_close_links(node *host)
         net_link *out = link_of(mac_of(host, i));
         swans_release((const swans_packet *)out->in_hand);
         for (unsigned priority = 0; out->queue && priority < PRIORITIES; priority++)
-            while (out->queue->lists[priority].first)
-                swans_release(&take_first(&out->queue->lists[priority]).packet->packet);
+            swans_list_clear(&out->queue->lists[priority]);
         jist_free(out->queue, sizeof *out->queue);
     }
 }

@@ -1,5 +1,5 @@
 /* The radio models: when a radio locks on a frame, and whether it decodes it. */
-#include "field/table.h"
+#include "core/interpolate.h"
 #include "radio/radio.h"
 
 #define SPEED_OF_LIGHT 2.9979e8

@@ -30,9 +30,7 @@ static bool add_counters(const swans_network *network, json_t *tree, bool drops)
 {
     for (uint32_t counter = 0; counter < network->counter_count; counter++) {
         const char *path = swans_counter_path(network, counter);
-        uint64_t total = network->flows ? network->flows->drops[counter] : 0;
-        for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
-            total += network->tallies[i].counters[counter];
+        uint64_t total = swans_counter_sum(network, counter) + (network->flows ? network->flows->drops[counter] : 0);
         if (is_drop(path) == drops && (total || !drops) && !add_at(tree, path, total))
             return false;
     }

@@ -49,28 +49,16 @@ static int by_node(const void *left, const void *right)
     return a->node != b->node ? (a->node < b->node ? -1 : 1) : a->interface - b->interface;
 }
 
-static void add_edge(route_oracle *oracle, edge added)
+static void add_edge(void *context, uint32_t to, uint8_t interface)
 {
+    route_oracle *oracle = context;
+    edge added = {to, interface};
     if (oracle->edge_count == oracle->edge_capacity) {
         size_t capacity = 2 * oracle->edge_capacity + 64;
         oracle->edges = jist_resize(oracle->edges, oracle->edge_capacity * sizeof added, capacity * sizeof added);
         oracle->edge_capacity = capacity;
     }
     oracle->edges[oracle->edge_count++] = added;
-}
-
-static void add_edges_of(route_oracle *oracle, field *medium, const node *host, uint8_t interface)
-{
-    uint32_t index = host->first_radio + interface;
-    emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true};
-    if (medium->radios[index].flags & RADIO_SILENT)
-        return;
-    for (region *part = medium->regions; part < medium->regions + medium->region_count; part++) {
-        size_t count = swans_find_arrivals(medium, part, &signal, 0);
-        for (const arrival *heard = part->arrivals; heard < part->arrivals + count; heard++)
-            if (swans_is_decodable(&medium->kinds[medium->radios[heard->radio].kind], heard->power))
-                add_edge(oracle, (edge){node_number(node_of(medium->details[heard->radio].mac)), interface});
-    }
 }
 
 static bool reaches(const route_oracle *oracle, uint32_t from, uint32_t to)
@@ -172,8 +160,7 @@ void swans_prepare_static_routes(swans_network *network)
     oracle->node_count = network->node_count;
     oracle->starts = jist_alloc_zeroed((network->node_count + (size_t)1) * sizeof *oracle->starts);
     for (uint32_t i = 0; i < network->node_count; i++) {
-        for (unsigned interface = 0; interface < network->stacks[i]->interface_count; interface++)
-            add_edges_of(oracle, network->field, network->nodes[i], (uint8_t)interface);
+        swans_visit_links(network->nodes[i], add_edge, oracle);
         oracle->starts[i + 1] = oracle->edge_count;
         if (oracle->edge_count > oracle->starts[i])
             qsort(oracle->edges + oracle->starts[i], oracle->edge_count - oracle->starts[i], sizeof(edge), by_node);

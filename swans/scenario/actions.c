@@ -51,13 +51,8 @@ bool swans_read_actions(reader *in, json_t *list)
 static void act(void *context)
 {
     const action *due = context;
-    for (size_t i = 0; i < due->node_count; i++) {
-        const node *host = due->network->nodes[due->nodes[i]];
-        radio *own = &due->network->field->radios[host->first_radio];
-        for (const radio *end = own + host->stack->interface_count; own < end; own++)
-            own->flags = (uint8_t)(due->position == SWITCH_OFF ? own->flags | RADIO_SWITCHED_OFF
-                                                               : own->flags & ~RADIO_SWITCHED_OFF);
-    }
+    for (size_t i = 0; i < due->node_count; i++)
+        swans_switch_node(due->network->nodes[due->nodes[i]], due->position == SWITCH_OFF);
 }
 
 void swans_schedule_actions(swans_network *network)

@@ -1,7 +1,7 @@
 /* The list of models, from the tables that scenarios are read with. */
-#include "app/flows.h"
 #include "core/registry.h"
 #include "field/field.h"
+#include "scenario/flows.h"
 #include "scenario/read.h"
 
 static void print_parameters(FILE *to, const swans_parameter *parameters)

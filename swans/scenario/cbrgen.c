@@ -1,6 +1,8 @@
 /* Flows from the Tcl that ns-2's cbrgen writes, for CBR and for FTP over TCP. Nothing is executed: agents
  * and applications are followed by their names. */
-#include "app/flows.h"
+#include "scenario/flows.h"
+
+#include "core/array.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,10 @@
 /* From Lua tables to a JSON tree. */
-#include "core/network.h"
+#include "core/error.h"
 #include "scenario/sandbox.h"
 
 #include <lua.h>
 #include <math.h>
+#include <string.h>
 
 /* Tables can share their parts, so a small one can stand for an endless tree. */
 enum { DEEPEST = 16, MOST_VALUES = 20000000 };

@@ -1,7 +1,7 @@
 /* Flows from a CSV file, as people and spreadsheets save it: commas, semicolons or tabs, columns in any
  * order and case, quotes, empty rows, and a title above the header. */
-#include "app/flows.h"
-#include "scenario/names.h"
+#include "scenario/flows.h"
+#include "text/names.h"
 
 #include <ctype.h>
 #include <math.h>

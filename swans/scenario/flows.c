@@ -1,5 +1,6 @@
-/* The flows of a scenario: listed, drawn at random, or in a file. */
-#include "app/flows.h"
+#include "scenario/flows.h"
+
+#include "core/array.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -118,12 +119,6 @@ static bool draw_pair(matchmaker *self, double within, flow_plan *plan)
     return false;
 }
 
-static bool out_of_memory(reader *in)
-{
-    in->status = swans_report(in->error, SWANS_FAILED, "out of memory");
-    return false;
-}
-
 static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *pairs)
 {
     flow_config config = {.stop = in->network->duration};
@@ -143,14 +138,14 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
     if (json_object_get(entry, "stop") && swans_ticks(config.start.low) > config.stop)
         return swans_refuse(in, key, "it stops before it starts");
     if (config.within > 0 && !sort_nodes(pairs))
-        return out_of_memory(in);
+        return swans_reader_out_of_memory(in);
     for (uint32_t i = 0; i < (random ? config.count : 1); i++) {
         if (random && !draw_pair(pairs, config.within, &plan))
             return swans_refuse(in, key, "found no two nodes that are near enough to make a pair");
         double share = jist_unit_interval(jist_stream_next(&pairs->stream));
         plan.start = swans_ticks(config.start.low + share * (config.start.high - config.start.low));
         if (!swans_add_flow(in->network->flows, &plan))
-            return out_of_memory(in);
+            return swans_reader_out_of_memory(in);
     }
     return true;
 }

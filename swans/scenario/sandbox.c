@@ -3,7 +3,7 @@
  * owns nothing but the blocks of our allocator, which are freed without asking Lua. */
 #include "scenario/sandbox.h"
 
-#include "core/network.h"
+#include "core/error.h"
 #include "script/host.h"
 
 #include <pthread.h>

@@ -1,16 +1,12 @@
 #include "scenario/scenario.h"
 
-#include "core/network.h"
+#include "core/error.h"
 #include "core/shortage.h"
 #include "text/reader.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
-
-static swans_status out_of_memory(swans_error *error)
-{
-    return swans_report(error, SWANS_FAILED, "out of memory");
-}
+#include <string.h>
 
 swans_scenario *swans_scenario_create(void)
 {
@@ -43,7 +39,7 @@ static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error
     if (!empty)
         return swans_report(error, SWANS_BAD_INPUT, "%s: it must return a table of named keys, not a list",
                             chunk->name);
-    return *tree ? SWANS_OK : out_of_memory(error);
+    return *tree ? SWANS_OK : swans_out_of_memory(error);
 }
 
 swans_status swans_scenario_load(const char *path, swans_scenario **scenario, swans_error *error)
@@ -52,7 +48,7 @@ swans_status swans_scenario_load(const char *path, swans_scenario **scenario, sw
     swans_scenario *made = swans_scenario_create();
     swans_status status = made && (made->path = strdup(path))
                               ? swans_text_slurp(path, &made->source, &made->chunk.size, error)
-                              : out_of_memory(error);
+                              : swans_out_of_memory(error);
     if (made && status == SWANS_OK) {
         made->chunk = (lua_chunk){made->path, made->source, made->chunk.size, DEFAULT_SEED};
         json_decref(made->tree);
@@ -146,7 +142,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
     if (*text == '{') {
         char *source = NULL;
         if (asprintf(&source, "return %s", text) < 0)
-            return out_of_memory(error);
+            return swans_out_of_memory(error);
         swans_status status = swans_evaluate(&(lua_chunk){key, source, strlen(source), DEFAULT_SEED}, value, error);
         free(source);
         return status;
@@ -157,7 +153,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
         *value = !*end && (double)whole == number ? json_integer(whole) : json_real(number);
     else
         *value = json_string_nocheck(text);
-    return *value ? SWANS_OK : out_of_memory(error);
+    return *value ? SWANS_OK : swans_out_of_memory(error);
 }
 
 static swans_status change(swans_scenario *self, swans_error *error, const char *key, bool appends, const char *format,
@@ -166,16 +162,16 @@ static swans_status change(swans_scenario *self, swans_error *error, const char 
     swans_watch_for_shortage();
     char *text = NULL;
     if (vasprintf(&text, format, arguments) < 0)
-        return out_of_memory(error);
+        return swans_out_of_memory(error);
     json_t *value = NULL;
     swans_status status = parse_value(key, text, &value, error);
     free(text);
     if (status != SWANS_OK)
         return swans_unless_short(status, error);
     json_t *record = json_pack("[oob]", json_string_nocheck(key), value, appends);
-    status = record ? apply(self->tree, record, error) : out_of_memory(error);
+    status = record ? apply(self->tree, record, error) : swans_out_of_memory(error);
     if (status == SWANS_OK && self->path && json_array_append(self->changes, record))
-        status = out_of_memory(error);
+        status = swans_out_of_memory(error);
     json_decref(record);
     return swans_unless_short(status, error);
 }

@@ -1,5 +1,6 @@
 /* Stacks. Overrides and applications each apply to a subset of the nodes, and nodes that are in the same
  * subsets share one stack. */
+#include "core/array.h"
 #include "core/registry.h"
 #include "exec/program.h"
 #include "field/field.h"
@@ -36,12 +37,6 @@ typedef struct {
     unsigned count;
 } layer_list;
 
-static bool out_of_memory(builder *self)
-{
-    self->in->status = swans_report(self->in->error, SWANS_FAILED, "out of memory");
-    return false;
-}
-
 static bool move_to_subset(builder *self, uint32_t number, size_t subset)
 {
     uint32_t old = self->set_of_node[number];
@@ -50,7 +45,7 @@ static bool move_to_subset(builder *self, uint32_t number, size_t subset)
     uint32_t child = self->sets[old].child;
     if (!child || self->sets[child].subset != subset) {
         if (!swans_reserve((void *)&self->sets, self->set_count, &self->set_capacity, sizeof(node_set)))
-            return out_of_memory(self);
+            return swans_reader_out_of_memory(self->in);
         child = self->sets[old].child = (uint32_t)self->set_count++;
         self->sets[child] = (node_set){.parent = old, .subset = subset};
     }
@@ -204,7 +199,7 @@ static bool add_interface(builder *self, stack *made, layer_list *layers, const 
     const swans_mac_model *model = (const swans_mac_model *)mac.model;
     jist_time shortest = model->shortest_frame ? model->shortest_frame(mac.config, config->rate) : 0;
     jist_time hop = shortest < 1 ? 1 : shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
-    medium->hop = medium->hop && medium->hop < hop ? medium->hop : hop;
+    medium->network->hop = medium->network->hop && medium->network->hop < hop ? medium->network->hop : hop;
     layers->models[layers->count++] = mac;
     return find_radio_kind(self, chosen, &made->radio_kinds[made->interface_count++]);
 }
@@ -330,7 +325,7 @@ bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
                     .set_count = 1,
                     .set_capacity = 1,
                     .set_of_node = calloc(network->node_count, sizeof(uint32_t))};
-    bool fine = (self.sets && self.set_of_node) || out_of_memory(&self);
+    bool fine = (self.sets && self.set_of_node) || swans_reader_out_of_memory(in);
     fine = fine && read_subsets(&self);
     for (uint32_t i = 0; fine && i < network->node_count; i++) {
         uint32_t set = self.set_of_node[i];

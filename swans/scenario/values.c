@@ -1,7 +1,7 @@
 #include "scenario/values.h"
 
 #include "core/registry.h"
-#include "scenario/names.h"
+#include "text/names.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -33,11 +33,17 @@ bool swans_refuse(reader *self, const char *key, const char *format, ...)
     return false;
 }
 
+bool swans_reader_out_of_memory(reader *self)
+{
+    self->status = swans_out_of_memory(self->error);
+    return false;
+}
+
 void *swans_keep(reader *self, size_t count, size_t size)
 {
     void *memory = swans_arena_alloc(&self->network->memory, count, size);
     if (!memory)
-        self->status = swans_report(self->error, SWANS_FAILED, "out of memory");
+        swans_reader_out_of_memory(self);
     return memory;
 }
 

@@ -25,6 +25,7 @@ key_path swans_key(const char *parent, const char *name);
 key_path swans_item_key(const char *parent, size_t index);
 
 bool swans_refuse(reader *self, const char *key, const char *format, ...) JIST_PRINTF(3);
+bool swans_reader_out_of_memory(reader *self);
 
 /* Zeroed memory that lasts as long as the network, or NULL. */
 void *swans_keep(reader *self, size_t count, size_t size);

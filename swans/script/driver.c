@@ -1,18 +1,6 @@
 /* Scripts that drive the engine, and their `jist` table. */
-#include "core/network.h"
+#include "core/error.h"
 #include "script/host.h"
-
-#include <dlfcn.h>
-
-swans_status swans_load_plugin(const char *path, swans_error *error)
-{
-    /* A bare name is a file here, not a library to search for. */
-    char local[4096];
-    (void)snprintf(local, sizeof local, "%s%s", strchr(path, '/') ? "" : "./", path);
-    return dlopen(local, RTLD_NOW | RTLD_GLOBAL)
-               ? SWANS_OK
-               : swans_report(error, SWANS_BAD_INPUT, "cannot load the plug-in: %s", dlerror());
-}
 
 typedef struct {
     lua_State *lua;
@@ -227,15 +215,9 @@ swans_status swans_run_script(const char *path, const char *const *arguments, co
     jist_status status = fault ? JIST_INVALID : jist_sim_create(config, &sim);
     if (status == JIST_OK && (status = jist_sim_call(sim, run_first, &self)) == JIST_OK)
         status = jist_sim_run(sim);
-    swans_status outcome = status == JIST_OK                         ? SWANS_OK
-                           : status == JIST_INTERRUPTED              ? SWANS_INTERRUPTED
-                           : status == JIST_INVALID || self.at_fault ? SWANS_BAD_INPUT
-                                                                     : SWANS_FAILED;
-    if (outcome != SWANS_OK)
-        swans_report(error, outcome, "%s",
-                     fault                         ? fault
-                     : sim && *jist_sim_error(sim) ? jist_sim_error(sim)
-                                                   : jist_status_text(status));
+    swans_status outcome =
+        fault ? swans_report(error, SWANS_BAD_INPUT, "%s", fault) : swans_engine_outcome(sim, status, error);
+    outcome = status == JIST_INVALID || self.at_fault ? SWANS_BAD_INPUT : outcome;
     jist_sim_destroy(sim);
     script_on_destroy(&self);
     return outcome;

@@ -1,6 +1,6 @@
 /* Entities in Lua: making them, calling their methods, and their declared fields. */
-#include "scenario/names.h"
 #include "script/host.h"
+#include "text/names.h"
 
 typedef struct {
     blocking_call base;

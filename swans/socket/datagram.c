@@ -4,9 +4,9 @@
 /* What a datagram takes of the buffer beyond its bytes, so that empty ones cannot pile up. */
 enum { DATAGRAM_OVERHEAD = 256 };
 
-static size_t size_of(const swans_packet *payload)
+static size_t size_of(const swans_udp *datagram)
 {
-    return payload ? payload->size : 0;
+    return datagram->packet.size - datagram->packet.header_size;
 }
 
 static void hold(void *context, const swans_ip *packet, const swans_udp *datagram)
@@ -23,11 +23,8 @@ static void hold(void *context, const swans_ip *packet, const swans_udp *datagra
         swans_drop(self->layer, SOCKET_DROP_FULL, &packet->packet);
         return;
     }
-    held_datagram *added = jist_alloc(sizeof *added);
-    *added = (held_datagram){NULL, swans_retain(datagram->packet.payload), from};
-    *(self->first ? &self->last->next : &self->first) = added;
-    self->last = added;
-    self->held_bytes += DATAGRAM_OVERHEAD + size_of(added->payload);
+    swans_list_append(&self->held, packet);
+    self->held_bytes += DATAGRAM_OVERHEAD + size_of(datagram);
     swans_socket_changed(self);
 }
 
@@ -52,35 +49,30 @@ ptrdiff_t swans_datagram_send(swans_socket *self, const void *data, size_t size,
     return (ptrdiff_t)size;
 }
 
-static void discard_first(swans_socket *self)
-{
-    held_datagram *first = self->first;
-    self->first = first->next;
-    self->held_bytes -= DATAGRAM_OVERHEAD + size_of(first->payload);
-    swans_release(first->payload);
-    jist_free(first, sizeof *first);
-}
-
 ptrdiff_t swans_datagram_receive(swans_socket *self, void *data, size_t size, swans_endpoint *from, bool peek)
 {
-    if (!self->first)
+    if (!self->held.first)
         return self->reading_ended ? 0 : -EAGAIN;
-    size_t whole = size_of(self->first->payload);
-    const uint8_t *bytes = swans_payload_data(self->first->payload);
+    const swans_ip *packet = self->held.first->packet;
+    const swans_udp *datagram = swans_udp_of(packet);
+    size_t whole = size_of(datagram);
+    const uint8_t *bytes = swans_payload_data(datagram->packet.payload);
     size = size < whole ? size : whole;
     if (size && bytes)
         memcpy(data, bytes, size);
     else if (size)
         memset(data, 0, size);
     if (from)
-        *from = self->first->from;
-    if (!peek)
-        discard_first(self);
+        *from = (swans_endpoint){packet->source, datagram->source_port};
+    if (!peek) {
+        self->held_bytes -= DATAGRAM_OVERHEAD + whole;
+        swans_release(&swans_list_take_first(&self->held).packet->packet);
+    }
     return (ptrdiff_t)whole;
 }
 
 void swans_datagram_discard_all(swans_socket *self)
 {
-    while (self->first)
-        discard_first(self);
+    swans_list_clear(&self->held);
+    self->held_bytes = 0;
 }

@@ -135,7 +135,7 @@ ptrdiff_t swans_try_receive(swans_socket *self, void *data, size_t size, swans_e
 size_t swans_socket_available(const swans_socket *self)
 {
     if (self->type == SWANS_UDP)
-        return self->first && self->first->payload ? self->first->payload->size : 0;
+        return self->held.first ? swans_udp_of(self->held.first->packet)->packet.size - SWANS_UDP_HEADER_SIZE : 0;
     return self->connection && !self->listening ? swans_tcp_readable(self->connection) : 0;
 }
 
@@ -144,7 +144,7 @@ unsigned swans_socket_readiness(const swans_socket *self)
     if (self->closed)
         return SWANS_READ | SWANS_WRITE | READY_ERROR;
     return self->type == SWANS_TCP ? swans_stream_readiness(self)
-                                   : SWANS_WRITE | (self->first || self->reading_ended ? SWANS_READ : 0);
+                                   : SWANS_WRITE | (self->held.first || self->reading_ended ? SWANS_READ : 0);
 }
 
 swans_endpoint swans_socket_local(const swans_socket *self)

@@ -4,16 +4,11 @@
 #define SWANS_SOCKET_SOCKET_H
 
 #include "core/network.h"
+#include "core/packet_list.h"
 #include "transport/tcp/tcp.h"
 
 /* Beyond SWANS_READ and SWANS_WRITE. */
 enum { READY_ERROR = 4, READY_PEER_CLOSED = 8, READY_HUNG_UP = 16 };
-
-typedef struct held_datagram {
-    struct held_datagram *next;
-    const swans_packet *payload;
-    swans_endpoint from;
-} held_datagram;
 
 struct swans_socket {
     swans_layer *layer;
@@ -34,7 +29,7 @@ struct swans_socket {
     swans_tcp_options options;
 
     swans_endpoint peer;
-    held_datagram *first, *last;
+    packet_list held;
     size_t held_bytes;
 };
 

@@ -2,7 +2,7 @@
 #ifndef SWANS_STUDY_PAGE_H
 #define SWANS_STUDY_PAGE_H
 
-#include "results/output_file.h"
+#include "record/output_file.h"
 
 #include <jansson.h>
 

@@ -1,5 +1,5 @@
 /* A sweep's table as text, CSV or JSON. */
-#include "results/output_file.h"
+#include "record/output_file.h"
 #include "study/database.h"
 
 #include <math.h>

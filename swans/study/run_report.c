@@ -1,7 +1,7 @@
 /* The page of one run. The run goes in steps, which changes no result, and each step gives a frame. */
 #include "app/flows.h"
 #include "field/field.h"
-#include "results/recorder.h"
+#include "record/recorder.h"
 #include "results/results.h"
 #include "study/page.h"
 #include "study/task.h"
@@ -26,11 +26,9 @@ static json_t *coordinate(double metres)
 /* In decimetres. A node that is off has nulls. */
 static json_t *describe_nodes(const film *self, jist_time now)
 {
-    field *medium = self->network->field;
     json_t *places = json_array();
     for (uint32_t i = 0; i < self->network->node_count; i++) {
-        uint32_t index = self->network->nodes[i]->first_radio;
-        bool off = swans_is_off_at(self->network, i, now) || medium->radios[index].flags & RADIO_SWITCHED_OFF;
+        bool off = swans_is_off_at(self->network, i, now) || swans_is_switched_off(self->network->nodes[i]);
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].y));
     }
@@ -79,14 +77,12 @@ static json_t *describe_totals(const swans_network *network)
         delay += each->delays.seconds;
     }
     json_t *waiting = json_array();
-    double frames = 0;
-    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++) {
+    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
         json_array_append_new(waiting, json_real(jist_sim_worker_stats(network->sim, i).waiting_seconds));
-        for (uint32_t counter = 0; counter < network->counter_count; counter++)
-            frames += strcmp(swans_counter_path(network, counter), "radio.sent") == 0
-                          ? (double)network->tallies[i].counters[counter]
-                          : 0;
-    }
+    double frames = 0;
+    for (uint32_t counter = 0; counter < network->counter_count; counter++)
+        if (strcmp(swans_counter_path(network, counter), "radio.sent") == 0)
+            frames += (double)swans_counter_sum(network, counter);
     return json_pack("{sf sf sf sf sf sf so}", "sent", sent, "delivered", delivered, "bytes", bytes, "delay", delay,
                      "frames", frames, "wall", network->wall_seconds, "waiting", waiting);
 }
@@ -141,7 +137,7 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
     if (self.positions && swans_note_hops(network))
         status = swans_output_open(&page, path, error);
     else
-        swans_report(error, status, "out of memory");
+        swans_out_of_memory(error);
     double start = swans_seconds(jist_sim_now(network->sim));
     if (status == SWANS_OK)
         add_frame(&self);

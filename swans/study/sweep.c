@@ -72,8 +72,7 @@ static swans_status make_point(sweep *self, const swans_scenario *scenario, size
                     json_array(),
                     0,
                     options->seeds ? options->seeds : 1};
-    swans_status status =
-        made->maker.scenario && made->values ? SWANS_OK : swans_report(error, SWANS_FAILED, "out of memory");
+    swans_status status = made->maker.scenario && made->values ? SWANS_OK : swans_out_of_memory(error);
     for (size_t i = 0, stride = self->point_count; status == SWANS_OK && i < json_array_size(self->keys); i++) {
         const json_t *choices = json_array_get(self->choices, i);
         stride /= json_array_size(choices);
@@ -244,7 +243,7 @@ swans_status swans_sweep(const swans_scenario *scenario, const swans_sweep_optio
     sweep self = {options, .keys = json_array(), .choices = json_array(), .first_seed = swans_scenario_seed(scenario)};
     swans_status status = read_varied(&self, error);
     if (status == SWANS_OK && !(self.points = calloc(self.point_count, sizeof(point))))
-        status = swans_report(error, SWANS_FAILED, "out of memory");
+        status = swans_out_of_memory(error);
     for (size_t i = 0; self.points && status == SWANS_OK && i < self.point_count; i++)
         status = make_point(&self, scenario, i, error);
     if (status == SWANS_OK) {

@@ -1,7 +1,7 @@
 #include "study/task.h"
 
+#include "network/survey.h"
 #include "results/results.h"
-#include "scenario/read.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,11 +1,12 @@
 #include "text/reader.h"
 
-#include "core/network.h"
+#include "core/error.h"
 
 #include <errno.h>
 #include <iconv.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 #include <zlib.h>
 
 enum { BLOCK_SIZE = 1 << 16, PEEK_SIZE = 4096, LONGEST_LINE = 256 << 20 };

@@ -5,6 +5,7 @@
 #ifndef SWANS_ROUTING_AODV_AODV_H
 #define SWANS_ROUTING_AODV_AODV_H
 
+#include "core/packet_list.h"
 #include "core/table.h"
 #include "routing/aodv/message.h"
 
@@ -81,11 +82,6 @@ typedef struct {
     jist_time expires;
 } aodv_seen_request;
 
-typedef struct {
-    struct aodv_waiting *first, *last;
-    uint32_t count;
-} aodv_packet_list;
-
 /* The latest messages of one kind, as a ring of the times at which each is a second old. */
 typedef struct {
     jist_time *aged;
@@ -102,7 +98,8 @@ typedef struct {
     /* Oldest first. */
     aodv_seen_request *seen;
     uint32_t seen_count, seen_capacity;
-    aodv_packet_list buffer;
+    /* What waits for routes (6.3), for all destinations. */
+    packet_list buffer;
     aodv_rate_limit request_limit, error_limit;
     jist_time active_until, hello_due;
 } aodv;
@@ -160,15 +157,6 @@ bool swans_aodv_is_repairing(const aodv *self, swans_address destination);
 void swans_aodv_check_discovery(aodv *self, swans_address destination);
 void swans_aodv_continue_discovery(aodv *self, swans_address destination);
 void swans_aodv_free_discoveries(aodv *self);
-
-/* buffer.c */
-
-void swans_aodv_buffer(aodv *self, const swans_ip *packet);
-/* The oldest packet that waits for a destination, or NULL. */
-const swans_ip *swans_aodv_first_waiting(const aodv *self, swans_address destination);
-/* Takes a destination's packets out of the buffer, then hands each to `each`, oldest first. */
-void swans_aodv_drain(aodv *self, swans_address destination, void (*each)(aodv *self, const swans_ip *packet));
-void swans_aodv_free_buffer(aodv *self);
 
 /* request.c */
 

@@ -59,6 +59,23 @@ static aodv_request new_request(aodv *self, const swans_ip *waiting)
     };
 }
 
+static void buffer(aodv *self, const swans_ip *packet)
+{
+    swans_list_append(&self->buffer, packet);
+    if (self->buffer.count > self->config->buffer)
+        swans_list_drop_first(&self->buffer, self->layer, AODV_DROP_BUFFER_FULL);
+}
+
+/* Takes a destination's packets out of the buffer, then hands each to `each`, oldest first. */
+static void drain(aodv *self, swans_address destination, void (*each)(aodv *self, const swans_ip *packet))
+{
+    for (packet_list taken = swans_list_extract_for(&self->buffer, destination); taken.first;) {
+        const swans_ip *packet = swans_list_take_first(&taken).packet;
+        each(self, packet);
+        swans_release(&packet->packet);
+    }
+}
+
 static void drop_unroutable(aodv *self, const swans_ip *packet)
 {
     swans_drop(self->layer, AODV_DROP_NO_ROUTE, &packet->packet);
@@ -76,13 +93,13 @@ static void give_up(aodv *self, discovery search)
     if (search.broken_hops)
         swans_aodv_report_unreachable(self, search.destination, NULL);
     /* After a repair, the node's own packets are still owed a full discovery. */
-    swans_aodv_drain(self, search.destination, search.broken_hops ? route_again : drop_unroutable);
+    drain(self, search.destination, search.broken_hops ? route_again : drop_unroutable);
 }
 
 void swans_aodv_continue_discovery(aodv *self, swans_address destination)
 {
     discovery *search = find(self, destination);
-    const swans_ip *waiting = swans_aodv_first_waiting(self, destination);
+    const swans_ip *waiting = swans_list_first_for(&self->buffer, destination);
     if (!waiting || !search->requests_left) {
         give_up(self, *search);
         return;
@@ -108,7 +125,7 @@ static void begin(aodv *self, discovery search)
 void swans_aodv_await_route(aodv *self, const swans_ip *packet)
 {
     const aodv_config *config = self->config;
-    swans_aodv_buffer(self, packet);
+    buffer(self, packet);
     if (find(self, packet->destination))
         return;
     const aodv_route *old = swans_aodv_entry(self, packet->destination);
@@ -122,7 +139,7 @@ void swans_aodv_start_repair(aodv *self, aodv_route *route, const swans_ip *pack
     uint32_t half_way_back = packet->forwards / 2;
     uint32_t reach = route->hops > half_way_back ? route->hops : half_way_back;
     swans_aodv_invalidate(self, route);
-    swans_aodv_buffer(self, packet);
+    buffer(self, packet);
     begin(self, (discovery){.destination = route->destination,
                             .ttl = within_diameter(self->config, reach + self->config->local_add_ttl),
                             .requests_left = 1,
@@ -146,10 +163,11 @@ void swans_aodv_check_discovery(aodv *self, swans_address destination)
     swans_table_remove(&self->discoveries, destination, sizeof *search);
     if (is_detour)
         swans_aodv_report_detour(self, route);
-    swans_aodv_drain(self, destination, route_again);
+    drain(self, destination, route_again);
 }
 
 void swans_aodv_free_discoveries(aodv *self)
 {
+    swans_list_clear(&self->buffer);
     swans_table_free(&self->discoveries, sizeof(discovery));
 }

@@ -113,7 +113,6 @@ static void stop(swans_layer *layer)
     swans_table_free(&self->routes, sizeof(aodv_route));
     jist_free(self->seen, self->seen_capacity * sizeof *self->seen);
     swans_aodv_free_discoveries(self);
-    swans_aodv_free_buffer(self);
     swans_aodv_free_neighbours(self);
     swans_aodv_free_rate_limit(&self->request_limit, self->config->rreq_ratelimit);
     swans_aodv_free_rate_limit(&self->error_limit, self->config->rerr_ratelimit);

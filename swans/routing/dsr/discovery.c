@@ -71,7 +71,7 @@ void swans_dsr_end_discovery(dsr *self, swans_address target)
 void swans_dsr_request_timed_out(dsr *self, swans_address target)
 {
     discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
-    if (search->floods <= dsr_config_of(self)->max_request_rexmt && swans_dsr_buffer_holds(self, target)) {
+    if (search->floods <= dsr_config_of(self)->max_request_rexmt && swans_list_first_for(&self->buffer, target)) {
         flood(self, search);
     } else {
         swans_dsr_end_discovery(self, target);

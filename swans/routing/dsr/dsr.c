@@ -158,7 +158,7 @@ static void timer(swans_layer *layer, unsigned kind, uint32_t value)
 static void stop(swans_layer *layer)
 {
     dsr *self = (dsr *)layer;
-    swans_dsr_buffer_free(self);
+    swans_list_clear(&self->buffer);
     swans_dsr_discovery_free(self);
     swans_dsr_maintenance_free(self);
     swans_dsr_cache_free(&self->cache);

@@ -2,6 +2,7 @@
 #ifndef SWANS_ROUTING_DSR_DSR_H
 #define SWANS_ROUTING_DSR_DSR_H
 
+#include "core/packet_list.h"
 #include "routing/dsr/cache.h"
 #include "routing/dsr/recent.h"
 
@@ -39,17 +40,12 @@ enum {
 
 enum { DSR_TIMER_REQUEST, DSR_TIMER_BUFFER, DSR_TIMER_CONFIRMATION };
 
-/* The Send Buffer (4.2), oldest first. */
-typedef struct {
-    struct dsr_waiting *first, *last;
-    uint32_t length;
-    jist_timer timer;
-} dsr_send_buffer;
-
 typedef struct {
     swans_layer layer;
     dsr_cache cache;
-    dsr_send_buffer buffer;
+    /* The Send Buffer (4.2), and when its oldest packet expires. */
+    packet_list buffer;
+    jist_timer buffer_timer;
     /* The two halves of the Route Request Table (4.3): by target, and by initiator. */
     address_table discoveries, initiators;
     /* Only neighbours that are not on the first interface, or that DSR itself must confirm. */
@@ -107,12 +103,10 @@ void swans_dsr_salvage(dsr *self, const swans_ip *packet, const dsr_options *opt
 /* send_buffer.c */
 
 void swans_dsr_buffer_add(dsr *self, const swans_ip *packet);
-bool swans_dsr_buffer_holds(const dsr *self, swans_address destination);
 /* Sends the packets that now have a route. */
 void swans_dsr_buffer_flush(dsr *self);
 void swans_dsr_buffer_abandon(dsr *self, swans_address destination);
 void swans_dsr_buffer_expire(dsr *self);
-void swans_dsr_buffer_free(dsr *self);
 
 /* discovery.c */
 

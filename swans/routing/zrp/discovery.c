@@ -1,30 +1,14 @@
 /* IERP at the source: one discovery for each destination, however many packets wait for it. */
+#include "core/packet_list.h"
 #include "routing/zrp/zrp.h"
-
-typedef struct waiting_packet {
-    struct waiting_packet *next;
-    const swans_ip *packet;
-    jist_time expires;
-} waiting_packet;
 
 typedef struct {
     swans_address target;
     uint32_t queries;
-    waiting_packet *first, *last;
+    packet_list waiting;
     jist_time timeout, next_query;
     jist_timer timer;
 } discovery;
-
-/* The caller gets the packet's reference. */
-static const swans_ip *take_first(zrp *self, discovery *search)
-{
-    waiting_packet *first = search->first;
-    const swans_ip *packet = first->packet;
-    search->first = first->next;
-    jist_free(first, sizeof *first);
-    self->buffered--;
-    return packet;
-}
 
 static void ask(zrp *self, discovery *search)
 {
@@ -38,7 +22,8 @@ static void ask(zrp *self, discovery *search)
 
 static void arm(zrp *self, discovery *search)
 {
-    jist_time next = search->first->expires < search->next_query ? search->first->expires : search->next_query;
+    jist_time next =
+        search->waiting.first->expires < search->next_query ? search->waiting.first->expires : search->next_query;
     search->timer = swans_arm(&self->layer, next - jist_now(), ZRP_TIMER_DISCOVERY, search->target);
 }
 
@@ -49,13 +34,9 @@ void swans_zrp_await_route(zrp *self, const swans_ip *packet)
         swans_drop(&self->layer, ZRP_DROP_BUFFER_FULL, &packet->packet);
         return;
     }
-    waiting_packet *entry = jist_alloc(sizeof *entry);
-    *entry =
-        (waiting_packet){NULL, (const swans_ip *)swans_retain(&packet->packet), jist_now() + config->buffer_timeout};
     self->buffered++;
     discovery *search = swans_table_add(&self->discoveries, packet->destination, sizeof *search);
-    *(search->first ? &search->last->next : &search->first) = entry;
-    search->last = entry;
+    swans_list_append(&search->waiting, packet)->expires = jist_now() + config->buffer_timeout;
     if (!search->queries) {
         ask(self, search);
         arm(self, search);
@@ -72,8 +53,9 @@ bool swans_zrp_finish_discovery(zrp *self, swans_address target)
     discovery search = *entry;
     swans_table_remove(&self->discoveries, target, sizeof search);
     jist_cancel(search.timer);
-    while (search.first) {
-        const swans_ip *packet = take_first(self, &search);
+    while (search.waiting.first) {
+        const swans_ip *packet = swans_list_take_first(&search.waiting).packet;
+        self->buffered--;
         swans_zrp_route(&self->layer, packet, NULL);
         swans_release(&packet->packet);
     }
@@ -87,12 +69,11 @@ void swans_zrp_continue_discovery(zrp *self, swans_address target)
     discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
     bool timed_out = search->next_query <= jist_now();
     bool gives_up = timed_out && search->queries > config_of(self)->query_retries;
-    while (search->first && (gives_up || search->first->expires <= jist_now())) {
-        const swans_ip *packet = take_first(self, search);
-        swans_drop(&self->layer, ZRP_DROP_NO_ROUTE, &packet->packet);
-        swans_release(&packet->packet);
+    while (search->waiting.first && (gives_up || search->waiting.first->expires <= jist_now())) {
+        swans_list_drop_first(&search->waiting, &self->layer, ZRP_DROP_NO_ROUTE);
+        self->buffered--;
     }
-    if (!search->first) {
+    if (!search->waiting.first) {
         swans_table_remove(&self->discoveries, target, sizeof *search);
         return;
     }
@@ -104,7 +85,6 @@ void swans_zrp_continue_discovery(zrp *self, swans_address target)
 void swans_zrp_free_discoveries(zrp *self)
 {
     for (discovery *search = NULL; (search = swans_table_next(&self->discoveries, search, sizeof *search));)
-        while (search->first)
-            swans_release(&take_first(self, search)->packet);
+        swans_list_clear(&search->waiting);
     swans_table_free(&self->discoveries, sizeof(discovery));
 }

@@ -1,4 +1,4 @@
-#include "results/recorder.h"
+#include "record/recorder.h"
 
 #include "text/reader.h"
 
@@ -7,7 +7,7 @@ static swans_status choose_nodes(swans_network *network, const char *names, swan
     char *rest = swans_arena_copy(&network->memory, names);
     network->recorder->watched = swans_arena_alloc(&network->memory, network->node_count, sizeof(bool));
     if (!rest || !network->recorder->watched)
-        return swans_report(error, SWANS_FAILED, "out of memory");
+        return swans_out_of_memory(error);
     for (const char *name; (name = swans_next_word(&rest, ", "));) {
         uint32_t number = 0;
         if (!swans_find_node(network, name, &number))
@@ -24,7 +24,7 @@ swans_status swans_recorder_open(swans_network *network, swans_error *error)
         return SWANS_OK;
     recorder *self = network->recorder = swans_arena_alloc(&network->memory, 1, sizeof *self);
     if (!self)
-        return swans_report(error, SWANS_FAILED, "out of memory");
+        return swans_out_of_memory(error);
     swans_status status = options->watched_nodes ? choose_nodes(network, options->watched_nodes, error) : SWANS_OK;
     if (status == SWANS_OK && options->pcap)
         status = swans_capture_open(network, error);
@@ -82,43 +82,4 @@ void swans_record_drop(swans_network *network, const node *host, const swans_pac
     const char *path = swans_counter_path(network, reason);
     if (network->recorder->log.stream && is_watched(network->recorder, host))
         swans_log_event(network, host, "drop", packet, UINT32_MAX, strchr(path, '.') ? strchr(path, '.') + 1 : path);
-}
-
-enum { HOP_SET_SIZE = 4096 };
-
-bool swans_note_hops(swans_network *network)
-{
-    if (!network->recorder && !(network->recorder = swans_arena_alloc(&network->memory, 1, sizeof(recorder))))
-        return false;
-    recorder *self = network->recorder;
-    self->hop_set = swans_arena_alloc(&network->memory, HOP_SET_SIZE, sizeof *self->hop_set);
-    self->hops = self->hop_set ? swans_arena_alloc(&network->memory, MOST_NOTED_HOPS, sizeof *self->hops) : NULL;
-    return self->hops;
-}
-
-void swans_forget_hops(recorder *self)
-{
-    self->hop_count = 0;
-    memset(self->hop_set, 0, HOP_SET_SIZE * sizeof *self->hop_set);
-}
-
-static void note_hop(void *context, const void *data, size_t size)
-{
-    recorder *self = context;
-    const uint32_t *ends = data;
-    uint64_t key = ((uint64_t)ends[0] << 32 | ends[1]) + 1;
-    size_t slot = jist_mix(key) % HOP_SET_SIZE;
-    while (self->hop_set[slot] && self->hop_set[slot] != key)
-        slot = (slot + 1) % HOP_SET_SIZE;
-    if (!self->hop_set[slot] && self->hop_count < MOST_NOTED_HOPS) {
-        self->hop_set[slot] = key;
-        memcpy(self->hops[self->hop_count++], ends, size);
-    }
-}
-
-void swans_record_hop(swans_network *network, const node *host, swans_address from)
-{
-    const uint32_t ends[] = {from - SWANS_FIRST_ADDRESS, node_number(host)};
-    if (network->recorder->hops && ends[0] < network->node_count)
-        jist_emit(note_hop, network->recorder, ends, sizeof ends);
 }

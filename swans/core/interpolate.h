@@ -1,6 +1,6 @@
 /* Looking up a table of pairs. */
-#ifndef SWANS_FIELD_TABLE_H
-#define SWANS_FIELD_TABLE_H
+#ifndef SWANS_CORE_INTERPOLATE_H
+#define SWANS_CORE_INTERPOLATE_H
 
 #include <math.h>
 #include <swans/model.h>

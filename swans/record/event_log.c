@@ -1,6 +1,6 @@
 /* The event log, as CSV or as JSON Lines with the same fields. */
-#include "net/ip.h"
-#include "results/recorder.h"
+#include "core/wire.h"
+#include "record/recorder.h"
 
 #include <jansson.h>
 

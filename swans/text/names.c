@@ -1,4 +1,4 @@
-#include "scenario/names.h"
+#include "text/names.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Captures: radiotap and 802.11, or Ethernet for the dumb MAC, with times in nanoseconds. */
-#include "results/recorder.h"
+#include "record/recorder.h"
 
 #include <math.h>
 #include <pcap/pcap.h>

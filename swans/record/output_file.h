@@ -1,7 +1,7 @@
 /* A file that is written under another name and takes its own only when it is whole, so that an earlier
  * one is never half replaced. A pipe or device is written directly. */
-#ifndef SWANS_RESULTS_OUTPUT_FILE_H
-#define SWANS_RESULTS_OUTPUT_FILE_H
+#ifndef SWANS_RECORD_OUTPUT_FILE_H
+#define SWANS_RECORD_OUTPUT_FILE_H
 
 #include <stdio.h>
 #include <swans/base.h>

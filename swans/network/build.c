@@ -1,6 +1,6 @@
-/* Building the nodes: in an order that keeps neighbours together, cut into a region for each worker. */
+#include "network/build.h"
+
 #include "app/flows.h"
-#include "core/network.h"
 #include "field/curve.h"
 #include "field/field.h"
 #include "routing/static.h"

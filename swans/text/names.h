@@ -1,6 +1,6 @@
 /* Lists of names with "|" between them, and finding the one that a user meant. */
-#ifndef SWANS_SCENARIO_NAMES_H
-#define SWANS_SCENARIO_NAMES_H
+#ifndef SWANS_TEXT_NAMES_H
+#define SWANS_TEXT_NAMES_H
 
 typedef struct {
     char text[2048];

@@ -1,8 +1,7 @@
 /* A transmission: one batch for its start on each worker that it reaches, and one for its end. Most
  * radios only add and subtract its power, and their nodes are never touched. */
 #include "field/field.h"
-#include "net/link.h"
-#include "results/recorder.h"
+#include "record/recorder.h"
 
 typedef struct {
     field *medium;
@@ -33,26 +32,6 @@ static void run_end(void *data);
 static const jist_batch start_batch = {"signal start", run_start, discard};
 static const jist_batch end_batch = {"signal end", run_end, discard};
 
-static const swans_mac_model *mac_model_of(const swans_layer *mac)
-{
-    return (const swans_mac_model *)mac->info_->model;
-}
-
-static field *field_of(const swans_layer *mac)
-{
-    return mac->info_->network->field;
-}
-
-static uint32_t radio_index(const swans_layer *mac)
-{
-    return node_of(mac)->first_radio + mac->info_->interface;
-}
-
-static radio *radio_of(const swans_layer *mac)
-{
-    return &field_of(mac)->radios[radio_index(mac)];
-}
-
 static void tell_carrier(const radio_detail *detail, bool busy)
 {
     jist_visit(detail->entity);
@@ -78,7 +57,7 @@ static void start_at(field *medium, const signal_start *signal, arrival heard)
     if (receiver->locked == signal->source.sender + 1) {
         /* Its node will be needed when the frame ends. */
         for (size_t offset = 0; offset < medium->prefetched_bytes; offset += CACHE_LINE)
-            __builtin_prefetch((const char *)detail->mac - sizeof(node) - sizeof(net_link) + offset, 1);
+            __builtin_prefetch((const char *)detail->mac - medium->bytes_before_mac + offset, 1);
         jist_prefetch(detail->entity);
     }
     if (listens && radio_is_busy(receiver, kind))
@@ -224,7 +203,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     radio *sender = &medium->radios[index];
     const radio_kind *kind = &medium->kinds[sender->kind];
     JIST_REQUIRE(!(sender->flags & RADIO_TRANSMITTING), "MAC %s transmits twice at once", mac->info_->model->name);
-    JIST_REQUIRE(duration >= medium->hop && !tally_of(network)->in_signal_start,
+    JIST_REQUIRE(duration >= medium->network->hop && !tally_of(network)->in_signal_start,
                  "MAC %s breaks the promise of its shortest frame, by a frame of %s or by answering a signal's start",
                  mac->info_->model->name, jist_format_time(duration).text);
     if (sender->locked)
@@ -253,41 +232,4 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
         swans_retain(frame);
     jist_batch_send(&start_batch, &signal, sizeof signal, SWANS_TURNAROUND, sender->level ? sender->level : 1, workers,
                     count);
-}
-
-double swans_radio_rate(const swans_layer *mac)
-{
-    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->rate;
-}
-
-bool swans_radio_busy(const swans_layer *mac)
-{
-    const radio *own = radio_of(mac);
-    return radio_is_busy(own, &field_of(mac)->kinds[own->kind]);
-}
-
-bool swans_radio_transmitting(const swans_layer *mac)
-{
-    return radio_of(mac)->flags & RADIO_TRANSMITTING;
-}
-
-bool swans_radio_receiving(const swans_layer *mac)
-{
-    return radio_of(mac)->locked;
-}
-
-jist_time swans_radio_garbled_until(const swans_layer *mac)
-{
-    const radio *own = radio_of(mac);
-    if (own->flags & RADIO_GARBLED)
-        return jist_now();
-    jist_time since = field_of(mac)->details[radio_index(mac)].since;
-    return since && !own->locked ? since : -1;
-}
-
-void swans_radio_listen(swans_layer *mac, bool listening)
-{
-    radio *own = radio_of(mac);
-    JIST_REQUIRE(mac_model_of(mac)->carrier, "MAC %s listens but has no carrier function", mac->info_->model->name);
-    own->flags = (uint8_t)(listening ? own->flags | RADIO_LISTENING : own->flags & ~RADIO_LISTENING);
 }

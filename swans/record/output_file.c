@@ -1,10 +1,11 @@
-#include "results/output_file.h"
+#include "record/output_file.h"
 
-#include "core/network.h"
+#include "core/error.h"
 #include "text/reader.h"
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,7 +16,7 @@ swans_status swans_output_open(output_file *self, const char *path, swans_error 
     *self = (output_file){.path = strdup(path)};
     if (!self->path || (!direct && asprintf(&self->draft, "%s.%d.partial", path, (int)getpid()) < 0)) {
         self->draft = NULL;
-        return swans_report(error, SWANS_FAILED, "out of memory");
+        return swans_out_of_memory(error);
     }
     self->stream = direct ? fopen(path, "we") : fopen(self->draft, "wxe");
     return self->stream ? SWANS_OK : swans_report(error, SWANS_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));

@@ -1,10 +1,10 @@
 /* Captures and the event log. Records go out through jist_emit(), so the files are the same at every
  * thread count. The record functions are only for a network that has a recorder. */
-#ifndef SWANS_RESULTS_RECORDER_H
-#define SWANS_RESULTS_RECORDER_H
+#ifndef SWANS_RECORD_RECORDER_H
+#define SWANS_RECORD_RECORDER_H
 
 #include "core/network.h"
-#include "results/output_file.h"
+#include "record/output_file.h"
 
 /* A frame that `host` sends, or has decoded. */
 typedef struct {

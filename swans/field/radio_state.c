@@ -1,0 +1,73 @@
+/* What others can ask of a node's radios, apart from transmitting. */
+#include "field/field.h"
+
+static radio *radio_of(const swans_layer *mac)
+{
+    return &field_of(mac)->radios[radio_index(mac)];
+}
+
+double swans_radio_rate(const swans_layer *mac)
+{
+    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->rate;
+}
+
+bool swans_radio_busy(const swans_layer *mac)
+{
+    const radio *own = radio_of(mac);
+    return radio_is_busy(own, &field_of(mac)->kinds[own->kind]);
+}
+
+bool swans_radio_transmitting(const swans_layer *mac)
+{
+    return radio_of(mac)->flags & RADIO_TRANSMITTING;
+}
+
+bool swans_radio_receiving(const swans_layer *mac)
+{
+    return radio_of(mac)->locked;
+}
+
+jist_time swans_radio_garbled_until(const swans_layer *mac)
+{
+    const radio *own = radio_of(mac);
+    if (own->flags & RADIO_GARBLED)
+        return jist_now();
+    jist_time since = field_of(mac)->details[radio_index(mac)].since;
+    return since && !own->locked ? since : -1;
+}
+
+void swans_radio_listen(swans_layer *mac, bool listening)
+{
+    radio *own = radio_of(mac);
+    JIST_REQUIRE(mac_model_of(mac)->carrier, "MAC %s listens but has no carrier function", mac->info_->model->name);
+    own->flags = (uint8_t)(listening ? own->flags | RADIO_LISTENING : own->flags & ~RADIO_LISTENING);
+}
+
+void swans_switch_node(const node *host, bool off)
+{
+    radio *own = &field_of(ip_layer_of(host))->radios[host->first_radio];
+    for (const radio *end = own + host->stack->interface_count; own < end; own++)
+        own->flags = (uint8_t)(off ? own->flags | RADIO_SWITCHED_OFF : own->flags & ~RADIO_SWITCHED_OFF);
+}
+
+bool swans_is_switched_off(const node *host)
+{
+    return field_of(ip_layer_of(host))->radios[host->first_radio].flags & RADIO_SWITCHED_OFF;
+}
+
+void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t to, uint8_t interface), void *context)
+{
+    field *medium = field_of(ip_layer_of(host));
+    for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
+        uint32_t index = host->first_radio + interface;
+        emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true};
+        if (medium->radios[index].flags & RADIO_SILENT)
+            continue;
+        for (region *part = medium->regions; part < medium->regions + medium->region_count; part++) {
+            size_t count = swans_find_arrivals(medium, part, &signal, 0);
+            for (const arrival *heard = part->arrivals; heard < part->arrivals + count; heard++)
+                if (swans_is_decodable(&medium->kinds[medium->radios[heard->radio].kind], heard->power))
+                    visit(context, node_number(node_of(medium->details[heard->radio].mac)), (uint8_t)interface);
+        }
+    }
+}
