@@ -31,7 +31,7 @@ class Runs:
         return fmean(values)
 
     def per_query(self, counter: str) -> float:
-        return self.mean(f"zrp.brp.{counter}") / self.mean("zrp.ierp.queries")
+        return self.mean(f"routing.zrp.brp.{counter}") / self.mean("routing.zrp.ierp.queries")
 
     def reach(self) -> str:
         """The share of nodes, other than the source and the target, that heard a query."""
@@ -58,14 +58,14 @@ class Simulator:
         def rate(path: str) -> float:
             return (whole.mean(path) - start.mean(path)) / node_minutes
 
-        return rate("zrp.iarp.sent"), rate("zrp.iarp.bytes_sent")
+        return rate("routing.zrp.iarp.sent"), rate("routing.zrp.iarp.bytes_sent")
 
 
 def density(simulator: Simulator) -> Iterator[Row]:
     yield ["Nodes", "Neighbours", "Flood", "Bordercast", "Heard by", "With `cancel_relays`", "Heard by"]
     for nodes in (400, 800, 1600, 3200):
         flood = simulator.run("density", {"nodes": nodes, "routing.spread": "flood"})
-        row = [f"{nodes:,}", f"{flood.mean('zrp.ndp.found') / nodes:.0f}", f"{flood.per_query('sent'):,.0f}"]
+        row = [f"{nodes:,}", f"{flood.mean('routing.zrp.ndp.found') / nodes:.0f}", f"{flood.per_query('sent'):,.0f}"]
         for cancel in (False, True):
             runs = simulator.run("density", {"nodes": nodes, "routing.cancel_relays": cancel})
             row += [f"{runs.per_query('sent'):,.0f}", runs.reach()]

@@ -1,5 +1,5 @@
 -- What does aggregation save in zone upkeep? Nodes move, and there is no traffic.
--- Vary: --set routing.aggregate=false --set routing.radius=3 --set mobility.speed=20. Read zrp.iarp.
+-- Vary: --set routing.aggregate=false --set routing.radius=3 --set mobility.speed=20. Read routing.zrp.iarp.
 return {
   duration = 180,
   nodes = 400,

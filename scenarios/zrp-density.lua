@@ -1,5 +1,5 @@
 -- What does a query cost as a fixed field fills up? Twenty queries look for node 0, which is on another channel.
--- Vary: --set nodes=3200 --set routing.spread=flood. Read zrp.brp.sent. 400 nodes have 10 neighbours each.
+-- Vary: --set nodes=3200 --set routing.spread=flood. Read routing.zrp.brp.sent. 400 nodes have 10 neighbours each.
 local queries = {}
 for i = 1, 20 do
   queries[i] = { from = i, to = 0, start = 50 + 10 * i, rate = 1, packets = 1 }

@@ -1,6 +1,6 @@
 -- Which zone radius is cheapest? Larger zones cost more to keep up, and may make queries cheaper.
 -- From 60 s on, one query every 10 s looks for node 0, which is on another channel.
--- Vary: --set routing.radius=3. Read zrp.iarp and zrp.brp.
+-- Vary: --set routing.radius=3. Read routing.zrp.iarp and routing.zrp.brp.
 local queries = {}
 for i = 1, 20 do
   queries[i] = { from = i, to = 0, start = 51 + 10 * i, rate = 1, packets = 1 }

@@ -29,6 +29,6 @@ int main(void)
     if (status != SWANS_OK)
         (void)fprintf(stderr, "%s\n", error.message);
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return status != SWANS_OK;
 }

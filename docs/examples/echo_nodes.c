@@ -61,6 +61,6 @@ int main(int count, char **arguments)
     else
         swans_print_summary(network, stdout);
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return failed;
 }

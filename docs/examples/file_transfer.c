@@ -80,6 +80,6 @@ int main(int count, char **arguments)
     if (failed)
         (void)fprintf(stderr, "%s\n", error.message);
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return failed;
 }

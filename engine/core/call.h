@@ -21,6 +21,8 @@ typedef struct {
 typedef struct {
     jist_function *function;
     void *context;
+    /* For one that runs alone, as `lone_depth`. */
+    uint32_t depth;
 } function_box;
 
 typedef struct {

@@ -44,8 +44,12 @@ void jist_run_at(jist_time time, jist_function *function, void *context)
     JIST_REQUIRE(time >= self->current.time, "cannot run a function at %s, which has passed",
                  jist_format_time(time).text);
     JIST_REQUIRE(self->counter, "a batch can schedule a function only during a visit");
+    uint32_t depth = self->alone && time == self->current.time ? sim->lone_depth + 1 : 0;
+    JIST_REQUIRE(depth <= sim->config.max_depth,
+                 "time does not advance: a chain of more than %" PRIu32 " functions without delay",
+                 sim->config.max_depth);
     function_box *box = pool_alloc(&self->memory, sizeof *box);
-    *box = (function_box){function, context};
+    *box = (function_box){function, context, depth};
     uint64_t call = call_with_pointer(CALL_FUNCTION, box);
     if (!self->alone && time != JIST_END) {
         post_call(self, time, self->current.target, call);

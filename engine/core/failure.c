@@ -67,6 +67,7 @@ void jist_fail(const char *format, ...)
     }
     if (!record->happened) {
         record->happened = true;
+        record->status = JIST_FAILED;
         record->key = jist_output_key(self);
         record->in_batch = self->in_batch;
         size_t used = describe_place(self, record->message, sizeof record->message);
@@ -98,7 +99,8 @@ void jist_out_of_memory(void)
     if (self->catcher)
         jist_fail("out of memory");
     if (!record->happened) {
-        record->happened = record->out_of_memory = true;
+        record->happened = true;
+        record->status = JIST_NO_MEMORY;
         record->key = jist_output_key(self);
         (void)snprintf(record->message, sizeof record->message, "at %s: out of memory",
                        jist_format_time(self->current.time).text);
@@ -106,6 +108,21 @@ void jist_out_of_memory(void)
     jist_stop_phase(self, -1);
     /* The engine may be between events, where the call word is not ours to free. */
     self->current.call = 0;
+    abandon_event(self);
+}
+
+void jist_heed_interrupt(void)
+{
+    worker *self = jist_running_worker;
+    if (!self || !atomic_load_explicit(&self->sim->team.overdue, memory_order_relaxed) || self->catcher)
+        return;
+    failure *record = &self->failure;
+    if (!record->happened) {
+        *record = (failure){.happened = true, .status = JIST_INTERRUPTED, .key = jist_output_key(self)};
+        size_t used = describe_place(self, record->message, sizeof record->message);
+        (void)snprintf(record->message + used, sizeof record->message - used, "interrupted, and cut off");
+    }
+    jist_stop_phase(self, -1);
     abandon_event(self);
 }
 

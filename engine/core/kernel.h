@@ -22,10 +22,11 @@
 enum { ORDER_COUNTER_BITS = 39 };
 #define ORDER_ORDINARY (UINT64_C(1) << 63)
 
-enum { MESSAGE_SIZE = 8192 };
+enum { MESSAGE_SIZE = 8192, MEMORY_KINDS = JIST_MEMORY_TIMELESS + 1 };
 
 typedef struct {
-    bool happened, out_of_memory, in_batch;
+    bool happened, in_batch;
+    jist_status status;
     output_key key;
     uint64_t call;
     char message[MESSAGE_SIZE];
@@ -115,6 +116,8 @@ struct jist_sim {
     bool distances_changed, groups_moved, closing;
     /* Events on their way from one queue to another, after groups have moved. */
     event_array displaced;
+    /* How many lone functions of its own time led to the one that is running. */
+    uint32_t lone_depth;
     jist_time horizon, clock;
     jist_handle root;
     jist_status status;
@@ -124,7 +127,7 @@ struct jist_sim {
     intern_table interned;
     struct {
         _Atomic int64_t held, peak;
-    } memory[JIST_MEMORY_KINDS];
+    } memory[MEMORY_KINDS];
     slab entities, timers;
 };
 

@@ -25,7 +25,7 @@ static bool settle(jist_sim *sim)
     jist_flush_output(sim, &last);
     sim->clock = first->key.time;
     sim->error = first->message;
-    sim->status = first->out_of_memory ? JIST_NO_MEMORY : JIST_FAILED;
+    sim->status = first->status;
     return false;
 }
 
@@ -45,6 +45,7 @@ static bool run_first_lone(worker *leader, event_array *heap, jist_time time)
 {
     uint64_t call = heap->items[0].call;
     heap_drop_first(heap->items, heap->count--);
+    leader->sim->lone_depth = ((function_box *)call_pointer(call))->depth;
     jist_run_alone(leader, time, call);
     return settle(leader->sim);
 }
@@ -112,6 +113,7 @@ static void call_alone(worker *leader, void *context)
     request *asked = context;
     function_box *box = pool_alloc(&leader->memory, sizeof *box);
     *box = asked->call;
+    leader->sim->lone_depth = 0;
     jist_run_alone(leader, leader->sim->clock, call_with_pointer(CALL_FUNCTION, box));
     settle(leader->sim);
 }
@@ -156,7 +158,9 @@ int jist_main(const jist_config *config, jist_function *first, void *context)
         status = jist_sim_call(sim, first, context);
     if (status == JIST_OK)
         status = jist_sim_run(sim);
-    if (status != JIST_OK)
+    if (jist_config_error(config))
+        (void)fprintf(stderr, "error: in the configuration, %s\n", jist_config_error(config));
+    else if (status != JIST_OK)
         (void)fprintf(stderr, "error: %s\n", sim && *sim->error ? sim->error : jist_status_text(status));
     jist_sim_destroy(sim);
     return status == JIST_OK ? EXIT_SUCCESS : EXIT_FAILURE;

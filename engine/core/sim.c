@@ -15,12 +15,25 @@ enum {
     LEAST_STACK_SIZE = 256 << 10,
 };
 
-static bool is_valid(const jist_config *config)
+const char *jist_config_error(const jist_config *config)
 {
-    return config->threads <= JIST_MAX_THREADS && config->max_distance <= JIST_MAX_DISTANCE && config->lookahead >= 0 &&
-           config->lookahead <= JIST_END / 2 && config->hop >= 0 && config->hop <= JIST_END / 2 / JIST_MAX_DISTANCE &&
-           config->unit_ticks >= 0 && config->max_depth < UINT32_MAX &&
-           (!config->stack_size || config->stack_size >= LEAST_STACK_SIZE);
+    if (!config)
+        return NULL;
+    if (config->threads > JIST_MAX_THREADS)
+        return "threads is more than JIST_MAX_THREADS, 64";
+    if (config->max_distance > JIST_MAX_DISTANCE)
+        return "max_distance is more than JIST_MAX_DISTANCE, 16";
+    if (config->lookahead < 0 || config->lookahead > JIST_END / 2)
+        return "lookahead is negative, or more than half of all time";
+    if (config->hop < 0 || config->hop > JIST_END / 2 / JIST_MAX_DISTANCE)
+        return "hop is negative, or more than a 32nd of all time";
+    if (config->unit_ticks < 0)
+        return "unit_ticks is negative";
+    if (config->max_depth == UINT32_MAX)
+        return "max_depth must be less than UINT32_MAX";
+    if (config->stack_size && config->stack_size < LEAST_STACK_SIZE)
+        return "stack_size is less than 256 KiB";
+    return JIST_ROOM_IS_USED_(config) ? "it has options of a later version, or did not start as zero" : NULL;
 }
 
 static unsigned threads_that_pay(const jist_config *config)
@@ -163,7 +176,7 @@ static bool add_workers(jist_sim *sim)
 jist_status jist_sim_create(const jist_config *config, jist_sim **sim)
 {
     *sim = NULL;
-    if (config && !is_valid(config))
+    if (jist_config_error(config))
         return JIST_INVALID;
     jist_sim *made = allocate_aligned(sizeof *made);
     if (!made)

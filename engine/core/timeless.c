@@ -20,7 +20,7 @@ void *jist_timeless_alloc(size_t size, void (*finalize)(void *object))
     atomic_init(&made->references, 1);
     made->size = (uint32_t)size;
     made->finalize = finalize;
-    count_memory(self, JIST_MEMORY_MESSAGES, (int64_t)(sizeof *made + size));
+    count_memory(self, JIST_MEMORY_TIMELESS, (int64_t)(sizeof *made + size));
     return made + 1;
 }
 
@@ -54,7 +54,7 @@ void jist_release(jist_timeless object)
     if (counted->finalize)
         counted->finalize(counted + 1);
     if (jist_running_worker)
-        count_memory(jist_running_worker, JIST_MEMORY_MESSAGES, -(int64_t)(sizeof *counted + counted->size));
+        count_memory(jist_running_worker, JIST_MEMORY_TIMELESS, -(int64_t)(sizeof *counted + counted->size));
     jist_free(counted, sizeof *counted + counted->size);
 }
 

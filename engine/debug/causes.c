@@ -31,7 +31,7 @@ static jist_timeless describe_sender(worker *self, uint64_t call)
 {
     const jist_class *type = self->self ? jist_classes[entity_class_number(self->self, self->current.target)] : NULL;
     char fields[FIELDS_TEXT_SIZE] = "";
-    if (type && self->sim->config.trace_fields)
+    if (type && self->sim->config.cause_fields)
         jist_format_values(fields, sizeof fields, type->fields, entity_state(self->self, type));
     size_t length = strlen(fields) + 1;
     ancestor *sender = jist_timeless_alloc(sizeof *sender + length, NULL);
@@ -49,7 +49,7 @@ uint64_t jist_add_causes(worker *self, uint64_t call)
 {
     const cause *own = self->observer->causes;
     size_t inherited = own ? own->count : 0;
-    size_t count = inherited < self->sim->config.trace_depth ? inherited + 1 : inherited;
+    size_t count = inherited < self->sim->config.cause_depth ? inherited + 1 : inherited;
     cause *made = pool_alloc(&self->memory, cause_size(count));
     *made = (cause){call, count};
     made->ancestors[0] = describe_sender(self, call);
@@ -107,7 +107,7 @@ void jist_describe_causes(const worker *self, char *text, size_t size)
 void jist_log_causes(void)
 {
     worker *self = running_worker();
-    JIST_REQUIRE(self->sim->config.trace_depth, "a causality trace needs trace_depth in the configuration");
+    JIST_REQUIRE(self->sim->config.cause_depth, "a causality trace needs cause_depth in the configuration");
     char text[MESSAGE_SIZE];
     jist_describe_causes(self, text, sizeof text);
     jist_log("in %s%s", self->observer->running.text, text);

@@ -9,7 +9,7 @@
 bool jist_observer_init(worker *self)
 {
     const jist_config *config = &self->sim->config;
-    if (!config->trace_depth && !config->hook && !config->profile)
+    if (!config->cause_depth && !config->hook && !config->profile)
         return true;
     self->observer = calloc(1, sizeof *self->observer);
     self->careful_sends = true;
@@ -26,7 +26,7 @@ void jist_observer_finish(worker *self)
 uint64_t jist_note_cause(worker *self, uint64_t call)
 {
     jist_count_memory(self, JIST_MEMORY_EVENTS, sizeof(event));
-    return self->sim->config.trace_depth ? jist_add_causes(self, call) : call;
+    return self->sim->config.cause_depth ? jist_add_causes(self, call) : call;
 }
 
 void jist_dispatch_observed(worker *self)
@@ -73,7 +73,7 @@ void jist_observe_event(worker *self)
     uint64_t call = call_behind(self->current.call);
     if (call_id(call) >= FIRST_METHOD && !jist_methods[call_id(call)].invoke)
         return; /* a proxy passes it on */
-    if (config->trace_depth)
+    if (config->cause_depth)
         self->observer->running = jist_call_name(call);
     if (config->hook && self->self)
         call_hook(self, call);

@@ -119,7 +119,7 @@ void jist_count_memory(worker *self, jist_memory_kind kind, int64_t bytes)
 
 jist_memory_use jist_sim_memory(const jist_sim *sim, jist_memory_kind kind)
 {
-    if ((unsigned)kind >= JIST_MEMORY_KINDS)
+    if ((unsigned)kind >= MEMORY_KINDS)
         return (jist_memory_use){0};
     return (jist_memory_use){(size_t)later(sim->memory[kind].held, 0), (size_t)sim->memory[kind].peak};
 }

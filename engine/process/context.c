@@ -148,7 +148,7 @@ static void save(worker *self, char *pointer)
         *(own_stack **)(void *)(saved->stack + size) = own;
         context->own = NULL;
     }
-    count_memory(self, JIST_MEMORY_FRAMES, (int64_t)frame_bytes(size, own));
+    count_memory(self, JIST_MEMORY_PROCESSES, (int64_t)frame_bytes(size, own));
     self->current.call = 0;
     if (context->destination)
         *context->destination = saved;
@@ -172,7 +172,7 @@ void jist_context_suspend(worker *self, frame **destination)
 static void free_frame(worker *self, frame *saved)
 {
     size_t bytes = frame_bytes(saved->size, saved->has_own_stack);
-    count_memory(self, JIST_MEMORY_FRAMES, -(int64_t)bytes);
+    count_memory(self, JIST_MEMORY_PROCESSES, -(int64_t)bytes);
     pool_free(&self->memory, saved, bytes);
 }
 

@@ -12,13 +12,13 @@ waiter *jist_new_waiter(worker *self, const char *what, const char *name, size_t
         .entity = self->current.target, .what = what, .name = name, .place_count = (uint32_t)places, .size = size};
     for (size_t i = 0; i < places; i++)
         made->places[i] = (wait_place){.owner = made};
-    count_memory(self, JIST_MEMORY_FRAMES, (int64_t)size);
+    count_memory(self, JIST_MEMORY_PROCESSES, (int64_t)size);
     return made;
 }
 
 void jist_free_waiter(worker *self, waiter *done)
 {
-    count_memory(self, JIST_MEMORY_FRAMES, -(int64_t)done->size);
+    count_memory(self, JIST_MEMORY_PROCESSES, -(int64_t)done->size);
     pool_free(&self->memory, done, done->size);
 }
 

@@ -81,7 +81,7 @@ jist_histogram *jist_histogram_create(double low, double high, size_t bins)
     return made;
 }
 
-void jist_histogram_free(jist_histogram *histogram)
+void jist_histogram_destroy(jist_histogram *histogram)
 {
     if (histogram)
         jist_free(histogram, histogram_size(histogram->bins));

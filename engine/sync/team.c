@@ -126,7 +126,8 @@ void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watch
     team *crew = &sim->team;
     const jist_config *config = &sim->config;
     pthread_mutex_lock(&crew->lock);
-    crew->interrupted = false;
+    crew->interrupted = crew->overdue = false;
+    int64_t asked_at = 0;
     crew->task = task;
     crew->task_context = context;
     pthread_cond_signal(&crew->for_leader);
@@ -136,8 +137,11 @@ void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watch
             pthread_cond_wait(&crew->for_driver, &crew->lock);
         } else if (pthread_cond_timedwait(&crew->for_driver, &crew->lock, &due) == ETIMEDOUT) {
             pthread_mutex_unlock(&crew->lock);
-            if (!config->progress(config->progress_context, time_reached(sim)))
-                crew->interrupted = true;
+            if (!config->progress(config->progress_context, time_reached(sim)) &&
+                !atomic_exchange(&crew->interrupted, true))
+                asked_at = wall_ns();
+            crew->overdue =
+                crew->interrupted && config->patience > 0 && (double)(wall_ns() - asked_at) * 1e-9 > config->patience;
             pthread_mutex_lock(&crew->lock);
         }
     }

@@ -15,7 +15,8 @@ typedef struct {
     /* The last time that this phase runs. It only falls during the phase. */
     _Alignas(CACHE_SEPARATION) _Atomic jist_time limit;
     _Atomic jist_time end_time;
-    _Atomic bool interrupted;
+    /* Whether the driver has asked to stop, and has run out of patience. */
+    _Atomic bool interrupted, overdue;
     /* Whether each worker can have a processor, so that spinning may pay. */
     bool uncrowded;
     FILE *timeline;

@@ -133,6 +133,7 @@ static void run_from(worker *self, jist_time next, jist_time limit)
 {
     team *crew = &self->sim->team;
     if (UNLIKELY(atomic_load_explicit(&crew->interrupted, memory_order_relaxed))) {
+        jist_heed_interrupt();
         jist_stop_phase(self, time_after(later(next, self->current.time), self->sim->horizon));
         limit = earlier(limit, crew->limit);
     }

@@ -1,4 +1,5 @@
-/** @file Agendas, actions, triggers and populations, after the Tortuga framework.
+/** @file
+ * Agendas, actions, triggers and populations, after the Tortuga framework.
  *
  * A class with an AGENDA() item lives as one function, `C_on_agenda`, which `C_start(ref)` begins at
  * local time. The entity is destroyed when it returns. It waits with jist_wait(), or with the functions
@@ -41,7 +42,7 @@ JIST_API void jist_note_write(const void *address);
 typedef enum { JIST_WOKE_BY_TIME, JIST_WOKE_BY_ACTION, JIST_WOKE_BY_TRIGGER } jist_wake_cause;
 
 typedef struct {
-    jist_wake_cause reason;
+    jist_wake_cause cause;
     /** The constant `C_m_action` of the action method, or the index of the first true trigger. */
     int which;
 } jist_wake_reason;

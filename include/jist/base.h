@@ -1,4 +1,5 @@
-/** @file The types that every other engine header builds on. */
+/** @file
+ * The types that every other engine header builds on. */
 #ifndef JIST_BASE_H
 #define JIST_BASE_H
 
@@ -21,8 +22,11 @@
 #endif
 /* clang-format on */
 
-/* Ends a struct that callers fill in, so that later versions can add fields without moving any. Leave it zero. */
-#define JIST_ROOM_TO_GROW_ void *reserved_[12]
+/* Ends a struct that is compiled into callers, so that later versions can add fields without moving any. Leave it zero.
+ */
+#define JIST_ROOM_TO_GROW_(words) void *reserved_[words]
+#define JIST_ROOM_IS_USED_(options) \
+    (__builtin_memcmp((options)->reserved_, (void *[16]){0}, sizeof(options)->reserved_) != 0)
 
 /** A count of ticks: an instant, from 0, or a duration. The model chooses what a tick means. */
 typedef int64_t jist_time;

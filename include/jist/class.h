@@ -1,4 +1,5 @@
-/** @file Declaring classes of entities, whose methods are events.
+/** @file
+ * Declaring classes of entities, whose methods are events.
  *
  *     typedef struct { int greeted; } greeter;
  *     JIST_CLASS(greeter, EVENT(hello, (int, left)), BLOCKING(int, count), FIELD(int, greeted));
@@ -8,15 +9,14 @@
  *
  * The list holds up to 32 of these, with up to 8 arguments a method:
  *
- * | Item | You write | You get |
- * |---|---|---|
- * | `EVENT(m, (T, a)...)` | `void C_on_m(C *, T a...)` | `C_m(ref, a...)` queues the call at local time.
- * `C_m_after(ref, delay, a...)` queues it later, within the group, and returns a jist_timer. | | `BLOCKING(R, m, (T,
- * a)...)` | `R C_on_m(C *, T a...)` | `R C_m(ref, a...)` waits for the result. `C_m_try(ref, &result, a...)` returns
- * the text given to jist_throw(), or NULL. | | `AGENDA()` | `void C_on_agenda(C *)` | `C_start(ref)`; see
- * <jist/agenda.h> | | `ACTION(m, (T, a)...)` | as for EVENT | as for EVENT, and the constant `C_m_action` | | `FIELD(T,
- * f)` | a member `T f` | an entry in the reflection tables | | `DESTROY()` | `void C_on_destroy(C *)` | a call when the
- * entity or the simulation is destroyed |
+ * - `EVENT(m, (T, a)...)`: you write `void C_on_m(C *, T a...)`. `C_m(ref, a...)` queues the call at local
+ *   time. `C_m_after(ref, delay, a...)` queues it later, within the group, and returns a jist_timer.
+ * - `BLOCKING(R, m, (T, a)...)`: you write `R C_on_m(C *, T a...)`. `R C_m(ref, a...)` waits for the
+ *   result. `C_m_try(ref, &result, a...)` returns the text given to jist_throw(), or NULL.
+ * - `AGENDA()`: you write `void C_on_agenda(C *)`, which `C_start(ref)` begins. See agenda.h.
+ * - `ACTION(m, (T, a)...)`: as EVENT, and also gives the constant `C_m_action`.
+ * - `FIELD(T, f)`: enters the member `T f` in the reflection tables.
+ * - `DESTROY()`: you write `void C_on_destroy(C *)`, which runs when the entity or the simulation is destroyed.
  *
  * Each class also gets the handle type `C_ref`, the table `C_class`, and `C_create(&state)`,
  * `C_create_in(group, &state)`, `C_this()`, `C_state(ref)` and `C_destroy(ref)`.
@@ -25,10 +25,10 @@
  * read until it returns. A jist_timeless goes by reference. Other pointers do not compile, because
  * they would let one entity see another's future; a struct must not hide any.
  *
- * The macros are C. C++ can include these headers and call every function.
- *
  * Results go the same way. A returned string, byte array or error text holds until the caller blocks
  * again or ends. A returned jist_timeless hands its reference to the caller.
+ *
+ * The macros are C. C++ can include these headers and call every function.
  */
 #ifndef JIST_CLASS_H
 #define JIST_CLASS_H

@@ -1,4 +1,5 @@
-/** @file Looking into a run: causality traces, an event hook and a profile. Each is switched on in
+/** @file
+ * Looking into a run: causality traces, an event hook and a profile. Each is switched on in
  *  jist_config. A run with none of them uses an event loop that knows nothing of them. */
 #ifndef JIST_DEBUG_H
 #define JIST_DEBUG_H
@@ -24,7 +25,7 @@ struct jist_event_info {
  *  does not fit is cut. */
 JIST_API void jist_format_values(char *text, size_t size, const jist_value_info *values, const void *block);
 
-/** Writes to the log the chain of events that led to the running one. Needs `trace_depth`. */
+/** Writes to the log the chain of events that led to the running one. Needs `cause_depth`. */
 JIST_API void jist_log_causes(void);
 
 typedef struct {
@@ -32,6 +33,7 @@ typedef struct {
     char name[128];
     uint64_t events;
     double seconds;
+    JIST_ROOM_TO_GROW_(4);
 } jist_profile_entry;
 
 /** Stores up to `capacity` entries, the most time first, and returns how many there are. Needs `profile`. */
@@ -40,11 +42,9 @@ JIST_API size_t jist_sim_profile(const jist_sim *sim, jist_profile_entry *entrie
 typedef enum {
     JIST_MEMORY_ENTITIES,
     JIST_MEMORY_EVENTS,
-    /** Blocked processes. */
-    JIST_MEMORY_FRAMES,
-    /** Timeless objects. */
-    JIST_MEMORY_MESSAGES,
-    JIST_MEMORY_KINDS,
+    /** Those that are blocked. */
+    JIST_MEMORY_PROCESSES,
+    JIST_MEMORY_TIMELESS,
 } jist_memory_kind;
 
 typedef struct {

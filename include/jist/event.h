@@ -1,4 +1,5 @@
-/** @file What running model code can ask of the engine. Call these only inside a simulation. */
+/** @file
+ * What running model code can ask of the engine. Call these only inside a simulation. */
 #ifndef JIST_EVENT_H
 #define JIST_EVENT_H
 
@@ -69,7 +70,12 @@ JIST_API jist_time_text jist_format_time(jist_time time);
 /** Abandons the event and fails the run, with a message that gains time, entity and method. */
 JIST_API JIST_NORETURN void jist_fail(const char *format, ...) JIST_PRINTF(1);
 
+/** Fails the run unless the condition holds. */
 #define JIST_REQUIRE(condition, ...) (__builtin_expect(!(condition), 0) ? jist_fail(__VA_ARGS__) : (void)0)
+
+/** For code that may compute for long within one event: abandons the event if an interrupted run is out of
+ *  `patience`. It costs next to nothing, and outside a simulation it does nothing. */
+JIST_API void jist_heed_interrupt(void);
 
 /** Memory from the running worker's pool, aligned to 16 bytes from that size on. These never return
  *  NULL: running out fails the run. Free with the size that was asked for, on any worker. */

@@ -1,4 +1,5 @@
-/** @file The JiST discrete-event engine. A model includes this header and no other. */
+/** @file
+ * The JiST discrete-event engine. A model includes this header and no other. */
 #ifndef JIST_JIST_H
 #define JIST_JIST_H
 

@@ -1,4 +1,5 @@
-/** @file Groups, distances and batches: how a model tells the engine what can run in parallel.
+/** @file
+ * Groups, distances and batches: how a model tells the engine what can run in parallel.
  *
  * Entities of one group share a worker and may call each other at once. A call to another group must
  * lie at least the lookahead after the event that makes it, at every thread count. Most models need
@@ -41,6 +42,7 @@ typedef struct {
     void (*run)(void *data);
     /** If not NULL, gets each copy that the simulation is destroyed with. */
     void (*discard)(void *data);
+    JIST_ROOM_TO_GROW_(4);
 } jist_batch;
 
 /** Sends a copy of `data` to each of `count` workers, to run after `delay`, which must cover the

@@ -1,4 +1,5 @@
-/** @file Processes: code that waits, written as plain loops and calls.
+/** @file
+ * Processes: code that waits, written as plain loops and calls.
  *
  * Any event can block, at any depth of calls. Its live stack is then copied to the heap, and other
  * events use the same addresses until it resumes. So **never let other code hold a pointer to a local

@@ -1,4 +1,5 @@
-/** @file Random numbers. Each entity has a stream of its own, fixed by the seed and its id, so what
+/** @file
+ * Random numbers. Each entity has a stream of its own, fixed by the seed and its id, so what
  *  one entity draws never changes what another does. A parameter out of range fails the run. */
 #ifndef JIST_RANDOM_H
 #define JIST_RANDOM_H

@@ -1,4 +1,5 @@
-/** @file The tables that JIST_CLASS fills: classes, their methods, and the types of arguments. */
+/** @file
+ * The tables that JIST_CLASS fills: classes, their methods, and the types of arguments. */
 #ifndef JIST_REFLECT_H
 #define JIST_REFLECT_H
 
@@ -24,6 +25,7 @@ typedef struct {
     const char *name, *type_name;
     jist_type type;
     uint32_t offset, size;
+    JIST_ROOM_TO_GROW_(2);
 } jist_value_info;
 
 typedef struct {
@@ -34,6 +36,7 @@ typedef struct {
     bool blocking;
     jist_value_info result;
     void (*invoke)(void *self, const void *arguments, void *result);
+    JIST_ROOM_TO_GROW_(4);
 } jist_method;
 
 /** A class of entities, or an interface. Both lists end with an entry whose name is NULL. */
@@ -45,6 +48,7 @@ typedef struct {
     const jist_value_info *fields;
     void (*destroy)(void *self);
     uint32_t first_method_; /* private */
+    JIST_ROOM_TO_GROW_(8);
 } jist_class;
 
 /** The classes and interfaces that the program has loaded, by index from 0; NULL past the last. */

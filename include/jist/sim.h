@@ -1,4 +1,5 @@
-/** @file Making, running and freeing a simulation: the functions that a driver calls.
+/** @file
+ * Making, running and freeing a simulation: the functions that a driver calls.
  *
  * Call them from outside the simulation, from one thread at a time. Simulations share nothing, so
  * several can run side by side. All model code runs on the simulation's own threads. */
@@ -50,16 +51,22 @@ typedef struct {
     /** Called about ten times a second on the thread that waits for the run. False interrupts. */
     bool (*progress)(void *context, jist_time now);
     void *progress_context;
+    /** An interrupted run goes on to a point from which it can be continued. If that takes more than this many
+     *  seconds, it is cut off wherever it is, and can then only be looked at and destroyed. By default never. */
+    double patience;
     /** Debugging; see <jist/debug.h>. The number of ancestors that each event remembers, for errors and
      *  jist_log_causes(), and whether that includes the declared fields of their entities. */
-    unsigned trace_depth;
-    bool trace_fields;
+    unsigned cause_depth;
+    bool cause_fields;
     /** Count events and time by method, and memory by kind. */
     bool profile;
     void (*hook)(void *context, const jist_event_info *event);
     void *hook_context;
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } jist_config;
+
+/** Why jist_sim_create() would refuse a configuration, or NULL. */
+JIST_API const char *jist_config_error(const jist_config *config);
 
 /** `config` may be NULL. Its strings and files must outlive the simulation. */
 JIST_API jist_status jist_sim_create(const jist_config *config, jist_sim **sim);
@@ -82,7 +89,7 @@ JIST_API jist_status jist_sim_run_until(jist_sim *sim, jist_time time);
  *  run has reached that. */
 JIST_API jist_time jist_sim_now(const jist_sim *sim);
 
-/** Why the simulation failed, or "". A failed simulation can only be destroyed. */
+/** Why the simulation failed or was cut off, or "". It cannot go on after that. */
 JIST_API const char *jist_sim_error(const jist_sim *sim);
 
 JIST_API unsigned jist_sim_threads(const jist_sim *sim);
@@ -91,6 +98,7 @@ JIST_API unsigned jist_sim_threads(const jist_sim *sim);
 typedef struct {
     uint64_t events;
     double waiting_seconds;
+    JIST_ROOM_TO_GROW_(6);
 } jist_worker_stats;
 
 JIST_API jist_worker_stats jist_sim_worker_stats(const jist_sim *sim, unsigned worker);

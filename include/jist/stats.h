@@ -1,4 +1,5 @@
-/** @file Statistics for a model's results. Keep each in the state of one entity or group, and merge
+/** @file
+ * Statistics for a model's results. Keep each in the state of one entity or group, and merge
  *  them in a fixed order at the end, and they are the same at every thread count. */
 #ifndef JIST_STATS_H
 #define JIST_STATS_H
@@ -38,7 +39,7 @@ typedef struct jist_histogram jist_histogram;
 
 /** Call it inside a simulation. The result may be read and freed outside. */
 JIST_API jist_histogram *jist_histogram_create(double low, double high, size_t bins);
-JIST_API void jist_histogram_free(jist_histogram *histogram);
+JIST_API void jist_histogram_destroy(jist_histogram *histogram);
 JIST_API void jist_histogram_add(jist_histogram *histogram, double value);
 /** Both must have the same bins. */
 JIST_API void jist_histogram_merge(jist_histogram *histogram, const jist_histogram *other);

@@ -1,4 +1,5 @@
-/** @file Channels, locks, semaphores, barriers and monitors, in simulation time.
+/** @file
+ * Channels, locks, semaphores, barriers and monitors, in simulation time.
  *
  * Each is an entity of its creator's group: free it with `jist_destroy(x.handle)`, or leave that to the
  * end. Any group may use it; from another, each way takes the lookahead, and a timeout starts on

@@ -1,4 +1,5 @@
-/** @file Timeless objects: immutable, counted, and passed between entities by reference.
+/** @file
+ * Timeless objects: immutable, counted, and passed between entities by reference.
  *
  * A method borrows its timeless arguments for the length of the event, and retains those that it
  * keeps. Release every reference by the time the simulation is destroyed. */

@@ -1,4 +1,5 @@
-/** @file The types that every other header of the network simulator builds on. */
+/** @file
+ * The types that every other header of the network simulator builds on. */
 #ifndef SWANS_BASE_H
 #define SWANS_BASE_H
 

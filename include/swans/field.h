@@ -1,4 +1,5 @@
-/** @file Models of the field: how signals weaken, and how nodes move. */
+/** @file
+ * Models of the field: how signals weaken, and how nodes move. */
 #ifndef SWANS_FIELD_H
 #define SWANS_FIELD_H
 
@@ -12,7 +13,7 @@ typedef struct {
     void (*attenuate)(const void *config, double wavelength, double *values, size_t count);
     /** A distance beyond which less than this share arrives. */
     double (*reach)(const void *config, double wavelength, double share);
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } swans_path_loss_model;
 
 /** Straight motion from `from`, at `start`, until just before `end`. */
@@ -46,9 +47,9 @@ typedef struct {
      *  first call gets a leg from 0 to 0 at the node's place. NULL means that nodes stand still. */
     void (*next_leg)(swans_motion *motion);
     /** A time after `now`, which lies in the current leg, before which the node will not be on and more
-     *  than `distance` from where it is now. The later it is, the faster the run. */
+     *  than `distance` from where it is now. Required with `next_leg`. The later, the faster the run. */
     jist_time (*stays_until)(const swans_motion *motion, jist_time now, double distance);
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } swans_mobility_model;
 
 static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)

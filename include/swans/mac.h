@@ -1,4 +1,5 @@
-/** @file Medium access: what a MAC model provides, and what it can ask of its radio. */
+/** @file
+ * Medium access: what a MAC model provides, and what it can ask of its radio. */
 #ifndef SWANS_MAC_H
 #define SWANS_MAC_H
 
@@ -26,7 +27,9 @@ typedef struct {
     /** Optional, and only after swans_radio_listen(): others have made the medium busy, or left it idle.
      *  When a frame ends, `receive` comes first. */
     void (*carrier)(swans_layer *self, bool busy);
-    JIST_ROOM_TO_GROW_;
+    /** What its frames are in a capture, as a LINKTYPE_ number of the pcap format. By default USER0. */
+    uint16_t link_type;
+    JIST_ROOM_TO_GROW_(12);
 } swans_mac_model;
 
 typedef enum {

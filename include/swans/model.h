@@ -1,4 +1,5 @@
-/** @file Describing a model, and what its layer on a node can do.
+/** @file
+ * Describing a model, and what its layer on a node can do.
  *
  * A model is a constant table, registered with SWANS_REGISTER. Each node that uses it gets a *layer*: a
  * struct of the model's own that begins with a swans_layer and starts as zero. All layers of a node
@@ -51,35 +52,41 @@ typedef struct {
     /** The default as a scenario would write it, but with [] for a list. NULL leaves zero. */
     const char *fallback;
     /** The bounds of a number. */
-    double least, most;
+    double min, max;
     const char *unit, *help;
+    /* private: what the member is, to be checked against `type` */
+    uint32_t size_;
+    bool is_real_;
+    JIST_ROOM_TO_GROW_(2);
 } swans_parameter;
 
 /** A row of a parameter table, for the member `name` of the model's configuration struct. */
-#define SWANS_PARAMETER(config, name, type, fallback, least, most, unit, help) \
-    {                                                                          \
-#name, type, offsetof(config, name), fallback, least, most, unit, help \
+#define SWANS_PARAMETER(config, name, type, fallback, min, max, unit, help)                                 \
+    {                                                                                                       \
+        (#name), type, offsetof(config, name), fallback, min, max, unit, help, sizeof(((config *)0)->name), \
+            __builtin_classify_type(((config *)0)->name) == __builtin_classify_type(0.0)                    \
     }
 
 /** A sum over all nodes, which the results show at `path`, such as "routing.requests". Those under
  *  "drops." are the reasons for swans_drop(). Counters of the same path add up. */
 typedef struct {
     const char *path, *help;
+    JIST_ROOM_TO_GROW_(2);
 } swans_counter;
 
 typedef enum {
     SWANS_PATH_LOSS,
     SWANS_MOBILITY,
-    SWANS_RADIO,
+    SWANS_RADIO, /**< Built in only. */
     SWANS_MAC,
-    SWANS_NETWORK,
+    SWANS_NETWORK, /**< Built in only. */
     SWANS_ROUTING,
     SWANS_TRANSPORT,
     SWANS_APPLICATION,
 } swans_kind;
 
-/** What all models have. The kinds that need more begin their own table with this one. All but `kind`
- *  and `name` are optional. */
+/** What all models have. The kinds that need more begin their own table with this one. `kind` and `name` are
+ *  required, and `config_size` if there are parameters. */
 typedef struct {
     swans_kind kind;
     const char *name, *help;
@@ -101,17 +108,18 @@ typedef struct {
     void (*receive)(swans_layer *self, const swans_ip *packet, swans_hop from);
     /** Runs as a process of its own once all layers have started, and may block. See <swans/socket.h>. */
     void (*main)(swans_layer *self);
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } swans_model;
 
-/** Makes a model known to scenarios. `model` must last as long as the process. */
-SWANS_API void swans_register(const swans_model *model);
+/** Makes a model known to scenarios. It begins a table of `table_size` bytes, which must last as long as the
+ *  process. If that is faulty or its name is taken, swans_load_plugin() or else swans_create() says so. */
+SWANS_API void swans_register(const swans_model *model, size_t table_size);
 
 /** Registers a table that is, or begins with, a swans_model when the program or plug-in is loaded. */
 #define SWANS_REGISTER(table)                                                \
     __attribute__((constructor)) static void swans_register_##table##_(void) \
     {                                                                        \
-        swans_register((const swans_model *)&(table));                       \
+        swans_register((const swans_model *)&(table), sizeof(table));        \
     }                                                                        \
     struct swans_wants_a_semicolon_
 

@@ -1,4 +1,5 @@
-/** @file The network layer, as applications and routing protocols use it. Packets are borrowed. */
+/** @file
+ * The network layer, as applications and routing protocols use it. Packets are borrowed. */
 #ifndef SWANS_NET_H
 #define SWANS_NET_H
 
@@ -49,7 +50,7 @@ typedef struct {
     bool (*link_failed)(swans_layer *self, const swans_ip *packet, swans_hop to);
     /** The neighbour has acknowledged the packet. */
     void (*link_confirmed)(swans_layer *self, const swans_ip *packet, swans_hop to);
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } swans_routing_model;
 
 /** Whether the MAC of this interface reports on unicast packets, by `link_failed` and `link_confirmed`. */

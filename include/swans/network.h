@@ -1,4 +1,5 @@
-/** @file Making a network from a scenario, running it and reading its results: what a driver calls.
+/** @file
+ * Making a network from a scenario, running it and reading its results: what a driver calls.
  *
  * Use a network from one thread at a time. Networks share nothing, so several can run side by side.
  * `error` may be NULL everywhere. */
@@ -20,18 +21,21 @@ typedef struct {
     /** Called about ten times a second on the thread that waits for the run. False interrupts. */
     bool (*progress)(void *context, double seconds_done, double duration);
     void *progress_context;
+    /** As in jist_config: the seconds after which a run that is slow to stop is cut off for good. */
+    double patience;
     /** Files to write: a capture of the frames on the air, and a log of events, as CSV or, if its name
-     *  ends in ".jsonl", as JSON Lines. They take their names when the run ends or is interrupted. */
+     *  ends in ".jsonl", as JSON Lines. They take their names when the run ends or is interrupted, or
+     *  when a network that has run is destroyed. */
     const char *pcap, *event_log;
     /** The names of the nodes that those two cover, with commas between them. By default all. */
     const char *watched_nodes;
     /** Adds time by event and memory by kind to the results. */
     bool profile;
     /** How many of the events that led to a failure its message lists. */
-    unsigned trace_depth;
+    unsigned cause_depth;
     /** Lets the scenario start real programs, which can do to files all that the caller can. */
     bool allow_exec;
-    JIST_ROOM_TO_GROW_;
+    JIST_ROOM_TO_GROW_(12);
 } swans_options;
 
 /** Checks the whole scenario, reads the files that it names, and builds the nodes. `options` may be NULL. */

@@ -1,4 +1,5 @@
-/** @file Packets: immutable chains of headers, shared by all who hold them.
+/** @file
+ * Packets: immutable chains of headers, shared by all who hold them.
  *
  * A header is a struct that begins with a swans_packet. Each function *borrows* the packets that it is
  * given: whoever creates or retains one releases it, and a layer retains what it keeps past a call. */
@@ -17,6 +18,7 @@ typedef struct {
     /** Writes the header as it is on the wire, for captures; NULL leaves zeros. The payload already
      *  follows it in `bytes`. `ip` is the nearest IP header outside it, or NULL. */
     void (*write)(const swans_packet *header, const swans_ip *ip, uint8_t *bytes);
+    JIST_ROOM_TO_GROW_(4);
 } swans_packet_type;
 
 struct swans_packet {
@@ -73,6 +75,7 @@ struct swans_ip {
     /** Not on the wire: how often it has been forwarded, and whether it counts as routing traffic. */
     uint8_t forwards;
     bool is_routing;
+    uint8_t reserved_[9];
 };
 
 enum { SWANS_IP_HEADER_SIZE = 20, SWANS_EVERY_INTERFACE = 255 };

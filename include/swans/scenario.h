@@ -1,4 +1,5 @@
-/** @file A scenario: a tree of settings, from a Lua file or from a C driver. The keys are the same
+/** @file
+ * A scenario: a tree of settings, from a Lua file or from a C driver. The keys are the same
  *  either way, and are checked when a network is made from it. */
 #ifndef SWANS_SCENARIO_H
 #define SWANS_SCENARIO_H
@@ -27,7 +28,7 @@ SWANS_API swans_status swans_scenario_append(swans_scenario *scenario, swans_err
                                              const char *format, ...) JIST_PRINTF(4);
 
 /** Accepts NULL. Networks made from the scenario do not need it. */
-SWANS_API void swans_scenario_free(swans_scenario *scenario);
+SWANS_API void swans_scenario_destroy(swans_scenario *scenario);
 
 JIST_END_C_
 

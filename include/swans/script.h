@@ -1,4 +1,5 @@
-/** @file Lua scripts that drive the engine, and plug-ins.
+/** @file
+ * Lua scripts that drive the engine, and plug-ins.
  *
  * A script reaches every class that the process has loaded through the reflection tables. Unlike a
  * scenario it is a program, with all of Lua's libraries. */

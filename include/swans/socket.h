@@ -1,4 +1,5 @@
-/** @file Blocking UDP and TCP sockets, for an application that is a sequential function: the `main` of
+/** @file
+ * Blocking UDP and TCP sockets, for an application that is a sequential function: the `main` of
  *  its model, and any threads that this starts with jist_thread_start().
  *
  * They behave as on Linux, but a function returns an error as a negative `errno` value. A call that

@@ -1,4 +1,5 @@
-/** @file Studies: many runs of one scenario, kept in an SQLite database, and pages that show them. */
+/** @file
+ * Studies: many runs of one scenario, kept in an SQLite database, and pages that show them. */
 #ifndef SWANS_STUDY_H
 #define SWANS_STUDY_H
 
@@ -9,10 +10,11 @@ JIST_BEGIN_C_
 /** A way for the processes of one sweep to talk, such as MPI. */
 typedef struct {
     unsigned rank, size;
-    void (*send)(unsigned to, const char *text);
+    void (*send)(void *context, unsigned to, const char *text);
     /** A message that has come, for the caller to free(), or NULL at once. */
-    char *(*receive)(unsigned *from);
-    void (*finish)(void);
+    char *(*receive)(void *context, unsigned *from);
+    void *context;
+    JIST_ROOM_TO_GROW_(4);
 } swans_cluster;
 
 /** Zero means the default in every field. Lists end with NULL. */
@@ -21,14 +23,14 @@ typedef struct {
     const char *const *varied;
     /** Seeds count up from the scenario's. The default is 1. */
     unsigned seeds;
-    /** Adds seeds to a combination, up to `most_seeds` (100), until each measure's interval is within this
+    /** Adds seeds to a combination, up to `max_seeds` (100), until each measure's interval is within this
      *  share of its mean. */
     double precision;
-    unsigned most_seeds;
+    unsigned max_seeds;
     /** The paths of the results to tabulate, with commas between them. */
     const char *measures;
-    /** The processors and bytes that the runs may use together: all that are available. */
-    unsigned processors;
+    /** The threads and bytes that the runs may use together: all that are available. */
+    unsigned threads;
     size_t memory;
     /** The plug-ins that were loaded, which count as inputs. */
     const char *const *plugins;
@@ -40,12 +42,12 @@ typedef struct {
     FILE *log;
     /** Every rank makes the same call, and only rank 0 touches the database. */
     const swans_cluster *cluster;
-    JIST_ROOM_TO_GROW_;
-} swans_sweep_options;
+    JIST_ROOM_TO_GROW_(12);
+} swans_study_options;
 
 /** Does the runs that the database lacks, each in a process forked from the caller's. If some fail, they
- *  are recorded, the rest go on, and the result is SWANS_FAILED. */
-SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_sweep_options *options,
+ *  are recorded, the rest go on, and the result is SWANS_FAILED. `options` may be NULL. */
+SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_study_options *options,
                                    const char *database, swans_error *error);
 
 typedef enum { SWANS_AS_TEXT, SWANS_AS_CSV, SWANS_AS_JSON } swans_table_format;
@@ -53,13 +55,14 @@ typedef enum { SWANS_AS_TEXT, SWANS_AS_CSV, SWANS_AS_JSON } swans_table_format;
 /** The last sweep of a database: means with Student-t 95% intervals. */
 SWANS_API swans_status swans_print_study(const char *database, swans_table_format format, FILE *to, swans_error *error);
 
-/** Runs one stored run again, or all of the last sweep if `run` is 0, and says to `log` how each compares.
- *  A result that differs is SWANS_FAILED, and an input that has changed SWANS_BAD_INPUT. */
-SWANS_API swans_status swans_verify_study(const char *database, uint64_t run, bool allow_exec, FILE *log,
+/** Runs one stored run again, or all of the last sweep if `run` is 0, and says to the log how each compares.
+ *  A result that differs is SWANS_FAILED, and an input that has changed SWANS_BAD_INPUT. Of the options,
+ *  which may be NULL, it uses `threads`, `allow_exec`, `progress` and `log`. */
+SWANS_API swans_status swans_verify_study(const char *database, uint64_t run, const swans_study_options *options,
                                           swans_error *error);
 
-/** Stores the JSON that `jist-bench` or `swans run` printed. `name` and `version` may be NULL. */
-SWANS_API swans_status swans_record_benchmark(const char *database, FILE *json, const char *name, const char *version,
+/** Stores the JSON that `jist-bench` or `swans run` printed. `name` and `label`, the version measured, may be NULL. */
+SWANS_API swans_status swans_record_benchmark(const char *database, FILE *json, const char *name, const char *label,
                                               swans_error *error);
 
 /** One page, which needs no network, of the last sweep and all benchmarks. */

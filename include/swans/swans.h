@@ -1,4 +1,5 @@
-/** @file The SWANS wireless network simulator. A driver or a model includes this header and no other. */
+/** @file
+ * The SWANS wireless network simulator. A driver or a model includes this header and no other. */
 #ifndef SWANS_SWANS_H
 #define SWANS_SWANS_H
 

@@ -1,4 +1,5 @@
-/** @file UDP. Every node has it. */
+/** @file
+ * UDP. Every node has it. */
 #ifndef SWANS_UDP_H
 #define SWANS_UDP_H
 

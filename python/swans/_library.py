@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 POINTER = c.c_void_p
-ROOM_TO_GROW = ("reserved", POINTER * 12)
 
 # The build writes where the library is, relative to this folder. Plug-ins need its symbols.
 _HERE = Path(__file__).resolve().parent
@@ -23,6 +22,10 @@ class Error(Exception):
 
 class BadInput(Error, ValueError):
     """A scenario, a file that it names, or an argument is wrong."""
+
+
+def room_to_grow(words: int) -> tuple[str, Any]:
+    return "reserved", POINTER * words
 
 
 def function(name: str, result: Any, *arguments: Any) -> Any:

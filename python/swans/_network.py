@@ -8,22 +8,23 @@ import threading
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._library import POINTER, ROOM_TO_GROW, BadInput, Error, call_with_error, catching_interrupts, function
+from ._library import POINTER, BadInput, Error, call_with_error, catching_interrupts, function, room_to_grow
 
 StrPath = str | os.PathLike[str]
 Progress = c.CFUNCTYPE(c.c_bool, POINTER, c.c_double, c.c_double)
 
 
 class _Options(c.Structure):
-    _fields_ = [("threads", c.c_uint), ("progress", Progress), ("progress_context", POINTER), ("pcap", c.c_char_p),
+    _fields_ = [("threads", c.c_uint), ("progress", Progress), ("progress_context", POINTER), ("patience", c.c_double),
+                ("pcap", c.c_char_p),
                 ("event_log", c.c_char_p), ("watched_nodes", c.c_char_p), ("profile", c.c_bool),
-                ("trace_depth", c.c_uint), ("allow_exec", c.c_bool), ROOM_TO_GROW]
+                ("cause_depth", c.c_uint), ("allow_exec", c.c_bool), room_to_grow(12)]
 
 
 _scenario_create = function("swans_scenario_create", POINTER)
 _scenario_load = function("swans_scenario_load", c.c_int, c.c_char_p, POINTER, POINTER)
 _scenario_set = function("swans_scenario_set", c.c_int, POINTER, POINTER, c.c_char_p, c.c_char_p)
-_scenario_free = function("swans_scenario_free", None, POINTER)
+_scenario_destroy = function("swans_scenario_destroy", None, POINTER)
 _create = function("swans_create", c.c_int, POINTER, POINTER, POINTER, POINTER)
 _destroy = function("swans_destroy", None, POINTER)
 _run_until = function("swans_run_until", c.c_int, POINTER, c.c_double, POINTER)
@@ -65,7 +66,7 @@ class Network:
         self._handle = POINTER()
         self._interrupted = [threading.Event()]
         interrupted = self._interrupted
-        self._options = _Options(threads, Progress(lambda *_: not interrupted[0].is_set()), None,
+        self._options = _Options(threads, Progress(lambda *_: not interrupted[0].is_set()), None, 0,
                                  os.fsencode(pcap) if pcap else None, os.fsencode(log) if log else None,
                                  allow_exec=allow_exec)
         source = POINTER(_scenario_create() if isinstance(scenario, Mapping) else None)
@@ -77,7 +78,7 @@ class Network:
                     _set(source, key, value)
             call_with_error(_create, source, c.byref(self._options), c.byref(self._handle))
         finally:
-            _scenario_free(source)
+            _scenario_destroy(source)
 
     def _open(self) -> POINTER:
         if not self._handle:

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from ._library import POINTER, function
+from ._library import POINTER, function, room_to_grow
 
 
 class Type(enum.IntEnum):
@@ -14,12 +14,13 @@ class Type(enum.IntEnum):
 
 
 class Value(c.Structure):
-    _fields_ = [("name", c.c_char_p), ("type_name", c.c_char_p), ("type", c.c_int), ("offset", c.c_uint32), ("size", c.c_uint32)]
+    _fields_ = [("name", c.c_char_p), ("type_name", c.c_char_p), ("type", c.c_int), ("offset", c.c_uint32), ("size", c.c_uint32),
+                room_to_grow(2)]
 
 
 class Method(c.Structure):
     _fields_ = [("name", c.c_char_p), ("arguments", c.POINTER(Value)), ("arguments_size", c.c_uint32),
-                ("blocking", c.c_bool), ("result", Value), ("invoke", POINTER)]
+                ("blocking", c.c_bool), ("result", Value), ("invoke", POINTER), room_to_grow(4)]
 
 
 class Class(c.Structure):

@@ -6,7 +6,7 @@ import threading
 import traceback
 from collections.abc import Callable
 
-from ._library import POINTER, ROOM_TO_GROW, BadInput, Error, catching_interrupts, function
+from ._library import POINTER, BadInput, Error, catching_interrupts, function, room_to_grow
 
 
 class Operation(enum.IntEnum):
@@ -27,8 +27,8 @@ class _Config(c.Structure):
     _fields_ = [("seed", c.c_uint64), ("threads", c.c_uint), ("expected_groups", c.c_size_t), ("lookahead", c.c_int64),
                 ("hop", c.c_int64), ("max_distance", c.c_uint), ("unit_ticks", c.c_int64), ("unit_name", c.c_char_p),
                 ("output", POINTER), ("log", POINTER), ("max_depth", c.c_uint32), ("stack_size", c.c_size_t),
-                ("progress", Progress), ("progress_context", POINTER), ("trace_depth", c.c_uint),
-                ("trace_fields", c.c_bool), ("profile", c.c_bool), ("hook", POINTER), ("hook_context", POINTER), ROOM_TO_GROW]
+                ("progress", Progress), ("progress_context", POINTER), ("patience", c.c_double), ("cause_depth", c.c_uint),
+                ("cause_fields", c.c_bool), ("profile", c.c_bool), ("hook", POINTER), ("hook_context", POINTER), room_to_grow(12)]
 
 
 _sim_create = function("jist_sim_create", c.c_int, POINTER, POINTER)

@@ -180,7 +180,7 @@ def destroy(entity: Entity) -> None:
     ask(Operation.DESTROY, entity=entity._handle)
 
 
-def id_of(entity: Entity) -> int:
+def id(entity: Entity) -> int:
     return int(ask(Operation.ID, entity=entity._handle).number)
 
 
@@ -214,9 +214,9 @@ def stop_at(time: int) -> None:
     ask(Operation.END_AT, number=_time(time))
 
 
-def random() -> int:
-    """64 bits from the running entity's stream."""
-    return int(ask(Operation.RANDOM).number) % 2**64
+def random() -> float:
+    """A number in [0, 1) from the running entity's stream."""
+    return (int(ask(Operation.RANDOM).number) % 2**64 >> 11) / 2**53
 
 
 def print(*values: object) -> None:

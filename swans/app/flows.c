@@ -84,7 +84,7 @@ static json_t *describe_flow(const flow *self, jist_time now)
     add_flow(&own, self, now);
     json_t *figures =
         is_udp ? describe_totals(&own)
-               : json_pack("{sI sI sI sf}", "sent", (json_int_t)self->sent, "resent", (json_int_t)self->resent,
+               : json_pack("{sI sI sI sf}", "sent", (json_int_t)self->sent, "retransmissions", (json_int_t)self->resent,
                            "delivered", (json_int_t)self->delivered, "goodput_kbps", own.goodput_kbps);
     if (json_object_update_new(entry, figures) == 0)
         return entry;

@@ -1,5 +1,6 @@
 /* Constant-rate flows of datagrams. */
 #include "app/flows.h"
+#include "net/ip.h"
 #include "record/drops.h"
 
 enum { DISCARD_PORT = 9, FIRST_SOURCE_PORT = 40000, SOURCE_PORTS = 8000 };
@@ -18,18 +19,16 @@ static void settle(void *object)
         return;
     gone->owner->in_flight--;
     uint32_t reason = 0;
-    /* One that vanished for no reason is counted nowhere, so that the sums show the fault. */
     if (!swans_reason_for_loss(&gone->traced, &reason))
-        return;
+        reason = gone->owner->set->network->stacks[0]->ip->first_counter + IP_DROP_UNEXPLAINED;
     gone->owner->dropped++;
     gone->owner->set->drops[reason]++;
 }
 
-static void arrive(void *context, const swans_ip *packet, const swans_udp *header)
+static void arrive(traced_payload *payload, const swans_ip *packet)
 {
-    (void)context;
-    datagram *data = (datagram *)header->packet.payload;
-    if (!data || data->traced.packet.type != &swans_traced_payload_type || atomic_exchange(&data->arrived, true))
+    datagram *data = (datagram *)payload;
+    if (atomic_exchange(&data->arrived, true))
         return;
     flow *owner = data->owner;
     owner->in_flight--;
@@ -50,7 +49,7 @@ static void udp_source_on_send(udp_source *self)
     flow *owner = self->owner;
     const flow_plan *plan = &owner->plan;
     datagram *data = jist_timeless_alloc(sizeof *data, settle);
-    *data = (datagram){{{&swans_traced_payload_type, NULL, plan->size, plan->size}}, owner, jist_now()};
+    *data = (datagram){{{&swans_traced_payload_type, NULL, plan->size, plan->size}, arrive}, owner, jist_now()};
     owner->sent++;
     owner->in_flight++;
     uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + (owner - owner->set->flows) % SOURCE_PORTS);
@@ -70,8 +69,6 @@ static void udp_source_on_send(udp_source *self)
 void swans_start_udp_flow(flow *self)
 {
     node *const *nodes = self->set->network->nodes;
-    jist_visit(nodes[self->plan.to]->entity);
-    swans_udp_bind(ip_layer_of(nodes[self->plan.to]), DISCARD_PORT, arrive, NULL);
     jist_visit(nodes[self->plan.from]->entity);
     jist_sleep(self->plan.start);
     udp_source_send(udp_source_create(&(udp_source){self}));

@@ -53,7 +53,15 @@ swans_status load_scenario(const scenario_arguments *shared, swans_scenario **sc
 /* A whole number from 1 to `most`. Returns an exit status. */
 int parse_count(const command *used, const char *option, const char *text, unsigned most, unsigned *number);
 
-/* A bar on standard error, if that is a terminal. Also turns SIGINT and SIGTERM into a request to stop. */
+/* The seconds that a run has to stop by itself. */
+#define PATIENCE 0.4
+
+/* SIGINT and SIGTERM end the process at once, until it first asks whether one has come. Outputs have no names
+ * before then, and a database is safe at any moment. */
+void catch_signals(void);
+bool stop_is_requested(void);
+
+/* A bar on standard error, if that is a terminal. */
 typedef struct {
     bool visible, drawn;
     double began;

@@ -1,7 +1,6 @@
 #include "cli.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 
 static int list_models(int count, char **arguments);
@@ -65,12 +64,12 @@ static int dispatch(int count, char **arguments)
 
 int main(int count, char **arguments)
 {
-    /* A closed pipe or a limit on file size is then an error of the write, which is reported. */
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    catch_signals();
     int status = dispatch(count, arguments);
+    errno = 0;
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;
-    (void)fprintf(stderr, "swans: cannot write to standard output: %s\n", strerror(errno));
+    (void)fprintf(stderr, "swans: cannot write to standard output: %s\n",
+                  errno ? strerror(errno) : "a write failed; is the disk full, or the pipe closed?");
     return EXIT_FAILURE;
 }

@@ -33,6 +33,18 @@ static void print_name(const char *name)
     putchar('"');
 }
 
+/* False if it was interrupted. */
+static bool print_rows(swans_network *network, double seconds, const swans_point *positions)
+{
+    for (size_t i = 0; i < swans_node_count(network); i++) {
+        if (stop_is_requested())
+            return false;
+        print_name(swans_node_name(network, i));
+        printf(",%.15g,%.6f,%.6f\n", seconds, positions[i].x, positions[i].y);
+    }
+    return true;
+}
+
 static swans_status print_positions(swans_network *network, const char *times, swans_error *error)
 {
     size_t count = swans_node_count(network);
@@ -43,11 +55,11 @@ static swans_status print_positions(swans_network *network, const char *times, s
     }
     puts("node,time_s,x_m,y_m");
     swans_status status = SWANS_OK;
-    for (double seconds = 0; status == SWANS_OK && times && next_time(&times, &seconds);) {
+    for (double seconds = 0; status == SWANS_OK && !ferror(stdout) && times && next_time(&times, &seconds);) {
         status = swans_positions(network, seconds, positions, error);
-        for (size_t i = 0; status == SWANS_OK && i < count; i++) {
-            print_name(swans_node_name(network, i));
-            printf(",%.15g,%.6f,%.6f\n", seconds, positions[i].x, positions[i].y);
+        if (status == SWANS_OK && !print_rows(network, seconds, positions)) {
+            *error = (swans_error){"interrupted: the table is partial"};
+            status = SWANS_INTERRUPTED;
         }
     }
     free(positions);
@@ -78,7 +90,7 @@ static int run(int count, char **arguments)
     if (status == SWANS_OK)
         status = print_positions(network, times, &error);
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return exit_status(status, &error);
 }
 

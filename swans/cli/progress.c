@@ -1,19 +1,9 @@
 #include "cli.h"
 
-#include <signal.h>
-#include <stdatomic.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 30 };
-
-static atomic_bool stop_requested;
-
-static void request_stop(int number)
-{
-    (void)number;
-    stop_requested = true;
-}
 
 static double wall_seconds(void)
 {
@@ -25,10 +15,6 @@ static double wall_seconds(void)
 void progress_begin(progress_bar *bar)
 {
     *bar = (progress_bar){.visible = isatty(STDERR_FILENO), .began = wall_seconds()};
-    /* A second signal ends the process at once. */
-    struct sigaction action = {.sa_handler = request_stop, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
 }
 
 bool progress_update(void *context, double done, double whole)
@@ -45,7 +31,7 @@ bool progress_update(void *context, double done, double whole)
                       seconds / 60 % 60, seconds % 60);
         bar->drawn = true;
     }
-    return !stop_requested;
+    return !stop_is_requested();
 }
 
 void progress_end(progress_bar *bar)

@@ -28,7 +28,7 @@ static int take_option(void *context, int option, char *value)
     case OPTION_THREADS:
         return parse_count(&run_command, "--threads", value, JIST_MAX_THREADS, &asked->options.threads);
     case OPTION_CAUSES:
-        return parse_count(&run_command, "--causes", value, 32, &asked->options.trace_depth);
+        return parse_count(&run_command, "--causes", value, 32, &asked->options.cause_depth);
     case OPTION_JSON:
         asked->json = true;
         return 0;
@@ -83,7 +83,7 @@ static int run(int count, char **arguments)
         {0},
     };
     progress_bar bar = {0};
-    request asked = {.options = {.progress = progress_update, .progress_context = &bar}};
+    request asked = {.options = {.progress = progress_update, .progress_context = &bar, .patience = PATIENCE}};
     scenario_arguments shared;
     int misuse = parse_arguments(&run_command, count, arguments, options, &shared, take_option, &asked);
     if (misuse)
@@ -97,9 +97,11 @@ static int run(int count, char **arguments)
     swans_status status = load_scenario(&shared, &scenario, &error);
     if (status == SWANS_OK)
         status = swans_create(scenario, &asked.options, &network, &error);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     if (status == SWANS_OK) {
         progress_begin(&bar);
+        /* From here on there are results to show. */
+        stop_is_requested();
         status = asked.report ? swans_run_with_report(network, basename(shared.file), asked.report, &error)
                               : swans_run(network, &error);
         progress_end(&bar);

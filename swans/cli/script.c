@@ -5,13 +5,16 @@
 
 enum { OPTION_THREADS = FIRST_OWN_OPTION, OPTION_SEED, OPTION_LOOKAHEAD, OPTION_CAUSES };
 
+/* A few seconds' worth at Lua's speed. */
+enum { LONGEST_INSTANT_CHAIN = 5000000 };
+
 static int take_option(void *context, int option, char *value)
 {
     jist_config *config = context;
     if (option == OPTION_THREADS)
         return parse_count(&script_command, "--threads", value, JIST_MAX_THREADS, &config->threads);
     if (option == OPTION_CAUSES)
-        return parse_count(&script_command, "--causes", value, 32, &config->trace_depth);
+        return parse_count(&script_command, "--causes", value, 32, &config->cause_depth);
     char *end = NULL;
     long long number = strtoll(value, &end, 10);
     if (option != OPTION_SEED && option != OPTION_LOOKAHEAD)
@@ -30,7 +33,7 @@ static int take_option(void *context, int option, char *value)
 static bool may_go_on(void *bar, jist_time now)
 {
     (void)now;
-    return progress_update(bar, 0, 0);
+    return progress_update(bar, 0, 0) && !ferror(stdout);
 }
 
 static int run(int count, char **arguments)
@@ -44,14 +47,19 @@ static int run(int count, char **arguments)
         {0},
     };
     progress_bar bar = {0};
-    jist_config config = {.seed = 1, .progress = may_go_on, .progress_context = &bar};
+    jist_config config = {.seed = 1,
+                          .progress = may_go_on,
+                          .progress_context = &bar,
+                          .patience = PATIENCE,
+                          .max_depth = LONGEST_INSTANT_CHAIN};
     scenario_arguments shared;
     int misuse = parse_arguments(&script_command, count, arguments, options, &shared, take_option, &config);
     if (misuse)
         return misuse;
     swans_error error;
     progress_begin(&bar);
-    return exit_status(swans_run_script(shared.file, (const char *const *)shared.rest, &config, &error), &error);
+    swans_status status = swans_run_script(shared.file, (const char *const *)shared.rest, &config, &error);
+    return status == SWANS_INTERRUPTED && ferror(stdout) ? EXIT_FAILURE : exit_status(status, &error);
 }
 
 const command script_command = {

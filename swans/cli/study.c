@@ -36,6 +36,7 @@ static int report(int count, char **arguments)
     return exit_status(swans_write_study_report(shared.file, asked.page, &error), &error);
 }
 
+/* What has been verified shows at once, so the command needs no time to stop. */
 static int verify(int count, char **arguments)
 {
     static const struct option options[] = {LOAD_OPTION,
@@ -43,11 +44,16 @@ static int verify(int count, char **arguments)
                                             {"allow-exec", no_argument, NULL, OPTION_ALLOW_EXEC},
                                             {0}};
     request asked = {&verify_command};
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
     scenario_arguments shared;
     swans_error error;
     int misuse = parse_arguments(asked.used, count, arguments, options, &shared, take_option, &asked);
-    return misuse ? misuse
-                  : exit_status(swans_verify_study(shared.file, asked.run, asked.allow_exec, stdout, &error), &error);
+    return misuse
+               ? misuse
+               : exit_status(swans_verify_study(shared.file, asked.run,
+                                                &(swans_study_options){.allow_exec = asked.allow_exec, .log = stdout},
+                                                &error),
+                             &error);
 }
 
 static int record(int count, char **arguments)

@@ -22,7 +22,7 @@ enum {
 enum { MOST_VARIED = 16, MOST_SEEDS = 1000000 };
 
 typedef struct {
-    swans_sweep_options options;
+    swans_study_options options;
     const char *varied[MOST_VARIED + 1];
     size_t varied_count;
     const char *database;
@@ -41,20 +41,20 @@ static int parse_positive(const char *option, const char *text, double *number)
 static int take_option(void *context, int option, char *value)
 {
     request *asked = context;
-    swans_sweep_options *options = &asked->options;
+    swans_study_options *options = &asked->options;
     double gigabytes = 0;
     int misuse = 0;
     if (option == OPTION_VARY && asked->varied_count < MOST_VARIED)
         asked->varied[asked->varied_count++] = value;
     else if (option == OPTION_SEEDS || option == OPTION_MOST_SEEDS)
         misuse = parse_count(&sweep_command, "a number of seeds", value, MOST_SEEDS,
-                             option == OPTION_SEEDS ? &options->seeds : &options->most_seeds);
+                             option == OPTION_SEEDS ? &options->seeds : &options->max_seeds);
     else if (option == OPTION_DB || option == OPTION_MEASURE)
         *(option == OPTION_DB ? &asked->database : &options->measures) = value;
     else if (option == OPTION_PRECISION)
         misuse = parse_positive("--precision", value, &options->precision);
     else if (option == OPTION_THREADS)
-        misuse = parse_count(&sweep_command, "--threads", value, 1024, &options->processors);
+        misuse = parse_count(&sweep_command, "--threads", value, 1024, &options->threads);
     else if (option == OPTION_MEMORY)
         options->memory = (misuse = parse_positive("--memory", value, &gigabytes)) ? 0 : (size_t)(gigabytes * 1e9);
     else if (option == OPTION_JSON || option == OPTION_CSV)
@@ -67,8 +67,10 @@ static int take_option(void *context, int option, char *value)
     return misuse;
 }
 
+typedef void leave_function(void);
+
 /* Returns an exit status. The cluster's size stays 0 unless a launcher of MPI started this process. */
-static int join_cluster(swans_cluster *cluster)
+static int join_cluster(swans_cluster *cluster, leave_function **leave)
 {
     if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
         return 0;
@@ -82,16 +84,17 @@ static int join_cluster(swans_cluster *cluster)
                       dlerror());
         return EXIT_USAGE;
     }
-    void (*join)(swans_cluster *) = NULL;
+    leave_function *(*join)(swans_cluster *) = NULL;
     memcpy((void *)&join, (void *)&symbol, sizeof join);
-    join(cluster);
+    *leave = join(cluster);
     return 0;
 }
 
 static int sweep_and_print(request *asked, const swans_scenario *scenario)
 {
     swans_cluster cluster = {0};
-    int misuse = join_cluster(&cluster);
+    leave_function *leave = NULL;
+    int misuse = join_cluster(&cluster, &leave);
     if (misuse)
         return misuse;
     progress_bar bar = {0};
@@ -101,8 +104,8 @@ static int sweep_and_print(request *asked, const swans_scenario *scenario)
     progress_begin(&bar);
     swans_status status = swans_sweep(scenario, &asked->options, asked->database, &error);
     progress_end(&bar);
-    if (cluster.size)
-        cluster.finish();
+    if (leave)
+        leave();
     /* What was done is worth seeing even if the rest was not. */
     swans_error trouble;
     swans_status printed = cluster.rank || status == SWANS_BAD_INPUT
@@ -139,7 +142,7 @@ static int run(int count, char **arguments)
     status = exit_status(load_scenario(&shared, &scenario, &error), &error);
     if (!status)
         status = sweep_and_print(&asked, scenario);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return status;
 }
 

@@ -2,7 +2,7 @@
 
 void swans_count(const swans_layer *self, unsigned counter, uint64_t amount)
 {
-    count_for(self->info_->network, node_of(self), self->info_->first_counter + counter, amount);
+    count_for(self->info_->network, node_of(self), counter_of(self, counter), amount);
 }
 
 const char *swans_counter_path(const swans_network *network, uint32_t counter)

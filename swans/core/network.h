@@ -4,6 +4,7 @@
 
 #include "core/arena.h"
 #include "core/error.h"
+#include "core/file_uses.h"
 #include "core/node_names.h"
 
 #include <swans/swans.h>
@@ -31,7 +32,7 @@ typedef struct swans_layer_info {
     /* From the start of the node. */
     uint32_t offset;
     /* Where the model's counters start among the network's. */
-    uint32_t first_counter;
+    uint32_t first_counter, counter_count;
     uint8_t index, interface;
     /* For a MAC: where its `net_link` is, from the start of the node. */
     uint32_t link_offset;
@@ -79,7 +80,7 @@ struct swans_network {
     arena memory;
     jist_time duration;
     uint64_t seed;
-    bool per_node_results;
+    bool per_node_results, has_run;
 
     uint32_t node_count;
     /* By number: each node's stack, first position, and once it is built, its memory. */
@@ -99,6 +100,7 @@ struct swans_network {
     struct action *actions;
     size_t action_count;
     struct recorder *recorder;
+    file_uses files;
     /* Shared by all nodes with static routing. */
     struct route_oracle *oracle;
 
@@ -133,6 +135,13 @@ static inline uint32_t node_number(const node *host)
 static inline worker_tally *tally_of(swans_network *network)
 {
     return &network->tallies[jist_worker_index()];
+}
+
+/* The network's counter for one of a layer's. */
+static inline uint32_t counter_of(const swans_layer *layer, unsigned index)
+{
+    JIST_REQUIRE(index < layer->info_->counter_count, "model %s has no counter %u", layer->info_->model->name, index);
+    return layer->info_->first_counter + index;
 }
 
 /* Adds to one of the network's counters on behalf of a node. */

@@ -1,35 +1,85 @@
 #include "core/registry.h"
 
+#include "core/error.h"
+
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_MODELS = 1024 };
+enum { MAX_MODELS = 1024, MAX_REFUSALS = 64 };
+
+typedef struct {
+    /* NULL unless it came with a plug-in. */
+    const void *plugin;
+    char message[256];
+} refusal;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static const swans_model *models[MAX_MODELS];
-static size_t model_count;
+static refusal refusals[MAX_REFUSALS];
+static size_t model_count, refusal_count;
 
 static int compare(const swans_model *a, const swans_model *b)
 {
     return a->kind != b->kind ? (int)a->kind - (int)b->kind : strcmp(a->name, b->name);
 }
 
-void swans_register(const swans_model *model)
+static void refuse(const swans_model *model, const char *cause)
+{
+    if (refusal_count < MAX_REFUSALS)
+        (void)snprintf(refusals[refusal_count++].message, sizeof refusals->message,
+                       "model \"%.50s\" cannot be registered: %s", model->name ? model->name : "", cause);
+}
+
+void swans_register_unchecked(const swans_model *model)
 {
     pthread_mutex_lock(&lock);
     size_t place = 0;
     while (place < model_count && compare(models[place], model) < 0)
         place++;
-    if (model_count == MAX_MODELS || (place < model_count && compare(models[place], model) == 0)) {
-        if (place == model_count || models[place] != model)
-            (void)fprintf(stderr, "swans: %s model \"%s\" is not registered: %s\n", swans_kind_name(model->kind),
-                          model->name, model_count == MAX_MODELS ? "there are too many" : "the name is taken");
+    if (place < model_count && compare(models[place], model) == 0) {
+        if (models[place] != model)
+            refuse(model, "the name is taken");
+    } else if (model_count == MAX_MODELS) {
+        refuse(model, "there are too many");
     } else {
         memmove((void *)&models[place + 1], (void *)&models[place], (model_count++ - place) * sizeof(swans_model *));
         models[place] = model;
     }
     pthread_mutex_unlock(&lock);
+}
+
+void swans_register(const swans_model *model, size_t table_size)
+{
+    char fault[160];
+    if (swans_check_model(model, table_size, fault, sizeof fault)) {
+        swans_register_unchecked(model);
+        return;
+    }
+    pthread_mutex_lock(&lock);
+    refuse(model, fault);
+    pthread_mutex_unlock(&lock);
+}
+
+size_t swans_refusal_count(void)
+{
+    pthread_mutex_lock(&lock);
+    size_t count = refusal_count;
+    pthread_mutex_unlock(&lock);
+    return count;
+}
+
+swans_status swans_report_refusal(const void *plugin, size_t first_new, swans_error *error)
+{
+    swans_status status = SWANS_OK;
+    pthread_mutex_lock(&lock);
+    for (size_t i = refusal_count; i--;) {
+        refusals[i].plugin = i >= first_new && !refusals[i].plugin ? plugin : refusals[i].plugin;
+        if (refusals[i].plugin == plugin)
+            status = swans_report(error, SWANS_BAD_INPUT, "%s", refusals[i].message);
+    }
+    pthread_mutex_unlock(&lock);
+    return status;
 }
 
 const swans_model *swans_model_at(size_t index)

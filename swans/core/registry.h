@@ -4,6 +4,17 @@
 
 #include <swans/model.h>
 
+/* False, with the reason in `fault`, if a table cannot work. */
+bool swans_check_model(const swans_model *model, size_t table_size, char *fault, size_t room);
+
+/* For the kinds that users cannot add. */
+void swans_register_unchecked(const swans_model *model);
+
+/* Models register as they are loaded, when nobody can be told of a fault. So refusals are kept. */
+size_t swans_refusal_count(void);
+/* Lays those from `first_new` on to this plug-in, and reports its first. NULL stands for the program itself. */
+swans_status swans_report_refusal(const void *plugin, size_t first_new, swans_error *error);
+
 /* By kind and then by name, whatever the order in which they were loaded. NULL past the last. */
 const swans_model *swans_model_at(size_t index);
 const swans_model *swans_find_model(swans_kind kind, const char *name);

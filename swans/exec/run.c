@@ -31,6 +31,7 @@ static double processor_seconds(const program *self)
 
 static void supervise(const program *self, supervision *watch, bool silent)
 {
+    jist_heed_interrupt();
     double patience = ((const exec_config *)swans_config(&self->layer))->patience;
     double used = processor_seconds(self);
     if (watch->first_used == 0)

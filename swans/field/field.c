@@ -15,7 +15,7 @@ const swans_parameter swans_field_parameters[] = {
     PARAMETER(binning, SWANS_CHOICE, "auto", 0, 0, "auto|linear|grid|hierarchical",
               "how receivers are found; all give the same results"),
     PARAMETER(wrap, SWANS_FLAG, "false", 0, 0, "", "signals wrap around the edges"),
-    PARAMETER(limit, SWANS_REAL, "0", -150, 100, "dBm",
+    PARAMETER(limit, SWANS_REAL, NULL, -150, 100, "dBm",
               "additive radios sum signals down to this, if it is under their sensitivity"),
     {0},
 };

@@ -145,10 +145,10 @@ bool swans_is_switched_off(const node *host);
 /* From lone code at time 0: visits each node that could decode this one if nothing faded or interfered. */
 void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t to, uint8_t interface), void *context);
 
-/* A node's motion before its first leg, and where it is at any time. */
+/* A node's motion before its first leg. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);
-swans_point swans_position_at(const swans_network *network, uint32_t number, jist_time time);
-bool swans_is_off_at(const swans_network *network, uint32_t number, jist_time time);
+/* Between the steps of a run. */
+swans_leg swans_leg_at(const swans_network *network, uint32_t number, jist_time time);
 /* How long a radio will stay within the slack. */
 jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time now);
 

@@ -2,6 +2,8 @@
  * so motion costs no events. */
 #include "field/field.h"
 
+enum { LEGS_BETWEEN_POLLS = 4096 };
+
 static const swans_mobility_model *mobility_of(const stack *layers)
 {
     return (const swans_mobility_model *)layers->mobility.model;
@@ -22,22 +24,11 @@ static void advance(const swans_mobility_model *model, swans_motion *motion, jis
 {
     if (!model->next_leg)
         motion->leg.end = JIST_END;
-    while (model->next_leg && now >= motion->leg.end)
+    for (unsigned legs = 1; model->next_leg && now >= motion->leg.end; legs++) {
         model->next_leg(motion);
-}
-
-swans_point swans_position_at(const swans_network *network, uint32_t number, jist_time time)
-{
-    swans_motion motion = swans_first_motion(network, number);
-    advance(mobility_of(network->stacks[number]), &motion, time);
-    return swans_leg_position(&motion.leg, time);
-}
-
-bool swans_is_off_at(const swans_network *network, uint32_t number, jist_time time)
-{
-    swans_motion motion = swans_first_motion(network, number);
-    advance(mobility_of(network->stacks[number]), &motion, time);
-    return motion.leg.off;
+        if (legs % LEGS_BETWEEN_POLLS == 0)
+            jist_heed_interrupt();
+    }
 }
 
 static swans_motion motion_of(const field *self, const node *host, uint32_t index)
@@ -49,6 +40,16 @@ static swans_motion motion_of(const field *self, const node *host, uint32_t inde
                           node_number(host),
                           self->streams[index],
                           {leg->start, leg->end, moving->position, leg->velocity, moving->flags & RADIO_OFF}};
+}
+
+swans_leg swans_leg_at(const swans_network *network, uint32_t number, jist_time time)
+{
+    const field *self = network->field;
+    const node *host = network->nodes[number];
+    bool goes_on = self->moves && time >= self->legs[host->first_radio].start;
+    swans_motion motion = goes_on ? motion_of(self, host, host->first_radio) : swans_first_motion(network, number);
+    advance(mobility_of(host->stack), &motion, time);
+    return motion.leg;
 }
 
 void swans_advance_radio(field *self, uint32_t index, jist_time now)

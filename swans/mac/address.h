@@ -5,6 +5,8 @@
 #include <swans/packet.h>
 
 enum { ETHERTYPE_IPV4 = 0x0800 };
+/* In captures. */
+enum { LINK_ETHERNET = 1, LINK_IEEE802_11 = 105 };
 
 /* A locally administered address that ends in the IP address, or all ones. */
 static inline uint8_t *put_link_address(uint8_t *at, swans_address address)

@@ -73,5 +73,6 @@ static const swans_mac_model dumb = {
     .send = send,
     .receive = receive,
     .transmitted = transmitted,
+    .link_type = LINK_ETHERNET,
 };
 SWANS_REGISTER(dumb);

@@ -6,17 +6,19 @@
 
 static bool read_waypoints(track *path, text_reader *text, char *line, bool has_height)
 {
+    /* Commas are decimal, unless nothing else could be meant to separate. */
+    const char *separators = strpbrk(line, " \t;") ? " \t;" : ",";
     double last = 0;
-    for (const char *word; (word = swans_next_word(&line, " \t"));) {
+    for (const char *word; (word = swans_next_word(&line, separators));) {
         double time = 0;
         double height = 0;
         swans_point place;
         if (!swans_text_number(text, word, "time", 0, SWANS_MAX_SECONDS, &time) ||
-            !swans_text_number(text, swans_next_word(&line, " \t"), "x of a waypoint", -FARTHEST_COORDINATE,
+            !swans_text_number(text, swans_next_word(&line, separators), "x of a waypoint", -FARTHEST_COORDINATE,
                                FARTHEST_COORDINATE, &place.x) ||
-            !swans_text_number(text, swans_next_word(&line, " \t"), "y of a waypoint", -FARTHEST_COORDINATE,
+            !swans_text_number(text, swans_next_word(&line, separators), "y of a waypoint", -FARTHEST_COORDINATE,
                                FARTHEST_COORDINATE, &place.y) ||
-            (has_height && !swans_text_number(text, swans_next_word(&line, " \t"), "z of a waypoint",
+            (has_height && !swans_text_number(text, swans_next_word(&line, separators), "z of a waypoint",
                                               -FARTHEST_COORDINATE, FARTHEST_COORDINATE, &height)))
             return false;
         if (time < last)
@@ -34,8 +36,8 @@ bool swans_read_bonnmotion_trace(trace *self, text_reader *text)
     bool has_height = false;
     for (char *line; (line = swans_text_line(text));) {
         line += strspn(line, " \t");
-        has_height |= strncmp(line, "#3D", 3) == 0;
-        if (!*line || *line == '#')
+        has_height |= marks_heights(line);
+        if (!line[strspn(line, " \t;,")] || *line == '#')
             continue;
         char name[24];
         (void)snprintf(name, sizeof name, "%zu", self->count);

@@ -6,14 +6,13 @@
  * Statements for the "god" object, which only records hop counts, are passed over. */
 #include "core/array.h"
 #include "mobility/trace.h"
+#include "text/tcl.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-enum { MOST_WORDS = 9 };
 /* Before any time, which is where untimed statements belong. */
 #define AT_THE_OUTSET (-1.0)
 
@@ -22,7 +21,8 @@ typedef enum { SET_X, SET_Y, SET_DESTINATION, SWITCH_ON, SWITCH_OFF, NOTHING } c
 typedef struct {
     uint32_t node;
     command_kind kind;
-    size_t line;
+    /* Statements of one time count in the order of the file. */
+    uint32_t line, rank;
     double time, speed;
     swans_point place;
 } command;
@@ -31,11 +31,6 @@ typedef struct {
     command *items;
     size_t count, capacity;
 } command_list;
-
-static bool is(const char *word, const char *wanted)
-{
-    return word && strcasecmp(word, wanted) == 0;
-}
 
 static bool read_coordinate(text_reader *text, const char *word, const char *what, double *value)
 {
@@ -46,21 +41,22 @@ static bool read_coordinate(text_reader *text, const char *word, const char *wha
 static bool read_action(text_reader *text, char **words, size_t count, command *into)
 {
     size_t expected = 3;
-    if (is(words[0], "setdest")) {
+    if (word_is(words[0], "setdest")) {
         expected = 4;
         into->kind = SET_DESTINATION;
         if (!read_coordinate(text, words[1], "x of setdest", &into->place.x) ||
             !read_coordinate(text, words[2], "y of setdest", &into->place.y) ||
             !swans_text_number(text, words[3], "speed of setdest", 0, 1e15, &into->speed))
             return false;
-    } else if (is(words[0], "set") && (is(words[1], "X_") || is(words[1], "Y_") || is(words[1], "Z_"))) {
-        into->kind = is(words[1], "X_") ? SET_X : is(words[1], "Y_") ? SET_Y : NOTHING;
+    } else if (word_is(words[0], "set") &&
+               (word_is(words[1], "X_") || word_is(words[1], "Y_") || word_is(words[1], "Z_"))) {
+        into->kind = word_is(words[1], "X_") ? SET_X : word_is(words[1], "Y_") ? SET_Y : NOTHING;
         if (!read_coordinate(text, words[2], words[1], into->kind == SET_X ? &into->place.x : &into->place.y))
             return false;
-    } else if (is(words[0], "switch") && (is(words[1], "ON") || is(words[1], "OFF"))) {
+    } else if (word_is(words[0], "switch") && (word_is(words[1], "ON") || word_is(words[1], "OFF"))) {
         expected = 2;
-        into->kind = is(words[1], "ON") ? SWITCH_ON : SWITCH_OFF;
-    } else if (is(words[0], "random-motion") && is(words[1], "0")) {
+        into->kind = word_is(words[1], "ON") ? SWITCH_ON : SWITCH_OFF;
+    } else if (word_is(words[0], "random-motion") && word_is(words[1], "0")) {
         expected = 2;
         into->kind = NOTHING;
     } else {
@@ -71,14 +67,14 @@ static bool read_action(text_reader *text, char **words, size_t count, command *
 
 static bool read_statement(text_reader *text, char **words, size_t count, command_list *all)
 {
-    command read = {.line = text->line_number, .time = AT_THE_OUTSET};
-    if ((is(words[0], "$ns_") || is(words[0], "$ns")) && is(words[1], "at")) {
+    command read = {.line = (uint32_t)text->line_number, .rank = (uint32_t)all->count, .time = AT_THE_OUTSET};
+    if ((word_is(words[0], "$ns_") || word_is(words[0], "$ns")) && word_is(words[1], "at")) {
         if (!swans_text_number(text, words[2], "time", 0, SWANS_MAX_SECONDS, &read.time))
             return false;
         words += 3;
         count -= 3;
     }
-    if (is(words[0], "$god_") || (is(words[0], "set") && is(words[1], "god_")))
+    if (word_is(words[0], "$god_") || (word_is(words[0], "set") && word_is(words[1], "god_")))
         return true;
     const char *id = swans_tcl_index(words[0], "$node_");
     if (!id)
@@ -103,7 +99,7 @@ static int by_node_and_time(const void *left, const void *right)
         return a->node < b->node ? -1 : 1;
     if (a->time != b->time)
         return a->time < b->time ? -1 : 1;
-    return (a->line > b->line) - (a->line < b->line);
+    return a->line != b->line ? (a->line < b->line ? -1 : 1) : (a->rank > b->rank) - (a->rank < b->rank);
 }
 
 /* A node as the commands so far leave it. */
@@ -189,12 +185,9 @@ static bool lay_track(trace *self, text_reader *text, const command *first, cons
 bool swans_read_ns2_trace(trace *self, text_reader *text)
 {
     command_list all = {0};
-    for (char *line; (line = swans_text_line(text));) {
-        char *words[MOST_WORDS];
-        size_t count = swans_tcl_words(text, line, words, MOST_WORDS);
-        if (count)
-            read_statement(text, words, count, &all);
-    }
+    char *words[MOST_TCL_WORDS];
+    for (size_t count; (count = swans_tcl_statement(text, words));)
+        read_statement(text, words, count, &all);
     if (all.count)
         qsort(all.items, all.count, sizeof *all.items, by_node_and_time);
     for (size_t first = 0, end = 0; first < all.count && text->status == SWANS_OK; first = end) {

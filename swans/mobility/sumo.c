@@ -4,6 +4,7 @@
 
 #include <expat.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -14,14 +15,18 @@ typedef struct {
     /* The current timestep, and the one before. */
     jist_time now, before;
     bool in_step, has_step;
-    /* The greatest speed that the coordinates show, and the greatest speed that the file states. */
-    double fastest_move, top_speed;
+    /* The lines before the XML. */
+    size_t skipped_lines;
+    /* What tells degrees from metres: the extent of the coordinates, and how far they and the stated speeds go. */
+    swans_range xs, ys;
+    double moved, driven;
+    bool says_geo;
 } fcd;
 
 static const char *attribute(const char **attributes, const char *name)
 {
     for (; *attributes; attributes += 2)
-        if (strcmp(*attributes, name) == 0)
+        if (strcasecmp(*attributes, name) == 0)
             return attributes[1];
     return NULL;
 }
@@ -63,13 +68,13 @@ static bool add_sample(fcd *self, const char *element, const char **attributes)
     const waypoint *last = path->count ? &path->points[path->count - 1] : NULL;
     if (last && waypoint_time(last) == self->now)
         return swans_text_refuse(text, "\"%.40s\" is listed twice in one timestep", name);
-    double speed = 0;
+    self->xs = (swans_range){fmin(self->xs.low, place.x), fmax(self->xs.high, place.x)};
+    self->ys = (swans_range){fmin(self->ys.low, place.y), fmax(self->ys.high, place.y)};
+    const char *stated = attribute(attributes, "speed");
     if (last && waypoint_time(last) == self->before) {
-        double seconds = swans_seconds(self->now - self->before);
-        self->fastest_move =
-            fmax(self->fastest_move, hypot(place.x - last->place.x, place.y - last->place.y) / seconds);
-        if (attribute(attributes, "speed") && swans_parse_number(attribute(attributes, "speed"), &speed))
-            self->top_speed = fmax(self->top_speed, speed);
+        double speed = stated ? strtod(stated, NULL) : 0;
+        self->moved += speed > 0 ? hypot(place.x - last->place.x, place.y - last->place.y) : 0;
+        self->driven += speed > 0 ? speed * swans_seconds(self->now - self->before) : 0;
     } else if (last ? !leave_road(self, path) : self->now && !swans_add_waypoint(path, text, 0, place, true)) {
         return false;
     }
@@ -79,13 +84,13 @@ static bool add_sample(fcd *self, const char *element, const char **attributes)
 static void on_start(void *context, const char *element, const char **attributes)
 {
     fcd *self = context;
-    self->text->line_number = XML_GetCurrentLineNumber(self->parser);
+    self->text->line_number = self->skipped_lines + XML_GetCurrentLineNumber(self->parser);
     bool fine = true;
-    if (self->depth++ == 0 && strcmp(element, "fcd-export") != 0)
+    if (self->depth++ == 0 && strcasecmp(element, "fcd-export") != 0)
         fine = swans_text_refuse(self->text, "this XML is <%.40s>, not SUMO's <fcd-export>", element);
-    else if (strcmp(element, "timestep") == 0)
+    else if (strcasecmp(element, "timestep") == 0)
         fine = begin_step(self, attributes);
-    else if (strcmp(element, "vehicle") == 0 || strcmp(element, "person") == 0)
+    else if (strcasecmp(element, "vehicle") == 0 || strcasecmp(element, "person") == 0)
         fine = self->in_step ? add_sample(self, element, attributes)
                              : swans_text_refuse(self->text, "a %s is outside any timestep", element);
     if (!fine)
@@ -96,34 +101,58 @@ static void on_end(void *context, const char *element)
 {
     fcd *self = context;
     self->depth--;
-    self->in_step &= strcmp(element, "timestep") != 0;
+    self->in_step &= strcasecmp(element, "timestep") != 0;
+}
+
+/* SUMO begins with its configuration, in a comment. */
+static void on_comment(void *context, const char *comment)
+{
+    ((fcd *)context)->says_geo |= strstr(comment, "<fcd-output.geo value=\"true\"") != NULL;
 }
 
 static bool parse(fcd *self)
 {
     XML_SetUserData(self->parser, self);
     XML_SetElementHandler(self->parser, on_start, on_end);
-    for (size_t size = 1; size;) {
+    XML_SetCommentHandler(self->parser, on_comment);
+    for (size_t size = 1, blocks = 0; size;) {
         const char *block = "";
         size = swans_text_block(self->text, &block);
-        if (XML_Parse(self->parser, block, (int)size, !size) != XML_STATUS_OK) {
-            self->text->line_number = XML_GetCurrentLineNumber(self->parser);
-            return swans_text_refuse(self->text, "%s: %s", size ? "bad XML" : "the XML is cut off",
-                                     XML_ErrorString(XML_GetErrorCode(self->parser)));
-        }
+        size_t indent = blocks++ ? 0 : strspn(block, " \t\n");
+        if (XML_Parse(self->parser, block + indent, (int)(size - indent), !size) == XML_STATUS_OK)
+            continue;
+        if (XML_GetErrorCode(self->parser) == XML_ERROR_NO_MEMORY)
+            return swans_text_out_of_memory(self->text);
+        self->text->line_number = self->skipped_lines + XML_GetCurrentLineNumber(self->parser);
+        return swans_text_refuse(self->text, "%s: %s", size ? "bad XML" : "the XML is cut off",
+                                 XML_ErrorString(XML_GetErrorCode(self->parser)));
     }
     return self->text->status == SWANS_OK;
 }
 
+/* A degree is some 100 km, so all traffic seems to lie within a metre or so, and to crawl. */
+static bool is_in_degrees(const fcd *self)
+{
+    double extent = fmax(self->xs.high - self->xs.low, self->ys.high - self->ys.low);
+    return self->xs.low >= -180 && self->xs.high <= 180 && self->ys.low >= -90 && self->ys.high <= 90 &&
+           (self->says_geo || (extent > 0 && (extent < 1 || self->moved < self->driven / 1000)));
+}
+
 bool swans_read_sumo_trace(trace *self, text_reader *text)
 {
-    fcd state = {.result = self, .text = text, .parser = XML_ParserCreate(text->converted ? "UTF-8" : NULL)};
+    /* The reader gives UTF-8, whatever the declaration says. */
+    fcd state = {.result = self,
+                 .text = text,
+                 .parser = XML_ParserCreate("UTF-8"),
+                 .skipped_lines = text->line_number,
+                 .xs = {INFINITY, -INFINITY},
+                 .ys = {INFINITY, -INFINITY}};
     if (!state.parser)
         return swans_text_out_of_memory(text);
     bool fine = parse(&state);
     XML_ParserFree(state.parser);
     text->line_number = 0;
-    if (fine && state.top_speed > 1 && state.fastest_move < state.top_speed / 1000)
+    if (fine && is_in_degrees(&state))
         return swans_text_refuse(text,
                                  "the coordinates seem to be degrees, not metres: run SUMO without --fcd-output.geo");
     for (size_t i = 0; fine && i < self->count; i++)

@@ -32,22 +32,19 @@ bool swans_add_waypoint(track *self, text_reader *text, jist_time time, swans_po
     return true;
 }
 
-static const char *first_statement(const char *text)
+static bool is_preamble(const char *line)
 {
-    for (;;) {
-        text += strspn(text, " \t\r\n");
-        if (*text != '#')
-            return text;
-        text += strcspn(text, "\r\n");
-    }
+    return swans_is_heading(line) && !marks_heights(line);
 }
 
 static void read_any_format(trace *self, text_reader *text)
 {
-    const char *start = first_statement(swans_text_peek(text));
+    swans_text_skip(text, is_preamble);
+    const char *start = swans_text_peek(text);
+    start += strspn(start, " \t\n");
     if (*start == '<')
         swans_read_sumo_trace(self, text);
-    else if (*start && strchr("0123456789+-.", *start))
+    else if (*start && strchr("0123456789+-.#", *start))
         swans_read_bonnmotion_trace(self, text);
     else
         swans_read_ns2_trace(self, text);
@@ -104,7 +101,7 @@ static size_t passed_by(const track *path, jist_time time)
 static swans_leg leg_after(const track *path, size_t passed)
 {
     const waypoint *from = &path->points[passed ? passed - 1 : 0];
-    swans_leg leg = {.start = passed ? waypoint_time(from) : 0, .from = from->place, .off = from->stamp % 2};
+    swans_leg leg = {.start = passed ? waypoint_time(from) : 0, .from = from->place, .off = waypoint_is_off(from)};
     leg.end = passed < path->count ? waypoint_time(&path->points[passed]) : JIST_END;
     if (passed && passed < path->count && leg.end > leg.start) {
         double seconds = swans_seconds(leg.end - leg.start);

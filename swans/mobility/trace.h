@@ -4,8 +4,9 @@
 #define SWANS_MOBILITY_TRACE_H
 
 #include "core/node_names.h"
-#include "text/reader.h"
+#include "text/words.h"
 
+#include <strings.h>
 #include <swans/field.h>
 
 /* No coordinate of a trace is larger, in metres. */
@@ -42,6 +43,17 @@ void swans_trace_free(trace *self);
 static inline jist_time waypoint_time(const waypoint *point)
 {
     return point->stamp / 2;
+}
+
+static inline bool waypoint_is_off(const waypoint *point)
+{
+    return point->stamp % 2;
+}
+
+/* The line with which BonnMotion begins a file whose waypoints have a z. */
+static inline bool marks_heights(const char *line)
+{
+    return strncasecmp(line, "#3D", 3) == 0;
 }
 
 /* For the readers. They report their failures through `text`. */

@@ -3,14 +3,16 @@
 #include <stdlib.h>
 #include <swans/swans.h>
 
-static void send_text(unsigned to, const char *text)
+static void send_text(void *unused, unsigned to, const char *text)
 {
+    (void)unused;
     MPI_Send(text, (int)strlen(text) + 1, MPI_CHAR, (int)to, 0, MPI_COMM_WORLD);
 }
 
 /* A blocking receive would spin on a processor that a run needs. */
-static char *receive_text(unsigned *from)
+static char *receive_text(void *unused, unsigned *from)
 {
+    (void)unused;
     int waiting = 0;
     int size = 0;
     MPI_Status status;
@@ -28,14 +30,18 @@ static void finish(void)
     MPI_Finalize();
 }
 
-SWANS_API void swans_join_cluster(swans_cluster *cluster);
+typedef void leave_function(void);
 
-void swans_join_cluster(swans_cluster *cluster)
+/* Returns the function to call once the sweep is over. */
+SWANS_API leave_function *swans_join_cluster(swans_cluster *cluster);
+
+leave_function *swans_join_cluster(swans_cluster *cluster)
 {
     int rank = 0;
     int size = 0;
     MPI_Init(NULL, NULL);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    *cluster = (swans_cluster){(unsigned)rank, (unsigned)size, send_text, receive_text, finish};
+    *cluster = (swans_cluster){(unsigned)rank, (unsigned)size, send_text, receive_text};
+    return finish;
 }

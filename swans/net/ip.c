@@ -1,6 +1,7 @@
 /* IPv4: making packets, and deciding where each goes. There is no fragmentation, ARP or ICMP. */
 #include "net/ip.h"
 
+#include "core/registry.h"
 #include "core/wire.h"
 #include "net/link.h"
 #include "record/recorder.h"
@@ -37,6 +38,7 @@ static const swans_counter counters[] = {
     [IP_DROP_TTL] = {"drops.ttl", "no hops left"},
     [IP_DROP_NO_PROTOCOL] = {"drops.no_protocol", "the destination has no layer for its protocol"},
     [IP_DROP_RETRY_LIMIT] = {"drops.retry_limit", "the next hop did not answer"},
+    [IP_DROP_UNEXPLAINED] = {"drops.unexplained", "a model let go of a flow's datagram without swans_drop()"},
     {0},
 };
 
@@ -54,7 +56,11 @@ static void stop(swans_layer *self)
 const swans_model swans_ip_model = {SWANS_NETWORK,    "ipv4",    "queues, loss and forwarding",
                                     parameters,       counters,  sizeof(ip_config),
                                     sizeof(ip_layer), configure, .stop = stop};
-SWANS_REGISTER(swans_ip_model);
+
+__attribute__((constructor)) static void register_ip(void)
+{
+    swans_register_unchecked(&swans_ip_model);
+}
 
 const swans_ip *swans_ip_create(swans_layer *self, swans_ip header, const swans_packet *payload)
 {

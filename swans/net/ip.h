@@ -22,6 +22,7 @@ enum {
     IP_DROP_TTL,
     IP_DROP_NO_PROTOCOL,
     IP_DROP_RETRY_LIMIT,
+    IP_DROP_UNEXPLAINED,
 };
 
 extern const swans_model swans_ip_model;

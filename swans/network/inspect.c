@@ -16,8 +16,10 @@ swans_status swans_positions(swans_network *network, double seconds, swans_point
     if (!(seconds >= 0 && seconds <= SWANS_MAX_SECONDS))
         return swans_report(error, SWANS_BAD_INPUT, "a time must lie between 0 and %g s, and %g does not",
                             SWANS_MAX_SECONDS, seconds);
-    for (uint32_t i = 0; i < network->node_count; i++)
-        positions[i] = swans_position_at(network, i, swans_ticks(seconds));
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        swans_leg leg = swans_leg_at(network, i, swans_ticks(seconds));
+        positions[i] = swans_leg_position(&leg, swans_ticks(seconds));
+    }
     return SWANS_OK;
 }
 

@@ -12,6 +12,9 @@
 #include <stdlib.h>
 #include <time.h>
 
+/* A node's layers call each other as functions, so only an application that loops comes near this. */
+enum { LONGEST_INSTANT_CHAIN = 1000000 };
+
 static unsigned threads_that_pay(const swans_network *network)
 {
     unsigned busy = network->hop > 10 * SWANS_TURNAROUND ? network->node_count / NODES_PER_THREAD : 1;
@@ -20,11 +23,13 @@ static unsigned threads_that_pay(const swans_network *network)
     return busy < 1 ? 1 : busy < processors ? busy : processors;
 }
 
-static bool report_progress(void *context, jist_time now)
+static bool may_go_on(void *context, jist_time now)
 {
     const swans_network *network = context;
-    return network->options.progress(network->options.progress_context, swans_seconds(now),
-                                     swans_seconds(network->duration));
+    const swans_options *options = &network->options;
+    return !swans_recorder_has_failed(network) &&
+           (!options->progress ||
+            options->progress(options->progress_context, swans_seconds(now), swans_seconds(network->duration)));
 }
 
 static bool allocate_counters(swans_network *network, unsigned threads)
@@ -46,6 +51,8 @@ static swans_status start(swans_network *network, swans_error *error)
     const swans_options *options = &network->options;
     if (options->threads > JIST_MAX_THREADS)
         return swans_report(error, SWANS_BAD_INPUT, "there can be at most %d threads", JIST_MAX_THREADS);
+    if (JIST_ROOM_IS_USED_(options))
+        return swans_report(error, SWANS_BAD_INPUT, "the options are of a later version, or did not start as zero");
     jist_config config = {
         .seed = network->seed,
         .threads = options->threads ? options->threads : threads_that_pay(network),
@@ -54,10 +61,12 @@ static swans_status start(swans_network *network, swans_error *error)
         .max_distance = LEVEL_CAP,
         .unit_ticks = SWANS_SECOND,
         .unit_name = "s",
-        .progress = options->progress ? report_progress : NULL,
+        .progress = may_go_on,
         .progress_context = network,
+        .patience = options->patience,
+        .max_depth = LONGEST_INSTANT_CHAIN,
         .profile = options->profile,
-        .trace_depth = options->trace_depth,
+        .cause_depth = options->cause_depth,
     };
     if (!allocate_counters(network, config.threads))
         return swans_engine_outcome(network->sim, JIST_NO_MEMORY, error);
@@ -126,12 +135,15 @@ void swans_destroy(swans_network *network)
     if (!network)
         return;
     jist_sim_destroy(network->sim);
+    if (network->has_run)
+        swans_recorder_publish(network, NULL);
     swans_recorder_close(network);
     swans_flows_free(network->flows);
     swans_free_static_routes(network->oracle);
     swans_field_free(network->field);
     swans_trace_free(network->trace);
     swans_free_names(&network->names);
+    swans_free_uses(&network->files);
     jist_free(network->node_memory, network->node_memory_size);
     swans_arena_free(&network->memory);
     free(network);
@@ -144,6 +156,7 @@ swans_status swans_run_until(swans_network *network, double seconds, swans_error
     if (until < jist_sim_now(network->sim))
         return swans_report(error, SWANS_BAD_INPUT, "cannot run until %g s: the clock is at %g s", seconds,
                             swans_seconds(jist_sim_now(network->sim)));
+    network->has_run = true;
     double began = wall_clock();
     swans_status status = swans_engine_outcome(network->sim, jist_sim_run_until(network->sim, until), error);
     network->wall_seconds += wall_clock() - began;

@@ -69,7 +69,6 @@ static inline double milliwatts(double dbm)
 
 radio_kind swans_describe_radio(const swans_model *model, const radio_config *config);
 void swans_calibrate_radio(radio_kind *kind, double power_unit);
-bool swans_same_radio(const radio_kind *a, const radio_kind *b);
 
 static inline bool radio_is_busy(const radio *self, const radio_kind *kind)
 {

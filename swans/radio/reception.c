@@ -1,5 +1,6 @@
 /* The radio models: when a radio locks on a frame, and whether it decodes it. */
 #include "core/interpolate.h"
+#include "core/registry.h"
 #include "radio/radio.h"
 
 #define SPEED_OF_LIGHT 2.9979e8
@@ -47,7 +48,6 @@ static const swans_model additive = {SWANS_RADIO,
                                      counters,
                                      sizeof(radio_config),
                                      .configure = configure};
-SWANS_REGISTER(additive);
 
 static const swans_model independent = {SWANS_RADIO,
                                         "independent",
@@ -56,7 +56,12 @@ static const swans_model independent = {SWANS_RADIO,
                                         counters,
                                         sizeof(radio_config),
                                         .configure = configure};
-SWANS_REGISTER(independent);
+
+__attribute__((constructor)) static void register_radios(void)
+{
+    swans_register_unchecked(&additive);
+    swans_register_unchecked(&independent);
+}
 
 radio_kind swans_describe_radio(const swans_model *model, const radio_config *config)
 {
@@ -161,15 +166,4 @@ bool swans_hear_end(radio *self, radio_detail *detail, const radio_kind *kind, u
     self->flags &= (uint8_t)~RADIO_GARBLED;
     detail->since = 0;
     return true;
-}
-
-bool swans_same_radio(const radio_kind *a, const radio_kind *b)
-{
-    const radio_config *x = a->config;
-    const radio_config *y = b->config;
-    for (const swans_parameter *each = parameters; each->name; each++)
-        if (each->type == SWANS_REAL &&
-            memcmp((const char *)x + each->offset, (const char *)y + each->offset, sizeof(double)) != 0)
-            return false;
-    return a->additive == b->additive && x->errors == y->errors && x->ber_table.items == y->ber_table.items;
 }

@@ -1,4 +1,4 @@
-/* Captures: radiotap and 802.11, or Ethernet for the dumb MAC, with times in nanoseconds. */
+/* Captures, with times in nanoseconds. Frames of 802.11 get a radiotap header. */
 #include "record/recorder.h"
 
 #include <math.h>
@@ -11,26 +11,33 @@ typedef struct {
     uint8_t bytes[];
 } captured;
 
-static bool all_macs_are(const swans_network *network, const char *name)
+/* -1 if the MACs differ. */
+static int link_type_of(const swans_network *network)
 {
-    for (uint32_t i = 0; i < network->block_count; i++)
-        if (network->blocks[i].model->kind == SWANS_MAC && strcmp(network->blocks[i].model->name, name) != 0)
-            return false;
-    return true;
+    int common = 0;
+    for (const counter_block *each = network->blocks; each < network->blocks + network->block_count; each++) {
+        if (each->model->kind != SWANS_MAC)
+            continue;
+        int own = ((const swans_mac_model *)each->model)->link_type;
+        own = own ? own : DLT_USER0;
+        common = !common || common == own ? own : -1;
+    }
+    return common;
 }
 
 swans_status swans_capture_open(swans_network *network, swans_error *error)
 {
     recorder *self = network->recorder;
-    self->has_radiotap = all_macs_are(network, "802.11");
-    if (!self->has_radiotap && !all_macs_are(network, "dumb"))
+    int link_type = link_type_of(network);
+    if (link_type < 0)
         return swans_report(error, SWANS_BAD_INPUT,
-                            "cannot capture to %s: all nodes need the 802.11 MAC, or all the dumb one",
+                            "cannot capture to %s: the nodes' MACs have different kinds of frame",
                             network->options.pcap);
-    swans_status status = swans_output_open(&self->capture, network->options.pcap, error);
+    self->has_radiotap = link_type == DLT_IEEE802_11;
+    swans_status status = swans_output_open(&self->capture, network->options.pcap, &network->files, error);
     if (status != SWANS_OK)
         return status;
-    self->format = pcap_open_dead_with_tstamp_precision(self->has_radiotap ? DLT_IEEE802_11_RADIO : DLT_EN10MB,
+    self->format = pcap_open_dead_with_tstamp_precision(self->has_radiotap ? DLT_IEEE802_11_RADIO : link_type,
                                                         LONGEST_CAPTURE, PCAP_TSTAMP_PRECISION_NANO);
     self->dumper = self->format ? pcap_dump_fopen(self->format, self->capture.stream) : NULL;
     return self->dumper ? SWANS_OK

@@ -30,7 +30,7 @@ bool swans_reason_for_loss(const traced_payload *payload, uint32_t *counter)
 void swans_drop(const swans_layer *self, unsigned counter, const swans_packet *packet)
 {
     swans_network *network = self->info_->network;
-    uint32_t reason = self->info_->first_counter + counter;
+    uint32_t reason = counter_of(self, counter);
     if (UNLIKELY(network->recorder))
         swans_record_drop(network, node_of(self), packet, reason);
     if (!blame(packet, reason, jist_now()))
@@ -42,5 +42,5 @@ void swans_drop(const swans_layer *self, unsigned counter, const swans_packet *p
 void swans_may_drop(const swans_layer *self, unsigned counter, const swans_packet *packet)
 {
     if (self->info_->network->flows)
-        blame(packet, self->info_->first_counter + counter, TENTATIVE);
+        blame(packet, counter_of(self, counter), TENTATIVE);
 }

@@ -6,8 +6,10 @@
 #include <stdatomic.h>
 #include <swans/packet.h>
 
-typedef struct {
+typedef struct traced_payload {
     swans_packet packet;
+    /* UDP hands each copy to this at the destination, whatever is bound to its port. */
+    void (*arrive)(struct traced_payload *self, const swans_ip *packet);
     /* A maximum, and so independent of the order in which workers get to it. No model reads it. */
     _Atomic uint64_t blame;
 } traced_payload;

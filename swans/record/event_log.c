@@ -1,6 +1,7 @@
 /* The event log, as CSV or as JSON Lines with the same fields. */
 #include "core/wire.h"
 #include "record/recorder.h"
+#include "text/cells.h"
 
 #include <jansson.h>
 

@@ -1,25 +1,70 @@
 #include "record/output_file.h"
 
 #include "core/error.h"
-#include "text/reader.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-swans_status swans_output_open(output_file *self, const char *path, swans_error *error)
+enum { ANYONE = 0666 };
+
+static swans_status cannot_open(const char *path, swans_error *error)
 {
+    bool is_shortage = errno == ENOSPC || errno == EDQUOT || errno == ENOMEM || errno == EMFILE || errno == ENFILE;
+    return swans_report(error, is_shortage ? SWANS_FAILED : SWANS_BAD_INPUT, "cannot write %s: %s", path,
+                        strerror(errno));
+}
+
+static FILE *open_draft(output_file *self)
+{
+    /* Giving it a name needs /proc. */
+    int file = access("/proc/self/fd", X_OK)
+                   ? -1
+                   : open(swans_folder_of(self->target).text, O_TMPFILE | O_WRONLY | O_CLOEXEC, ANYONE);
+    self->is_nameless = file >= 0;
+    FILE *stream = self->is_nameless ? fdopen(file, "w") : fopen(self->draft, "wxe");
+    if (!stream && self->is_nameless)
+        close(file);
+    return stream;
+}
+
+swans_status swans_output_open(output_file *self, const char *path, file_uses *uses, swans_error *error)
+{
+    static atomic_uint drafts;
+    *self = (output_file){.path = strdup(path), .target = strdup(swans_resolve_path(path).text)};
+    if (!self->path || !self->target)
+        return swans_out_of_memory(error);
     struct stat existing;
-    bool direct = lstat(path, &existing) == 0 && !S_ISREG(existing.st_mode);
-    *self = (output_file){.path = strdup(path)};
-    if (!self->path || (!direct && asprintf(&self->draft, "%s.%d.partial", path, (int)getpid()) < 0)) {
+    bool exists = lstat(self->target, &existing) == 0;
+    if (exists && !S_ISREG(existing.st_mode))
+        return (self->stream = fopen(path, "we")) ? SWANS_OK : cannot_open(path, error);
+    const char *role = swans_role_of(uses, path);
+    if (role)
+        return swans_report(error, SWANS_BAD_INPUT, "cannot write %s: it is %s", path, role);
+    if (!swans_note_use(uses, path, "another output") ||
+        asprintf(&self->draft, "%s.%d-%u.partial", self->target, (int)getpid(), drafts++) < 0) {
         self->draft = NULL;
         return swans_out_of_memory(error);
     }
-    self->stream = direct ? fopen(path, "we") : fopen(self->draft, "wxe");
-    return self->stream ? SWANS_OK : swans_report(error, SWANS_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
+    if ((exists && access(self->target, W_OK)) || !(self->stream = open_draft(self)))
+        return cannot_open(path, error);
+    if (exists)
+        (void)fchmod(fileno(self->stream), existing.st_mode & ACCESSPERMS);
+    return SWANS_OK;
+}
+
+static bool take_name(output_file *self)
+{
+    char open_file[32];
+    (void)snprintf(open_file, sizeof open_file, "/proc/self/fd/%d", fileno(self->stream));
+    if (self->is_nameless && linkat(AT_FDCWD, open_file, AT_FDCWD, self->draft, AT_SYMLINK_FOLLOW))
+        return false;
+    self->is_nameless = false;
+    return rename(self->draft, self->target) == 0;
 }
 
 swans_status swans_output_publish(output_file *self, swans_error *error)
@@ -27,9 +72,9 @@ swans_status swans_output_publish(output_file *self, swans_error *error)
     if (!self->stream)
         return SWANS_OK;
     errno = 0;
-    if (fflush(self->stream) || ferror(self->stream) || (self->draft && rename(self->draft, self->path)))
+    if (fflush(self->stream) || ferror(self->stream) || (self->draft && !take_name(self)))
         return swans_report(error, SWANS_FAILED, "cannot write %s: %s", self->path,
-                            errno ? strerror(errno) : "a write failed; is the disk full?");
+                            errno ? strerror(errno) : "a write failed; is the disk full, or the pipe closed?");
     free(self->draft);
     self->draft = NULL;
     return SWANS_OK;
@@ -39,23 +84,10 @@ void swans_output_close(output_file *self)
 {
     if (self->stream)
         (void)fclose(self->stream);
-    if (self->stream && self->draft)
+    if (self->stream && self->draft && !self->is_nameless)
         unlink(self->draft);
     free(self->draft);
+    free(self->target);
     free(self->path);
     *self = (output_file){0};
-}
-
-void swans_write_csv_text(FILE *to, const char *text)
-{
-    double number = 0;
-    bool like_formula = *text && strchr("=+-@\t\r", *text) && !swans_parse_number(text, &number);
-    if (!like_formula && !strpbrk(text, ",\"\r\n")) {
-        (void)fputs(text, to);
-        return;
-    }
-    (void)fputs(like_formula ? "\"'" : "\"", to);
-    for (; *text; text++)
-        (void)fprintf(to, *text == '"' ? "\"%c" : "%c", *text);
-    (void)fputc('"', to);
 }

@@ -1,23 +1,33 @@
-/* A file that is written under another name and takes its own only when it is whole, so that an earlier
- * one is never half replaced. A pipe or device is written directly. */
+/* A file that has no name until it is whole, so that an earlier one is never half replaced, and a process that is
+ * killed leaves nothing behind. A pipe or device is written directly. */
 #ifndef SWANS_RECORD_OUTPUT_FILE_H
 #define SWANS_RECORD_OUTPUT_FILE_H
+
+#include "core/file_uses.h"
 
 #include <stdio.h>
 #include <swans/base.h>
 
 typedef struct {
     FILE *stream;
-    char *path, *draft;
+    /* As it was given, and where its links lead. */
+    char *path, *target;
+    /* Until it is published: a name beside the target, which it has already if the file system has no nameless files.
+     */
+    char *draft;
+    bool is_nameless;
 } output_file;
 
-swans_status swans_output_open(output_file *self, const char *path, swans_error *error);
+swans_status swans_output_open(output_file *self, const char *path, file_uses *uses, swans_error *error);
 /* Flushes the file and gives it its name. More can be written afterwards. */
 swans_status swans_output_publish(output_file *self, swans_error *error);
 /* Removes a file that was never published. Accepts one that is zero. */
 void swans_output_close(output_file *self);
 
-/* Writes a cell of CSV, quoted if need be. A spreadsheet will not take it for a formula. */
-void swans_write_csv_text(FILE *to, const char *text);
+/* Whether a write has failed. Any thread may ask. */
+static inline bool output_has_failed(const output_file *self)
+{
+    return self->stream && ferror(self->stream);
+}
 
 #endif

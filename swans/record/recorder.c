@@ -1,6 +1,6 @@
 #include "record/recorder.h"
 
-#include "text/reader.h"
+#include "text/words.h"
 
 static swans_status choose_nodes(swans_network *network, const char *names, swans_error *error)
 {
@@ -29,7 +29,7 @@ swans_status swans_recorder_open(swans_network *network, swans_error *error)
     if (status == SWANS_OK && options->pcap)
         status = swans_capture_open(network, error);
     if (status == SWANS_OK && options->event_log &&
-        (status = swans_output_open(&self->log, options->event_log, error)) == SWANS_OK)
+        (status = swans_output_open(&self->log, options->event_log, &network->files, error)) == SWANS_OK)
         swans_log_begin(self);
     return status;
 }
@@ -42,6 +42,12 @@ swans_status swans_recorder_publish(swans_network *network, swans_error *error)
     swans_status capture = swans_output_publish(&self->capture, error);
     swans_status log = swans_output_publish(&self->log, error);
     return capture != SWANS_OK ? capture : log;
+}
+
+bool swans_recorder_has_failed(const swans_network *network)
+{
+    return network->recorder &&
+           (output_has_failed(&network->recorder->capture) || output_has_failed(&network->recorder->log));
 }
 
 void swans_recorder_close(swans_network *network)

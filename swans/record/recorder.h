@@ -32,6 +32,8 @@ typedef struct recorder {
 /* Gives the network a recorder if its options ask for one. */
 swans_status swans_recorder_open(swans_network *network, swans_error *error);
 swans_status swans_recorder_publish(swans_network *network, swans_error *error);
+/* Whether a write has failed, which publishing then reports. */
+bool swans_recorder_has_failed(const swans_network *network);
 void swans_recorder_close(swans_network *network);
 
 void swans_record_frame(swans_network *network, const frame_record *seen);

@@ -56,7 +56,7 @@ static json_t *describe_nodes(const swans_network *network)
 
 static json_t *describe_profile(const swans_network *network)
 {
-    static const char *const kinds[] = {"entities", "events", "frames", "messages"};
+    static const char *const kinds[] = {"entities", "events", "processes", "packets"};
     jist_profile_entry entries[PROFILE_ENTRIES];
     size_t count = jist_sim_profile(network->sim, entries, PROFILE_ENTRIES);
     json_t *methods = json_array();
@@ -64,7 +64,7 @@ static json_t *describe_profile(const swans_network *network)
         json_array_append_new(methods, json_pack("{ss sI sf}", "name", entries[i].name, "events",
                                                  (json_int_t)entries[i].events, "seconds", entries[i].seconds));
     json_t *memory = json_pack("{sI}", "nodes", (json_int_t)network->node_memory_size);
-    for (jist_memory_kind kind = 0; kind < JIST_MEMORY_KINDS; kind++)
+    for (jist_memory_kind kind = 0; kind < sizeof kinds / sizeof *kinds; kind++)
         json_object_set_new(memory, kinds[kind],
                             json_integer((json_int_t)jist_sim_memory(network->sim, kind).peak_bytes));
     return json_pack("{so so}", "methods", methods, "peak_bytes", memory);

@@ -79,6 +79,7 @@ static bool reaches(const route_oracle *oracle, uint32_t from, uint32_t to)
 /* Marks the distances from `target`, at least of all nodes that are nearer than `asker`. */
 static void search(const route_oracle *oracle, scout *own, uint32_t target, uint32_t asker)
 {
+    jist_heed_interrupt();
     uint32_t mark = ++own->search;
     size_t count = 0;
     own->frontier[count++] = target;

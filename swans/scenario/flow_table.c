@@ -1,60 +1,24 @@
 /* Flows from a CSV file, as people and spreadsheets save it: commas, semicolons or tabs, columns in any
  * order and case, quotes, empty rows, and a title above the header. */
 #include "scenario/flows.h"
+#include "text/cells.h"
 #include "text/names.h"
 
 #include <ctype.h>
 #include <math.h>
 
+#define SEPARATORS ",;\t"
 #define COLUMN_NAMES "from|to|start|stop|rate|size|transport|packets"
-enum { FROM, TO, START, STOP, RATE, SIZE, TRANSPORT, PACKETS, COLUMNS, MOST_CELLS = 64 };
+enum { FROM, TO, START, STOP, RATE, SIZE, TRANSPORT, PACKETS, COLUMNS };
 
 typedef struct {
     char separator;
     size_t width;
     /* Which cell holds each column, or -1. */
     int cell_of[COLUMNS];
+    /* What keeps it from being a header, or "". */
+    char fault[256];
 } layout;
-
-static char *trimmed(char *start, char *end)
-{
-    static const char no_break_space[] = "\xc2\xa0";
-    for (size_t step; start < end && (step = strchr(" \t", *start)                    ? 1
-                                             : strncmp(start, no_break_space, 2) == 0 ? 2
-                                                                                      : 0);)
-        start += step;
-    for (size_t step; start < end && (step = strchr(" \t", end[-1])                                        ? 1
-                                             : end - start > 1 && strncmp(end - 2, no_break_space, 2) == 0 ? 2
-                                                                                                           : 0);)
-        end -= step;
-    *end = '\0';
-    return start;
-}
-
-/* Splits in place. Returns the number of cells up to the last that is not empty, or SIZE_MAX if a quote
- * stays open or there are too many. */
-static size_t split_cells(char *line, char separator, char *cells[MOST_CELLS])
-{
-    size_t used = 0;
-    for (size_t count = 0; count < MOST_CELLS;) {
-        char *start = line;
-        char *out = line;
-        bool quoted = false;
-        for (; *line && (quoted || *line != separator); line++) {
-            bool doubled = *line == '"' && quoted && line[1] == '"';
-            if (*line == '"' && !doubled)
-                quoted = !quoted;
-            else
-                *out++ = *(line += doubled);
-        }
-        bool last = !*line++;
-        cells[count++] = trimmed(start, out);
-        used = *cells[count - 1] ? count : used;
-        if (last)
-            return quoted ? SIZE_MAX : used;
-    }
-    return SIZE_MAX;
-}
 
 static void lower_case(char *text)
 {
@@ -62,28 +26,95 @@ static void lower_case(char *text)
         *text = (char)tolower((unsigned char)*text);
 }
 
-/* Whether a line is the header. It is an error if it is one but names a column that we do not know. */
-static bool read_header(text_reader *text, char *line, layout *found)
+/* Splits a copy of the start of a line. */
+typedef struct {
+    char text[4096];
+    cell_list cells;
+} split_line;
+
+static bool split_copy(const char *line, char separator, split_line *copy)
 {
-    lower_case(line);
-    char *cells[MOST_CELLS];
-    found->separator = line[strcspn(line, ",;\t")];
-    found->width = found->separator ? split_cells(line, found->separator, cells) : 0;
+    size_t length = strnlen(line, sizeof copy->text - 1);
+    *((char *)memcpy(copy->text, line, length) + length) = '\0';
+    return swans_split_cells(copy->text, separator, &copy->cells);
+}
+
+static bool names_ends(const char *line, char separator, layout *found)
+{
+    split_line header;
+    if (!split_copy(line + (*line == '#'), separator, &header))
+        return false;
+    *found = (layout){separator, header.cells.count};
     memset(found->cell_of, -1, sizeof found->cell_of);
-    const char *fault = NULL;
-    for (size_t i = 0; found->width != SIZE_MAX && i < found->width; i++) {
-        int column = swans_name_index(COLUMN_NAMES, cells[i]);
+    for (size_t i = 0; i < found->width; i++) {
+        char *name = header.cells.items[i];
+        lower_case(name);
+        int column = swans_name_index(COLUMN_NAMES, name);
         if (column >= 0 && found->cell_of[column] < 0)
             found->cell_of[column] = (int)i;
-        else if (*cells[i])
-            fault = cells[i];
+        else if (column >= 0)
+            (void)snprintf(found->fault, sizeof found->fault, "there are two columns \"%s\"", name);
+        else if (*name)
+            (void)snprintf(found->fault, sizeof found->fault, "unknown column \"%.40s\"%.150s", name,
+                           swans_suggest(COLUMN_NAMES, name).text);
     }
-    if (found->cell_of[FROM] < 0 || found->cell_of[TO] < 0)
-        return false;
-    if (fault && swans_name_index(COLUMN_NAMES, fault) >= 0)
-        return swans_text_refuse(text, "there are two columns \"%s\"", fault);
-    return !fault ||
-           swans_text_refuse(text, "unknown column \"%.40s\"%s", fault, swans_suggest(COLUMN_NAMES, fault).text);
+    return found->cell_of[FROM] >= 0 && found->cell_of[TO] >= 0;
+}
+
+/* Whether a line has the columns from and to. `found` changes only then. */
+static bool may_be_header(const char *line, layout *found)
+{
+    layout tried;
+    for (const char *separator = strcasestr(line, "from") ? SEPARATORS : ""; *separator; separator++) {
+        if (names_ends(line, *separator, &tried)) {
+            *found = tried;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether a line above the header is data rather than a title: two cells name nodes. */
+static bool looks_like_flow(const flow_set *self, const char *line)
+{
+    split_line row;
+    size_t nodes = 0;
+    for (const char *separator = SEPARATORS; *separator && nodes < 2; separator++) {
+        bool whole = split_copy(line, *separator, &row);
+        nodes = 0;
+        for (size_t i = 0; whole && i < row.cells.count; i++)
+            nodes += swans_find_node(self->network, row.cells.items[i], &(uint32_t){0});
+    }
+    return nodes >= 2;
+}
+
+static bool find_header(const flow_set *self, text_reader *text, layout *columns)
+{
+    size_t flawed_line = 0;
+    size_t first_flow = 0;
+    for (const char *line; !(flawed_line && first_flow) && (line = swans_text_line(text));) {
+        if (!may_be_header(line, columns)) {
+            first_flow = !first_flow && *line != '#' && looks_like_flow(self, line) ? text->line_number : first_flow;
+        } else if (*columns->fault) {
+            flawed_line = text->line_number;
+        } else {
+            text->line_number = first_flow ? first_flow : text->line_number;
+            return !first_flow || swans_text_refuse(text, "this looks like a flow, but stands above the header");
+        }
+    }
+    text->line_number = flawed_line;
+    return swans_text_refuse(
+        text, "%s",
+        flawed_line ? columns->fault : "found neither ns-2 traffic nor a header such as from,to,start,stop,rate,size");
+}
+
+/* A spreadsheet's errors, such as #N/A and #REF!, are no comments. */
+static bool is_comment(const flow_set *self, const char *line, char separator)
+{
+    split_line row;
+    return *line == '#' && (strchr(" \t", line[1]) || !split_copy(line + 1, separator, &row) || row.cells.count < 2 ||
+                            swans_find_node(self->network, row.cells.items[0], &(uint32_t){0}) ||
+                            swans_parse_number(row.cells.items[0], &(double){0}));
 }
 
 static bool read_node(const flow_set *self, text_reader *text, char *name, const char *column, uint32_t *number)
@@ -98,43 +129,38 @@ static bool read_node(const flow_set *self, text_reader *text, char *name, const
            swans_text_refuse(text, "%s: there is no node \"%.40s\"", column, name);
 }
 
-/* Whether a cell such as 1,000 or 12.500 could be in thousands, with this mark between them. */
-static bool may_be_thousands(const char *cell, char mark)
-{
-    size_t digits = strspn(cell, "0123456789");
-    return digits && digits <= 3 && *cell != '0' && cell[digits] == mark &&
-           strspn(cell + digits + 1, "0123456789") == 3 && !cell[digits + 4];
-}
-
 /* Leaves `number` as it is if the cell is empty. */
 static bool read_figure(text_reader *text, const layout *columns, char *cell, const char *what, double most,
                         double *number)
 {
-    /* Semicolons go with decimal commas and commas with decimal points, but tabs with either. */
-    if (columns->separator != ',' && may_be_thousands(cell, columns->separator == ';' ? '.' : ','))
+    if (columns->separator == ';' && swans_may_be_thousands(cell, '.'))
         return swans_text_refuse(text, "the %s %s may be in thousands or have decimals: leave the mark out, or add a 0",
                                  what, cell);
-    char *comma = strchr(cell, ',');
-    if (comma && columns->separator != ',' && !strchr(cell, '.'))
-        *comma = '.';
     return !*cell || swans_text_number(text, cell, what, 0, most, number);
 }
 
-static bool read_row(flow_set *self, text_reader *text, const layout *columns, char **cells, size_t count)
+static bool read_row(flow_set *self, text_reader *text, const layout *columns, char *line)
 {
-    if (count > columns->width)
+    cell_list row;
+    if (!swans_split_cells(line, columns->separator, &row) || row.count > columns->width)
         return swans_text_refuse(text, "the row has an open quote, or more cells than the header");
+    if (!row.count)
+        return true;
+    if (text->lacks_line_end && row.written < columns->width)
+        return swans_text_refuse(text,
+                                 "the last row has fewer cells than the header, and no line end: is the file cut off?");
     char nothing[1] = "";
     char *of[COLUMNS];
     for (size_t i = 0; i < COLUMNS; i++)
-        of[i] = columns->cell_of[i] >= 0 && (size_t)columns->cell_of[i] < count ? cells[columns->cell_of[i]] : nothing;
+        of[i] = columns->cell_of[i] >= 0 && (size_t)columns->cell_of[i] < row.count ? row.items[columns->cell_of[i]]
+                                                                                    : nothing;
     flow_plan plan = swans_default_flow(self->network);
     double start = 0;
     double stop = swans_seconds(plan.stop);
     double size = plan.size;
     double packets = 0;
-    if (may_be_thousands(of[SIZE], ',') || may_be_thousands(of[SIZE], '.') || may_be_thousands(of[PACKETS], ',') ||
-        may_be_thousands(of[PACKETS], '.'))
+    if (swans_may_be_thousands(of[SIZE], ',') || swans_may_be_thousands(of[SIZE], '.') ||
+        swans_may_be_thousands(of[PACKETS], ',') || swans_may_be_thousands(of[PACKETS], '.'))
         return swans_text_refuse(text, "size and packets must have no separator of thousands");
     if (!read_node(self, text, of[FROM], "from", &plan.from) || !read_node(self, text, of[TO], "to", &plan.to) ||
         !read_figure(text, columns, of[START], "start", SWANS_MAX_SECONDS, &start) ||
@@ -145,6 +171,8 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
         return false;
     if (size != floor(size) || packets != floor(packets))
         return swans_text_refuse(text, "size and packets must be whole numbers");
+    if (*of[PACKETS] && packets == 0)
+        return swans_text_refuse(text, "packets must be at least 1, or empty for no limit");
     if (*of[STOP] && stop < start)
         return swans_text_refuse(text, "the flow stops before it starts");
     lower_case(of[TRANSPORT]);
@@ -160,19 +188,18 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
 
 bool swans_read_flow_table(flow_set *self, text_reader *text)
 {
-    layout columns;
-    char *line = NULL;
-    while ((line = swans_text_line(text)) && !read_header(text, line, &columns))
-        ;
-    if (!line) {
-        text->line_number = 0;
-        return swans_text_refuse(text, "found neither ns-2 traffic nor a header such as from,to,start,stop,rate,size");
-    }
-    while ((line = swans_text_line(text))) {
-        char *cells[MOST_CELLS];
-        size_t count = *line == '#' ? 0 : split_cells(line, columns.separator, cells);
-        if (count)
-            read_row(self, text, &columns, cells, count);
+    layout columns = {0};
+    if (!find_header(self, text, &columns))
+        return false;
+    /* Semicolons go with decimal commas. With commas and tabs, the numbers must show it. */
+    text->has_decimal_comma = columns.separator == ';';
+    for (char *line; (line = swans_text_line(text));) {
+        /* Tables that were joined each bring their header. */
+        layout next;
+        if (may_be_header(line, &next) && !*next.fault)
+            columns = next;
+        else if (!is_comment(self, line, columns.separator))
+            read_row(self, text, &columns, line);
     }
     return text->status == SWANS_OK;
 }

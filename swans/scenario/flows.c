@@ -150,6 +150,12 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
     return true;
 }
 
+/* A table's header may be written as a comment. */
+static bool is_plain_comment(const char *line)
+{
+    return *line == '#' && !strcasestr(line, "from");
+}
+
 static bool read_file(reader *in, const json_t *name)
 {
     const char *path = NULL;
@@ -157,9 +163,10 @@ static bool read_file(reader *in, const json_t *name)
         return false;
     text_reader text;
     if (swans_text_open(&text, path, in->error)) {
+        swans_text_skip(&text, is_plain_comment);
         const char *start = swans_text_peek(&text);
-        (strstr(start, "[new ") || strstr(start, "$ns") ? swans_read_cbrgen : swans_read_flow_table)(in->network->flows,
-                                                                                                     &text);
+        (strcasestr(start, "[new ") || strcasestr(start, "$ns") ? swans_read_cbrgen
+                                                                : swans_read_flow_table)(in->network->flows, &text);
     }
     return (in->status = swans_text_close(&text)) == SWANS_OK;
 }

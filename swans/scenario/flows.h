@@ -4,7 +4,7 @@
 
 #include "app/flows.h"
 #include "scenario/values.h"
-#include "text/reader.h"
+#include "text/words.h"
 
 extern const swans_parameter swans_flow_parameters[];
 

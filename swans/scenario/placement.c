@@ -75,7 +75,7 @@ bool swans_place_nodes(reader *self, const json_t *placement)
         for (uint32_t i = 0; i < network->node_count; i++) {
             const track *path = &network->trace->tracks[i];
             size_t first = 0;
-            while (first + 1 < path->count && path->points[first].stamp % 2)
+            while (first + 1 < path->count && waypoint_is_off(&path->points[first]))
                 first++;
             network->places[i] = path->points[first].place;
         }

@@ -66,6 +66,7 @@ static bool read_field(reader *self, json_t *settings)
     if (!medium)
         return false;
     medium->network = self->network;
+    medium->config.limit = INFINITY;
     if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table",
                                &medium->config) ||
         !read_path_loss(self, settings, &medium->path_loss))
@@ -111,6 +112,8 @@ static bool read_tree(reader *self, json_t *tree)
     run_config run = {0};
     configured_model mobility;
     const json_t *placement = json_object_get(tree, "placement");
+    if (self->scenario->path && !swans_note_use(&self->network->files, self->scenario->path, "the scenario"))
+        return swans_reader_out_of_memory(self);
     if (!read_run(self, tree, &run) || !read_field(self, json_object_get(tree, "field")) ||
         !swans_read_model(self, "mobility", json_object_get(tree, "mobility"), SWANS_MOBILITY, "static", NULL,
                           &mobility) ||
@@ -125,8 +128,8 @@ static bool read_tree(reader *self, json_t *tree)
 swans_status swans_read_scenario(const swans_scenario *scenario, swans_network *network, json_t **tree, json_t *paths,
                                  swans_error *error)
 {
-    reader state = {scenario, network, error, swans_resolve_scenario(scenario, tree, error), paths};
-    if (state.status == SWANS_OK)
+    reader state = {scenario, network, error, swans_report_refusal(NULL, 0, error), paths};
+    if (state.status == SWANS_OK && (state.status = swans_resolve_scenario(scenario, tree, error)) == SWANS_OK)
         read_tree(&state, *tree);
     return state.status;
 }

@@ -2,7 +2,7 @@
 
 #include "core/error.h"
 #include "core/shortage.h"
-#include "text/reader.h"
+#include "text/words.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -13,11 +13,11 @@ swans_scenario *swans_scenario_create(void)
     swans_scenario *made = calloc(1, sizeof *made);
     if (made && (made->tree = json_object()) && (made->changes = json_array()))
         return made;
-    swans_scenario_free(made);
+    swans_scenario_destroy(made);
     return NULL;
 }
 
-void swans_scenario_free(swans_scenario *self)
+void swans_scenario_destroy(swans_scenario *self)
 {
     if (!self)
         return;
@@ -56,7 +56,7 @@ swans_status swans_scenario_load(const char *path, swans_scenario **scenario, sw
         status = swans_unless_short(run_file(&made->chunk, &made->tree, error), error);
     }
     if (status != SWANS_OK)
-        swans_scenario_free(made);
+        swans_scenario_destroy(made);
     *scenario = status == SWANS_OK ? made : NULL;
     return status;
 }
@@ -217,7 +217,7 @@ swans_scenario *swans_scenario_copy(const swans_scenario *self)
                                  json_copy(self->changes)};
     if (made && made->tree && made->changes && !made->path == !self->path)
         return made;
-    swans_scenario_free(made);
+    swans_scenario_destroy(made);
     return NULL;
 }
 

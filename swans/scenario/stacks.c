@@ -29,6 +29,8 @@ typedef struct {
     node_set *sets;
     size_t set_count, set_capacity, kind_capacity, block_capacity;
     uint32_t *set_of_node;
+    /* From the bytes of a configuration to its index. */
+    json_t *radio_kinds;
 } builder;
 
 /* The layers of one stack, while it is being put together. */
@@ -139,6 +141,14 @@ static bool read_layer(builder *self, uint32_t set, const char *name, swans_kind
     return fine;
 }
 
+static uint32_t count_counters(const swans_model *model)
+{
+    uint32_t count = 0;
+    while (model->counters && model->counters[count].path)
+        count++;
+    return count;
+}
+
 /* Where a model's counters start. The first use of a model makes room for them. */
 static bool find_counters(builder *self, const swans_model *model, uint32_t *first)
 {
@@ -159,8 +169,7 @@ static bool find_counters(builder *self, const swans_model *model, uint32_t *fir
     }
     *first = network->counter_count;
     network->blocks[network->block_count++] = (counter_block){model, *first};
-    for (const swans_counter *each = model->counters; each && each->path; each++)
-        network->counter_count++;
+    network->counter_count += count_counters(model);
     return true;
 }
 
@@ -168,11 +177,15 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
 {
     field *medium = self->in->network->field;
     radio_kind kind = swans_describe_radio(chosen.model, chosen.config);
-    for (uint32_t i = 0; i < medium->kind_count; i++) {
-        *index = (uint16_t)i;
-        if (swans_same_radio(&medium->kinds[i], &kind))
-            return true;
-    }
+    /* Configurations start as zero, so equal ones have equal bytes. */
+    char key[sizeof(radio_config) + 1] = {(char)kind.additive};
+    memcpy(key + 1, chosen.config, sizeof(radio_config));
+    const json_t *known = json_object_getn(self->radio_kinds, key, sizeof key);
+    *index = (uint16_t)(known ? json_integer_value(known) : medium->kind_count);
+    if (known)
+        return true;
+    if (json_object_setn_new_nocheck(self->radio_kinds, key, sizeof key, json_integer(*index)))
+        return swans_reader_out_of_memory(self->in);
     if (medium->kind_count > UINT16_MAX)
         return swans_refuse(self->in, "overrides", "there are more than %d kinds of radio", UINT16_MAX);
     if (medium->kind_count == self->kind_capacity) {
@@ -183,7 +196,6 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
             kinds[i] = medium->kinds[i];
         medium->kinds = kinds;
     }
-    *index = (uint16_t)medium->kind_count;
     medium->kinds[medium->kind_count++] = kind;
     return find_counters(self, chosen.model, &medium->kinds[*index].first_counter);
 }
@@ -273,15 +285,15 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
     for (unsigned i = 0; i < layers->count; i++) {
         const swans_model *model = layers->models[i].model;
         bool is_mac = i < made->interface_count;
-        made->layers[i] = (layer_info){model,
-                                       layers->models[i].config,
-                                       made,
-                                       self->in->network,
-                                       (uint32_t)size,
-                                       0,
-                                       (uint8_t)i,
-                                       (uint8_t)(is_mac ? i : 0),
-                                       is_mac ? (uint32_t)(sizeof(node) + i * sizeof(net_link)) : 0};
+        made->layers[i] = (layer_info){.model = model,
+                                       .config = layers->models[i].config,
+                                       .stack = made,
+                                       .network = self->in->network,
+                                       .offset = (uint32_t)size,
+                                       .counter_count = count_counters(model),
+                                       .index = (uint8_t)i,
+                                       .interface = (uint8_t)(is_mac ? i : 0),
+                                       .link_offset = is_mac ? (uint32_t)(sizeof(node) + i * sizeof(net_link)) : 0};
         size += model->layer_size > sizeof(swans_layer) ? (model->layer_size + 7) / 8 * 8 : sizeof(swans_layer);
         if (!find_counters(self, model, &made->layers[i].first_counter))
             return false;
@@ -324,7 +336,8 @@ bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
                     .sets = calloc(1, sizeof(node_set)),
                     .set_count = 1,
                     .set_capacity = 1,
-                    .set_of_node = calloc(network->node_count, sizeof(uint32_t))};
+                    .set_of_node = calloc(network->node_count, sizeof(uint32_t)),
+                    .radio_kinds = json_object()};
     bool fine = (self.sets && self.set_of_node) || swans_reader_out_of_memory(in);
     fine = fine && read_subsets(&self);
     for (uint32_t i = 0; fine && i < network->node_count; i++) {
@@ -332,6 +345,7 @@ bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
         fine = self.sets[set].built || build_stack(&self, set);
         network->stacks[i] = self.sets[set].built;
     }
+    json_decref(self.radio_kinds);
     free(self.sets);
     free(self.set_of_node);
     return fine;

@@ -122,6 +122,9 @@ bool swans_read_path(reader *self, const char *key, const json_t *value, bool is
                        !swans_came_from_change(self->scenario, value);
     if (!read_text(self, key, value, beside_file ? file : "", beside_file ? (size_t)(slash + 1 - file) : 0, path))
         return false;
+    if (!swans_note_use(&self->network->files, *path,
+                        is_input ? "an input of the scenario" : "an output of the scenario"))
+        return swans_reader_out_of_memory(self);
     if (self->paths)
         json_array_append_new(self->paths, json_pack("[Oob]", value, json_string_nocheck(*path), is_input));
     return true;
@@ -145,9 +148,9 @@ static bool read_range(reader *self, const char *key, const json_t *value, const
     bool single = json_is_number(value);
     if (!single && json_array_size(value) != 2)
         return swans_refuse(self, key, "must be a number or a list of two, not %s", show(value).text);
-    return swans_read_number(self, key, single ? value : json_array_get(value, 0), wanted->least, wanted->most,
+    return swans_read_number(self, key, single ? value : json_array_get(value, 0), wanted->min, wanted->max,
                              &range->low) &&
-           swans_read_number(self, key, single ? value : json_array_get(value, 1), wanted->least, wanted->most,
+           swans_read_number(self, key, single ? value : json_array_get(value, 1), wanted->min, wanted->max,
                              &range->high) &&
            (range->low <= range->high ||
             swans_refuse(self, key, "must be {least, most}, but %g is more than %g", range->low, range->high));
@@ -165,8 +168,8 @@ static bool read_pairs(reader *self, const char *key, const json_t *value, const
         key_path item = swans_item_key(key, i);
         if (json_array_size(pair) != 2)
             return swans_refuse(self, item.text, "must be a pair of numbers, not %s", show(pair).text);
-        if (!swans_read_number(self, item.text, json_array_get(pair, 0), wanted->least, wanted->most, &items[i].x) ||
-            !swans_read_number(self, item.text, json_array_get(pair, 1), wanted->least, wanted->most, &items[i].y))
+        if (!swans_read_number(self, item.text, json_array_get(pair, 0), wanted->min, wanted->max, &items[i].x) ||
+            !swans_read_number(self, item.text, json_array_get(pair, 1), wanted->min, wanted->max, &items[i].y))
             return false;
         if (i && items[i].x <= items[i - 1].x)
             return swans_refuse(self, item.text, "the first numbers of the pairs must ascend");
@@ -201,14 +204,14 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
     double number = 0;
     switch (wanted->type) {
     case SWANS_REAL:
-        return swans_read_number(self, key, value, wanted->least, wanted->most, into);
+        return swans_read_number(self, key, value, wanted->min, wanted->max, into);
     case SWANS_INTEGER:
-        if (!swans_read_number(self, key, value, wanted->least, fmin(wanted->most, UINT32_MAX), &number))
+        if (!swans_read_number(self, key, value, wanted->min, fmin(wanted->max, UINT32_MAX), &number))
             return false;
         *(uint32_t *)into = (uint32_t)number;
         return number == floor(number) || swans_refuse(self, key, "must be a whole number, not %g", number);
     case SWANS_TIME:
-        if (!swans_read_number(self, key, value, wanted->least, fmin(wanted->most, SWANS_MAX_SECONDS), &number))
+        if (!swans_read_number(self, key, value, wanted->min, fmin(wanted->max, SWANS_MAX_SECONDS), &number))
             return false;
         *(jist_time *)into = swans_ticks(number);
         return true;

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_BYTES = 256 << 20, INSTRUCTIONS_A_CHECK = 1000000, MOST_CHECKS = 1000 };
+enum { MOST_BYTES = 256 << 20, INSTRUCTIONS_A_CHECK = 10000, MOST_CHECKS = 100000 };
 
 typedef struct {
     const char *file;
@@ -48,6 +48,7 @@ static void *allocate(void *context, void *memory, size_t old_size, size_t new_s
 static void check_progress(lua_State *lua, lua_Debug *unused)
 {
     (void)unused;
+    jist_heed_interrupt();
     lua_app *self = (lua_app *)layer_of(lua);
     self->checks = self->instant == jist_now() ? self->checks + 1 : 0;
     self->instant = jist_now();

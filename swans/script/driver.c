@@ -2,6 +2,11 @@
 #include "core/error.h"
 #include "script/host.h"
 
+enum { INSTRUCTIONS_A_POLL = 10000 };
+
+/* All that Lua says when an allocation fails. */
+#define LUA_SHORT_OF_MEMORY "not enough memory"
+
 typedef struct {
     lua_State *lua;
     bool at_fault;
@@ -12,7 +17,7 @@ JIST_CLASS(script, EVENT(begin, (int, arguments)), DESTROY());
 static void run(script *self, int arguments)
 {
     const char *error = swans_lua_run(self->lua, arguments);
-    self->at_fault = error;
+    self->at_fault = error && strcmp(error, LUA_SHORT_OF_MEMORY) != 0;
     JIST_REQUIRE(!error, "%s", error);
 }
 
@@ -57,6 +62,8 @@ static int plain(lua_State *lua)
     if (call.function == GROUP) {
         *(jist_group *)lua_newuserdatauv(lua, sizeof(jist_group), 0) = (jist_group){(uint32_t)call.number};
         luaL_setmetatable(lua, GROUP_TYPE);
+    } else if (call.function == RANDOM) {
+        lua_pushnumber(lua, jist_unit_interval((uint64_t)call.number));
     } else {
         lua_pushinteger(lua, call.number);
     }
@@ -151,9 +158,17 @@ typedef struct {
     uint64_t seed;
 } launch;
 
+static void heed_interrupt(lua_State *lua, lua_Debug *unused)
+{
+    (void)lua;
+    (void)unused;
+    jist_heed_interrupt();
+}
+
 static int prepare(lua_State *lua)
 {
     const launch *plan = lua_touserdata(lua, 1);
+    lua_sethook(lua, heed_interrupt, LUA_MASKCOUNT, INSTRUCTIONS_A_POLL);
     luaL_openlibs(lua);
     swans_lua_make_repeatable(lua, plan->seed, NULL);
     open_engine(lua, plan->owner);
@@ -211,13 +226,14 @@ swans_status swans_run_script(const char *path, const char *const *arguments, co
 {
     script self = {0};
     jist_sim *sim = NULL;
-    const char *fault = open_script(&(launch){&self, path, arguments, config ? config->seed : 0});
+    const char *fault = jist_config_error(config);
+    fault = fault ? fault : open_script(&(launch){&self, path, arguments, config ? config->seed : 0});
     jist_status status = fault ? JIST_INVALID : jist_sim_create(config, &sim);
     if (status == JIST_OK && (status = jist_sim_call(sim, run_first, &self)) == JIST_OK)
         status = jist_sim_run(sim);
     swans_status outcome =
         fault ? swans_report(error, SWANS_BAD_INPUT, "%s", fault) : swans_engine_outcome(sim, status, error);
-    outcome = status == JIST_INVALID || self.at_fault ? SWANS_BAD_INPUT : outcome;
+    outcome = self.at_fault ? SWANS_BAD_INPUT : outcome;
     jist_sim_destroy(sim);
     script_on_destroy(&self);
     return outcome;

@@ -59,7 +59,7 @@ static bool await_change(const swans_socket_wait *sockets, size_t count, jist_ti
     loan_destroy(made);
     for (size_t i = 0; i < count; i++)
         sockets[i].socket->waiters--;
-    return woke.reason == JIST_WOKE_BY_TRIGGER;
+    return woke.cause == JIST_WOKE_BY_TRIGGER;
 }
 
 /* 0 if the call should be tried again. */

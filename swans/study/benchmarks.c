@@ -9,7 +9,7 @@ static json_t *either(json_t *result, const char *of_engine, const char *of_netw
     return json_is_number(value) ? value : NULL;
 }
 
-swans_status swans_record_benchmark(const char *path, FILE *json, const char *name, const char *version,
+swans_status swans_record_benchmark(const char *path, FILE *json, const char *name, const char *label,
                                     swans_error *error)
 {
     json_error_t fault;
@@ -21,7 +21,7 @@ swans_status swans_record_benchmark(const char *path, FILE *json, const char *na
                                swans_text_value(name       ? name
                                                 : own_name ? own_name
                                                            : "network"),
-                               swans_text_value(version ? version : jist_version()), either(result, "size", "nodes"),
+                               swans_text_value(label ? label : jist_version()), either(result, "size", "nodes"),
                                either(result, "threads", "run.threads"), either(result, "operations", "radio.sent"),
                                either(result, "wall_seconds", "run.wall_seconds"));
     json_decref(result);

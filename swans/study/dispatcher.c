@@ -121,14 +121,14 @@ static bool collect_local(workload *self)
 static void send_json(const swans_cluster *cluster, unsigned to, json_t *message)
 {
     char *text = json_dumps(message, JSON_COMPACT);
-    cluster->send(to, text ? text : "{\"error\": \"out of memory\"}");
+    cluster->send(cluster->context, to, text ? text : "{\"error\": \"out of memory\"}");
     free(text);
     json_decref(message);
 }
 
 static json_t *receive_json(const swans_cluster *cluster, unsigned *from)
 {
-    char *text = cluster->receive(from);
+    char *text = cluster->receive(cluster->context, from);
     json_t *message = text ? json_loads(text, 0, NULL) : NULL;
     if (text && !message)
         message = json_object();
@@ -158,14 +158,14 @@ static bool exchange_with_ranks(workload *self)
 }
 
 /* Ranks that share a machine each see all of its processors, so by default a rank uses one. */
-static unsigned processors_for(const swans_sweep_options *options)
+static unsigned processors_for(const swans_study_options *options)
 {
-    return options->processors ? options->processors : options->cluster ? 1 : jist_available_processors();
+    return options->threads ? options->threads : options->cluster ? 1 : jist_available_processors();
 }
 
 bool swans_dispatch(dispatcher *owner, json_t *tasks)
 {
-    const swans_sweep_options *options = owner->options;
+    const swans_study_options *options = owner->options;
     workload self = {owner, tasks, .free_processors = processors_for(options),
                      .free_bytes = options->memory ? (double)options->memory : available_bytes(),
                      .remote = options->cluster ? (json_t **)calloc(options->cluster->size, sizeof(json_t *)) : NULL};
@@ -180,7 +180,7 @@ bool swans_dispatch(dispatcher *owner, json_t *tasks)
 }
 
 /* Any message that is no task dismisses a rank. */
-void swans_serve_rank_zero(const swans_sweep_options *options)
+void swans_serve_rank_zero(const swans_study_options *options)
 {
     child_run run = {0};
     for (bool dismissed = false; !dismissed;) {
@@ -204,5 +204,5 @@ void swans_serve_rank_zero(const swans_sweep_options *options)
 void swans_dismiss_ranks(const swans_cluster *cluster)
 {
     for (unsigned rank = 1; rank < cluster->size; rank++)
-        cluster->send(rank, "{}");
+        cluster->send(cluster->context, rank, "{}");
 }

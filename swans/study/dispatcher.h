@@ -7,7 +7,7 @@
 #include <swans/study.h>
 
 typedef struct {
-    const swans_sweep_options *options;
+    const swans_study_options *options;
     /* Both return false to stop all. The second is called a few times a second. */
     bool (*finished)(void *context, json_t *task, json_t *outcome);
     bool (*tick)(void *context);
@@ -20,7 +20,7 @@ typedef struct {
 bool swans_dispatch(dispatcher *self, json_t *tasks);
 
 /* For the other ranks: runs what rank 0 sends, until that dismisses them. */
-void swans_serve_rank_zero(const swans_sweep_options *options);
+void swans_serve_rank_zero(const swans_study_options *options);
 void swans_dismiss_ranks(const swans_cluster *cluster);
 
 #endif

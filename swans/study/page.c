@@ -48,9 +48,13 @@ swans_status swans_write_study_report(const char *path, const char *page_path, s
                               " GROUP BY name, version, size, threads ORDER BY min(id)",
                               NULL));
     swans_status status = swans_database_close(&store);
-    if (status == SWANS_OK && (status = swans_output_open(&page, page_path, error)) == SWANS_OK)
+    file_uses files = {0};
+    if (status == SWANS_OK && !swans_note_use(&files, path, "the study's database"))
+        status = swans_out_of_memory(error);
+    if (status == SWANS_OK && (status = swans_output_open(&page, page_path, &files, error)) == SWANS_OK)
         status = swans_write_page(&page, swans_study_js, json_incref(data), error);
     swans_output_close(&page);
+    swans_free_uses(&files);
     json_decref(data);
     return status;
 }

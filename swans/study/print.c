@@ -1,6 +1,6 @@
 /* A sweep's table as text, CSV or JSON. */
-#include "record/output_file.h"
 #include "study/database.h"
+#include "text/cells.h"
 
 #include <math.h>
 
@@ -20,7 +20,7 @@ static size_t length_of(const json_t *table, const char *list)
 }
 
 /* To the second digit of the interval, past which the digits say nothing. */
-static cell describe_measure(const json_t *measure)
+static cell describe_measure(const json_t *measure, const json_t *row)
 {
     cell shown = {"-"};
     const json_t *mean = json_object_get(measure, "mean");
@@ -33,6 +33,10 @@ static cell describe_measure(const json_t *measure)
         (void)snprintf(shown.text, sizeof shown.text,
                        json_is_number(json_object_get(measure, "ci95")) ? "%.6g +- 0" : "%.6g",
                        json_number_value(mean));
+    size_t used = strlen(shown.text);
+    if (json_is_number(mean) && !json_equal(json_object_get(measure, "runs"), json_object_get(row, "runs")))
+        (void)snprintf(shown.text + used, sizeof shown.text - used, " (of %lld)",
+                       json_integer_value(json_object_get(measure, "runs")));
     return shown;
 }
 
@@ -44,7 +48,7 @@ static cell text_cell(const json_t *table, const json_t *row, size_t column)
     json_int_t failed = json_integer_value(json_object_get(row, "failed"));
     const char *measure = string_at(table, "measures", column - keys - 1);
     if (column > keys && row)
-        return describe_measure(json_object_get(row, measure));
+        return describe_measure(json_object_get(row, measure), row);
     if (column == keys && row)
         (void)snprintf(shown.text, sizeof shown.text, failed ? "%lld (%lld failed)" : "%lld",
                        json_integer_value(json_object_get(row, "runs")), failed);

@@ -1,6 +1,7 @@
 /* The page of one run. The run goes in steps, which changes no result, and each step gives a frame. */
 #include "app/flows.h"
 #include "field/field.h"
+#include "mobility/trace.h"
 #include "record/recorder.h"
 #include "results/results.h"
 #include "study/page.h"
@@ -23,12 +24,14 @@ static json_t *coordinate(double metres)
     return json_integer((json_int_t)round(metres * 10));
 }
 
-/* In decimetres. A node that is off has nulls. */
-static json_t *describe_nodes(const film *self, jist_time now)
+/* In decimetres. A node that is off has nulls. The bounds grow to hold the others. */
+static json_t *describe_nodes(film *self, jist_time now)
 {
     json_t *places = json_array();
     for (uint32_t i = 0; i < self->network->node_count; i++) {
-        bool off = swans_is_off_at(self->network, i, now) || swans_is_switched_off(self->network->nodes[i]);
+        bool off = swans_leg_at(self->network, i, now).off || swans_is_switched_off(self->network->nodes[i]);
+        if (!off)
+            extend_box(&self->bounds, self->positions[i]);
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].y));
     }
@@ -99,18 +102,18 @@ static void add_frame(film *self)
                                     describe_routes(self), "totals", describe_totals(network)));
 }
 
-/* The field, and wherever else nodes go while they are on. */
+/* The field, and wherever else a trace takes nodes while they are on. */
 static box find_bounds(const swans_network *network)
 {
     box bounds = empty_box();
     if (network->field->size.x > 0)
         bounds = (box){{0, 0}, network->field->size};
-    int samples = network->trace || network->node_count <= MOST_DRAWN_NODES ? FRAMES : 0;
     for (uint32_t i = 0; i < network->node_count; i++) {
         extend_box(&bounds, network->places[i]);
-        for (int k = 1; k <= samples; k++)
-            if (!swans_is_off_at(network, i, network->duration / FRAMES * k))
-                extend_box(&bounds, swans_position_at(network, i, network->duration / FRAMES * k));
+        const track *path = network->trace ? &network->trace->tracks[i] : &(track){0};
+        for (size_t k = 0; k < path->count && waypoint_time(&path->points[k]) <= network->duration; k++)
+            if (!waypoint_is_off(&path->points[k]))
+                extend_box(&bounds, path->points[k].place);
     }
     bounds.high = (swans_point){fmax(bounds.high.x, bounds.low.x + 1), fmax(bounds.high.y, bounds.low.y + 1)};
     return bounds;
@@ -135,7 +138,7 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
     film self = {network, malloc(network->node_count * sizeof(swans_point)), find_bounds(network), json_array()};
     swans_status status = SWANS_FAILED;
     if (self.positions && swans_note_hops(network))
-        status = swans_output_open(&page, path, error);
+        status = swans_output_open(&page, path, &network->files, error);
     else
         swans_out_of_memory(error);
     double start = swans_seconds(jist_sim_now(network->sim));

@@ -16,12 +16,13 @@ typedef struct {
 } point;
 
 typedef struct {
-    const swans_sweep_options *options;
+    const swans_study_options *options;
     database store;
     json_t *keys, *choices, *id;
     point *points;
     size_t point_count, done, planned, reused, failed;
     uint64_t first_seed;
+    bool interrupted;
 } sweep;
 
 /* Splits at the commas that are outside braces. */
@@ -66,7 +67,7 @@ static swans_status read_varied(sweep *self, swans_error *error)
 /* The first key changes slowest. */
 static swans_status make_point(sweep *self, const swans_scenario *scenario, size_t index, swans_error *error)
 {
-    const swans_sweep_options *options = self->options;
+    const swans_study_options *options = self->options;
     point *made = &self->points[index];
     *made = (point){{swans_scenario_copy(scenario), options->plugins, options->allow_exec},
                     json_array(),
@@ -114,13 +115,21 @@ static void plan_run(sweep *self, size_t index, json_t *tasks, json_t *queued)
     json_decref(task);
 }
 
+static bool report_progress(void *context)
+{
+    sweep *self = context;
+    self->interrupted |= self->options->progress && !self->options->progress(self->options->progress_context,
+                                                                             (double)self->done, (double)self->planned);
+    return !self->interrupted;
+}
+
 /* Seed by seed, so that a sweep that is cut short has something of every combination. */
 static json_t *plan_round(sweep *self)
 {
     json_t *tasks = json_array();
     json_t *queued = json_object();
     swans_execute(&self->store, "BEGIN IMMEDIATE", NULL);
-    for (bool more = true; more && self->store.status == SWANS_OK;) {
+    for (bool more = true; more && self->store.status == SWANS_OK && report_progress(self);) {
         more = false;
         for (size_t i = 0; i < self->point_count && self->store.status == SWANS_OK; i++) {
             if (self->points[i].planned < self->points[i].wanted)
@@ -157,13 +166,6 @@ static bool store_run(void *context, json_t *task, json_t *outcome)
                                    cause));
 }
 
-static bool report_progress(void *context)
-{
-    const sweep *self = context;
-    return !self->options->progress ||
-           self->options->progress(self->options->progress_context, (double)self->done, (double)self->planned);
-}
-
 static bool is_precise(const json_t *row, const json_t *measures, double precision)
 {
     for (size_t i = 0; i < json_array_size(measures); i++) {
@@ -179,8 +181,8 @@ static bool is_precise(const json_t *row, const json_t *measures, double precisi
 /* Returns whether any combination needs more. The steps depend on results alone, so a resumed sweep takes the same. */
 static bool ask_for_more(sweep *self)
 {
-    const swans_sweep_options *options = self->options;
-    unsigned most = options->most_seeds ? options->most_seeds : DEFAULT_MOST_SEEDS;
+    const swans_study_options *options = self->options;
+    unsigned most = options->max_seeds ? options->max_seeds : DEFAULT_MOST_SEEDS;
     json_t *table = options->precision > 0 ? swans_study_table(&self->store) : NULL;
     size_t growing = 0;
     size_t wide = 0;
@@ -211,7 +213,7 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
     bool whole = added;
     for (bool more = whole; more; more = whole && ask_for_more(self)) {
         json_t *tasks = plan_round(self);
-        whole = store->status == SWANS_OK && swans_dispatch(&runs, tasks);
+        whole = store->status == SWANS_OK && !self->interrupted && swans_dispatch(&runs, tasks);
         json_decref(tasks);
     }
     json_t *others = swans_query(
@@ -227,15 +229,19 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
     if (store->status != SWANS_OK)
         return store->status;
     if (!whole)
-        return swans_report(error, SWANS_INTERRUPTED, "interrupted with %zu runs to go: the same command resumes",
-                            self->planned - self->done);
+        return swans_report(error, SWANS_INTERRUPTED, "interrupted after %zu runs: the same command resumes",
+                            self->done);
     return self->failed ? swans_report(error, SWANS_FAILED, "%zu of %zu runs failed", self->failed, self->planned)
                         : SWANS_OK;
 }
 
-swans_status swans_sweep(const swans_scenario *scenario, const swans_sweep_options *options, const char *path,
+swans_status swans_sweep(const swans_scenario *scenario, const swans_study_options *options, const char *path,
                          swans_error *error)
 {
+    swans_study_options defaults = {0};
+    options = options ? options : &defaults;
+    if (JIST_ROOM_IS_USED_(options))
+        return swans_report(error, SWANS_BAD_INPUT, "the options are of a later version, or did not start as zero");
     if (options->cluster && options->cluster->rank) {
         swans_serve_rank_zero(options);
         return SWANS_OK;

@@ -2,7 +2,7 @@
  * depend on how they were spread or resumed. */
 #include "results/results.h"
 #include "study/database.h"
-#include "text/reader.h"
+#include "text/words.h"
 
 #include <math.h>
 
@@ -70,6 +70,26 @@ static json_t *number_or_null(double number)
     return isfinite(number) ? json_real(number) : json_null();
 }
 
+/* What a run adds to a measure's mean, or NaN for nothing: the run lacks that model, or the result is an average
+ * over no packets. */
+static double observation(json_t *results, const char *path)
+{
+    const json_t *value = swans_lookup(results, path);
+    if (strncmp(path, "flows.", strlen("flows.")) != 0) {
+        bool zero_is_left_out = strstr(path, "drops.") || strstr(path, "per_node.");
+        return json_is_number(value) || zero_is_left_out ? json_number_value(value) : NAN;
+    }
+    const char *name = strrchr(path, '.') + 1;
+    char samples[256];
+    (void)snprintf(samples, sizeof samples, "%.*s%s", (int)(name - path), path,
+                   strcmp(name, "delivery_ratio") == 0             ? "sent"
+                   : strstr(name, "delay") || strstr(name, "hops") ? "delivered"
+                                                                   : "");
+    const json_t *count = swans_lookup(results, samples);
+    return json_is_number(value) && !(json_is_number(count) && json_number_value(count) == 0) ? json_number_value(value)
+                                                                                              : NAN;
+}
+
 static json_t *summarize(json_t *runs, size_t first, size_t end, const json_t *measures)
 {
     json_int_t finished = 0;
@@ -85,11 +105,12 @@ static json_t *summarize(json_t *runs, size_t first, size_t end, const json_t *m
         jist_tally seen = {0};
         for (size_t i = first; i < end; i++) {
             json_t *results = json_object_get(json_array_get(runs, i), "results_json");
-            if (json_is_object(results))
-                jist_tally_add(&seen, json_number_value(swans_lookup(results, name)));
+            if (json_is_object(results) && !isnan(observation(results, name)))
+                jist_tally_add(&seen, observation(results, name));
         }
         json_object_set_new(row, name,
-                            json_pack("{so so}", "mean", number_or_null(seen.count ? seen.mean : NAN), "ci95",
+                            json_pack("{sI so so}", "runs", (json_int_t)seen.count, "mean",
+                                      number_or_null(seen.count ? seen.mean : NAN), "ci95",
                                       number_or_null(swans_interval(&seen))));
     }
     return row;

@@ -117,7 +117,7 @@ swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swa
 
 void swans_free_task_maker(task_maker *self)
 {
-    swans_scenario_free(self->scenario);
+    swans_scenario_destroy(self->scenario);
     json_decref(self->last);
     json_decref(self->as_written);
 }
@@ -135,19 +135,26 @@ swans_status swans_check_inputs(const json_t *task, swans_error *error)
     return SWANS_OK;
 }
 
-json_t *swans_perform_task(const json_t *task, unsigned threads, bool allow_exec)
+swans_status swans_perform_task(const json_t *task, const swans_options *options, json_t **results, swans_error *error)
 {
     swans_scenario scenario = {.path = (char *)json_string_value(json_object_get(task, "file")),
                                .tree = json_object_get(task, "scenario")};
     swans_network *network = NULL;
-    swans_error error = {"out of memory"};
-    json_t *results = NULL;
+    *results = NULL;
+    swans_status status = swans_create(&scenario, options, &network, error);
     /* Checked last, since a file may change while a long sweep is under way. */
-    if (swans_create(&scenario, &(swans_options){.threads = threads, .allow_exec = allow_exec}, &network, &error) ==
-            SWANS_OK &&
-        swans_run(network, &error) == SWANS_OK && swans_check_inputs(task, &error) == SWANS_OK)
-        results = swans_collect_results(network);
+    if (status == SWANS_OK && (status = swans_run(network, error)) == SWANS_OK &&
+        (status = swans_check_inputs(task, error)) == SWANS_OK && !(*results = swans_collect_results(network)))
+        status = swans_out_of_memory(error);
     swans_destroy(network);
+    return status;
+}
+
+static json_t *outcome_of(const json_t *task, unsigned threads, bool allow_exec)
+{
+    swans_error error;
+    json_t *results = NULL;
+    swans_perform_task(task, &(swans_options){.threads = threads, .allow_exec = allow_exec}, &results, &error);
     return results ? json_pack("{so}", "results", results)
                    : json_pack("{so}", "error", swans_text_value(error.message));
 }
@@ -168,7 +175,7 @@ bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bo
         (void)signal(SIGINT, SIG_IGN);
         if (prctl(PR_SET_PDEATHSIG, SIGKILL) || getppid() != parent || dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
             _exit(EXIT_FAILURE);
-        int failed = json_dumpfd(swans_perform_task(task, threads, allow_exec), self->outcome_file, JSON_COMPACT);
+        int failed = json_dumpfd(outcome_of(task, threads, allow_exec), self->outcome_file, JSON_COMPACT);
         (void)fflush(stdout);
         _exit(failed ? EXIT_FAILURE : EXIT_SUCCESS);
     }

@@ -6,6 +6,7 @@
 
 #include "scenario/scenario.h"
 
+#include <swans/network.h>
 #include <sys/types.h>
 
 /* Makes the tasks of one combination. Start from zero, with the first three fields set. */
@@ -24,8 +25,8 @@ void swans_free_task_maker(task_maker *self);
 /* Whether the inputs still have the contents that the task was made from. */
 swans_status swans_check_inputs(const json_t *task, swans_error *error);
 
-/* Runs a task here and now. Its outcome is {results} or {error}. */
-json_t *swans_perform_task(const json_t *task, unsigned threads, bool allow_exec);
+/* Runs a task here and now. */
+swans_status swans_perform_task(const json_t *task, const swans_options *options, json_t **results, swans_error *error);
 
 /* A task that runs in a process of its own, so that nothing it does can end the sweep. */
 typedef struct {
@@ -35,7 +36,7 @@ typedef struct {
 } child_run;
 
 bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bool allow_exec);
-/* Waits for the process, after killing it if `abandon`, and returns its outcome. */
+/* Waits for the process, after killing it if `abandon`, and returns its outcome: {results} or {error}. */
 json_t *swans_finish_child(child_run *self, bool abandon);
 
 /* A JSON string, in which bytes that are not UTF-8 have become question marks. */

@@ -1,15 +1,21 @@
 #include "text/reader.h"
 
 #include "core/error.h"
+#include "text/code_page.h"
+#include "text/source.h"
 
 #include <errno.h>
 #include <iconv.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
-enum { BLOCK_SIZE = 1 << 16, PEEK_SIZE = 4096, LONGEST_LINE = 256 << 20 };
+enum {
+    BLOCK_SIZE = 1 << 16,
+    PEEK_SIZE = 4096,
+    LONGEST_LINE = 256 << 20,
+    DECODED_BLOCK_SIZE = MOST_UTF8_PER_BYTE * BLOCK_SIZE + 1
+};
 
 bool swans_text_refuse(text_reader *self, const char *format, ...)
 {
@@ -32,21 +38,19 @@ bool swans_text_out_of_memory(text_reader *self)
     return false;
 }
 
+static bool fail_for(text_reader *self, const char *cause)
+{
+    return errno == ENOMEM ? swans_text_out_of_memory(self) : swans_text_refuse(self, "%s", cause);
+}
+
 static void read_raw(text_reader *self)
 {
-    int count = gzread(self->file, self->raw + self->raw_count, (unsigned)(BLOCK_SIZE - self->raw_count));
-    int system_error = errno;
-    int code = Z_OK;
-    gzerror(self->file, &code);
-    if (code == Z_MEM_ERROR)
-        swans_text_out_of_memory(self);
-    else if (code != Z_OK)
-        swans_text_refuse(self, "%s",
-                          code == Z_ERRNO       ? strerror(system_error)
-                          : code == Z_BUF_ERROR ? "the gzip data is cut off"
-                                                : "the gzip data is damaged");
-    self->raw_count += count > 0 ? (size_t)count : 0;
-    self->exhausted = count <= 0;
+    size_t room = BLOCK_SIZE - self->raw_count;
+    size_t count = swans_source_read(self->file, self->raw + self->raw_count, room);
+    self->raw_count += count;
+    self->exhausted = count < room;
+    if (swans_source_fault(self->file))
+        fail_for(self, swans_source_fault(self->file));
 }
 
 static void drop_raw(text_reader *self, size_t count)
@@ -73,7 +77,6 @@ static void detect_encoding(text_reader *self)
         return;
     }
     self->converter = converter;
-    self->converted = true;
     drop_raw(self, marked ? 2 : 0);
 }
 
@@ -81,17 +84,15 @@ static void decode_raw(text_reader *self)
 {
     char *in = self->raw;
     size_t in_left = self->raw_count;
+    char *out = self->text + self->end;
     if (self->converter) {
-        char *out = self->text + self->end;
         size_t room = self->capacity - self->end - 1;
         if (iconv(self->converter, &in, &in_left, &out, &room) == (size_t)-1 && (errno != EINVAL || self->exhausted))
             swans_text_refuse(self, "the text is not valid UTF-16");
-        self->end = (size_t)(out - self->text);
     } else {
-        memcpy(self->text + self->end, in, in_left);
-        self->end += in_left;
-        in_left = 0;
+        in_left -= swans_to_utf8(in, in_left, self->exhausted, &out);
     }
+    self->end = (size_t)(out - self->text);
     drop_raw(self, self->raw_count - in_left);
 }
 
@@ -107,15 +108,15 @@ static bool refill(text_reader *self)
         memmove(self->text, self->text + self->start, kept);
     self->start = 0;
     self->end = kept;
-    if (kept + 2 * (size_t)BLOCK_SIZE > self->capacity) {
-        size_t capacity = (2 * kept < LONGEST_LINE ? 2 * kept : LONGEST_LINE) + 2 * (size_t)BLOCK_SIZE;
+    if (kept + DECODED_BLOCK_SIZE > self->capacity) {
+        size_t capacity = (2 * kept < LONGEST_LINE ? 2 * kept : LONGEST_LINE) + DECODED_BLOCK_SIZE;
         char *text = realloc(self->text, capacity);
         if (!text)
             return swans_text_out_of_memory(self);
         self->text = text;
         self->capacity = capacity;
     }
-    if (self->raw_count < BLOCK_SIZE)
+    if (self->raw_count < BLOCK_SIZE && !self->exhausted)
         read_raw(self);
     decode_raw(self);
     self->text[self->end] = '\0';
@@ -126,9 +127,9 @@ static bool refill(text_reader *self)
 
 bool swans_text_open(text_reader *self, const char *path, swans_error *error)
 {
-    *self = (text_reader){.path = path, .error = error, .file = gzopen(path, "rbe")};
+    *self = (text_reader){.path = path, .error = error, .file = swans_source_open(path)};
     if (!self->file)
-        return swans_text_refuse(self, "%s", strerror(errno));
+        return fail_for(self, strerror(errno));
     self->raw = malloc(BLOCK_SIZE);
     if (!self->raw)
         return swans_text_out_of_memory(self);
@@ -140,8 +141,12 @@ bool swans_text_open(text_reader *self, const char *path, swans_error *error)
 
 swans_status swans_text_close(text_reader *self)
 {
-    if (self->file)
-        gzclose(self->file);
+    if (self->doubtful_line && (!self->has_decimal_comma || self->has_decimal_point)) {
+        self->line_number = self->doubtful_line;
+        swans_text_refuse(self, "the number %s may be in thousands or have decimals: leave the mark out, or add a 0",
+                          self->doubtful_number);
+    }
+    swans_source_close(self->file);
     if (self->converter)
         iconv_close(self->converter);
     free(self->raw);
@@ -170,10 +175,26 @@ char *swans_text_line(text_reader *self)
         return NULL;
     char *line = self->text + self->start;
     self->after_carriage_return = line[length] == '\r';
-    self->start += length + (line[length] != '\0');
+    self->lacks_line_end = !line[length];
+    self->start += length + !self->lacks_line_end;
     line[length] = '\0';
     self->line_number++;
     return line;
+}
+
+void swans_text_skip(text_reader *self, bool (*skips)(const char *start))
+{
+    for (const char *next; *(next = swans_text_peek(self));) {
+        char start[256];
+        next += self->after_carriage_return && *next == '\n';
+        next += strspn(next, " \t");
+        size_t length = 0;
+        for (; length < sizeof start - 1 && !strchr("\r\n", next[length]); length++)
+            start[length] = next[length];
+        start[length] = '\0';
+        if ((length && !skips(start)) || !swans_text_line(self))
+            return;
+    }
 }
 
 size_t swans_text_block(text_reader *self, const char **block)

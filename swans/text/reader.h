@@ -1,5 +1,5 @@
 /* The one reader behind every input file. It takes plain or gzipped text in UTF-8 or UTF-16, with or
- * without a byte-order mark, and with any kind of line end, and gives UTF-8. */
+ * without a byte-order mark, or in Windows-1252, and with any kind of line end, and gives UTF-8. */
 #ifndef SWANS_TEXT_READER_H
 #define SWANS_TEXT_READER_H
 
@@ -12,10 +12,16 @@ typedef struct {
     /* Once this is not SWANS_OK, nothing more is read and `error` says why. */
     swans_status status;
     swans_error *error;
-    /* Whether the file was UTF-16, which a declaration inside it may still say. */
-    bool converted;
+    /* Whether the file ends in the last line that was read, as one that is cut off does. */
+    bool lacks_line_end;
+    /* A number such as 1,500 is taken to have decimals. Closing refuses that unless the file bears it out. */
+    bool has_decimal_comma, has_decimal_point;
+    size_t doubtful_line;
+    char doubtful_number[12];
+    /* The Tcl statements that are left of the last line. */
+    char *statements;
 
-    struct gzFile_s *file;
+    struct byte_source *file;
     void *converter;
     char *raw, *text;
     size_t raw_count, start, end, capacity;
@@ -32,6 +38,9 @@ const char *swans_text_peek(text_reader *self);
 /* The next line without its end, which the caller may change. NULL at the end or on an error. */
 char *swans_text_line(text_reader *self);
 
+/* Passes over the lines that are blank, or of whose start, without its indent, `skips` is true. */
+void swans_text_skip(text_reader *self, bool (*skips)(const char *start));
+
 /* The next stretch of text as it is. Returns its size, which is 0 at the end or on an error. */
 size_t swans_text_block(text_reader *self, const char **block);
 
@@ -41,22 +50,5 @@ swans_status swans_text_slurp(const char *path, char **text, size_t *size, swans
 /* Reports a fault at the current line, unless one was reported before. Returns false. */
 bool swans_text_refuse(text_reader *self, const char *format, ...) JIST_PRINTF(2);
 bool swans_text_out_of_memory(text_reader *self);
-
-/* Whether all of `word` is a finite decimal number, whatever the locale. */
-bool swans_parse_number(const char *word, double *number);
-
-/* The same, but reports a word that is missing, no number, or not between `least` and `most`. */
-bool swans_text_number(text_reader *self, const char *word, const char *what, double least, double most,
-                       double *number);
-
-/* Cuts the next word out of a line, or returns NULL. */
-char *swans_next_word(char **line, const char *separators);
-
-/* Splits a line of Tcl into at most `capacity` words, without quotes, brackets and comments, and returns
- * how many it has. Nothing is evaluated. It is an error, with 0 words, if a quote or bracket stays open. */
-size_t swans_tcl_words(text_reader *self, char *line, char **words, size_t capacity);
-
-/* The text between the parentheses of a word such as $node_(7), cut out in place, or NULL. */
-char *swans_tcl_index(char *word, const char *array);
 
 #endif

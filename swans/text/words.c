@@ -1,11 +1,15 @@
-/* Words and numbers within a line. */
-#include "text/reader.h"
+#include "text/words.h"
+
+#include "text/names.h"
 
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define DIGITS "0123456789"
 
 static locale_t plain_locale;
 
@@ -23,11 +27,37 @@ bool swans_parse_number(const char *word, double *number)
     return end != word && !*end && isfinite(*number) && !strpbrk(word, "xX");
 }
 
+bool swans_may_be_thousands(const char *word, char mark)
+{
+    word += *word == '-';
+    size_t digits = strspn(word, DIGITS);
+    return digits && digits <= 3 && *word != '0' && word[digits] == mark && strspn(word + digits + 1, DIGITS) == 3 &&
+           !word[digits + 4];
+}
+
+static bool parse_with_comma(text_reader *self, const char *word, double *number)
+{
+    char plain[128];
+    char *comma = strlen(word) < sizeof plain ? strchr(memcpy(plain, word, strlen(word) + 1), ',') : NULL;
+    if (!comma)
+        return false;
+    *comma = '.';
+    if (!swans_may_be_thousands(word, ',')) {
+        self->has_decimal_comma |= comma[1] != '\0';
+    } else if (!self->doubtful_line) {
+        self->doubtful_line = self->line_number;
+        (void)snprintf(self->doubtful_number, sizeof self->doubtful_number, "%s", word);
+    }
+    return swans_parse_number(plain, number);
+}
+
 bool swans_text_number(text_reader *self, const char *word, const char *what, double least, double most, double *number)
 {
     if (!word || !*word)
         return swans_text_refuse(self, "the %s is missing", what);
-    if (!swans_parse_number(word, number))
+    if (swans_parse_number(word, number))
+        self->has_decimal_point = self->has_decimal_point || strchr(word, '.');
+    else if (!parse_with_comma(self, word, number))
         return swans_text_refuse(self, "the %s must be a number, not \"%.40s\"", what, word);
     if (*number < least || *number > most)
         return swans_text_refuse(self, "the %s must lie between %g and %g, not %.40s", what, least, most, word);
@@ -43,42 +73,22 @@ char *swans_next_word(char **line, const char *separators)
     return *word ? word : NULL;
 }
 
-/* Ends the line at its comment, and returns whether all quotes and brackets before that are closed. */
-static bool cut_comment(char *line)
+bool swans_is_heading(const char *line)
 {
-    bool quoted = false;
-    int depth = 0;
-    for (char *at = line; *at; at++) {
-        quoted ^= *at == '"';
-        depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}');
-        if (*at == '#' && !quoted && (at == line || strchr(" \t;", at[-1]))) {
-            *at = '\0';
-            break;
-        }
+    static const char commands[] = "set|source|exec|eval|proc|for|foreach|while|if|puts|open|file|global|exit";
+    if (*line == '#' || strpbrk(line, "$[{") || *line == '<')
+        return *line == '#';
+    char copy[256];
+    (void)snprintf(copy, sizeof copy, "%s", line);
+    size_t words = 0;
+    size_t numbers = 0;
+    char *rest = copy;
+    for (char *word; (word = swans_next_word(&rest, " \t;,")); words++) {
+        char *end = NULL;
+        (void)strtod(word, &end);
+        numbers += !*end;
+        if (!words && (!*end || strchr(DIGITS "+.", *word) || swans_name_index(commands, word) >= 0))
+            return false;
     }
-    return !quoted && !depth;
-}
-
-size_t swans_tcl_words(text_reader *self, char *line, char **words, size_t capacity)
-{
-    if (!cut_comment(line)) {
-        swans_text_refuse(self, "the line is cut off: a quote or bracket is not closed");
-        return 0;
-    }
-    memset((void *)words, 0, capacity * sizeof *words);
-    size_t count = 0;
-    for (char *word; (word = swans_next_word(&line, " \t\"[]{};\\")); count++)
-        if (count < capacity)
-            words[count] = word;
-    return count;
-}
-
-char *swans_tcl_index(char *word, const char *array)
-{
-    size_t prefix = strlen(array);
-    size_t length = word ? strlen(word) : 0;
-    if (length < prefix + 3 || strncmp(word, array, prefix) != 0 || word[prefix] != '(' || word[length - 1] != ')')
-        return NULL;
-    word[length - 1] = '\0';
-    return word + prefix + 1;
+    return 2 * numbers <= words;
 }

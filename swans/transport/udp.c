@@ -1,5 +1,6 @@
 /* UDP (RFC 768). */
 #include "core/table.h"
+#include "record/drops.h"
 
 #include <swans/swans.h>
 
@@ -58,7 +59,10 @@ static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
     const swans_udp *datagram = swans_udp_of(packet);
     const binding *bound =
         ports && datagram ? swans_table_find(&ports->bindings, datagram->destination_port, sizeof *bound) : NULL;
-    if (bound)
+    traced_payload *traced = datagram ? (traced_payload *)datagram->packet.payload : NULL;
+    if (traced && traced->packet.type == &swans_traced_payload_type)
+        traced->arrive(traced, packet);
+    else if (bound)
         bound->handler(bound->context, packet, datagram);
     else if (packet->destination != SWANS_BROADCAST)
         swans_drop(layer, DROP_NO_PORT, &packet->packet);

@@ -37,7 +37,7 @@ static char *answer(const char *path, swans_status *status, swans_error *error)
     if (results)
         *strstr(results, "\"run\":") = '\0';
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return results;
 }
 

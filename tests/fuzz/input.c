@@ -68,7 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             set_lines(scenario, text);
     }
     try_scenario(scenario);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     free(text);
     close(file);
     return 0;

@@ -10,6 +10,13 @@
 #ifndef LIMIT
 #define LIMIT 3
 #endif
+/* Three workers have too many states for one search. So one leaves out sleep, and one sends less mail. */
+#ifndef SLEEPS
+#define SLEEPS 1
+#endif
+#ifndef MAY_SEND
+#define MAY_SEND true
+#endif
 #define NEVER 9
 #define MIN(a, b) ((a) < (b) -> (a) : (b))
 #define MAX(a, b) ((a) > (b) -> (a) : (b))
@@ -26,7 +33,7 @@ byte not_run[WORKERS];
 inline wake(sleeper)
 {
     if
-    :: atomic { awaited[sleeper] != NEVER -> awaited[sleeper] = NEVER }; doorbell[sleeper] = true
+    :: atomic { SLEEPS && awaited[sleeper] != NEVER -> awaited[sleeper] = NEVER }; doorbell[sleeper] = true
     :: else
     fi
 }
@@ -75,8 +82,8 @@ inline run_event()
         queue[me] = queue[me] & ~(1 << next); not_run[me] = next + 1;
         if
         :: time = NEVER
-        :: next + 1 <= LIMIT -> time = next + 1
-        :: next + 2 <= LIMIT -> time = next + 2
+        :: next + 1 <= LIMIT && MAY_SEND -> time = next + 1
+        :: next + 2 <= LIMIT && MAY_SEND -> time = next + 2
         fi;
         if
         :: time != NEVER -> to = (me + 1) % WORKERS
@@ -182,7 +189,7 @@ proctype worker(byte me)
         :: wanted < safe && next > LIMIT && looked -> break
         :: else ->
             if
-            :: looked && seen_all -> sleep_until_news()
+            :: SLEEPS && looked && seen_all -> sleep_until_news()
             :: else
             fi;
             look_around();

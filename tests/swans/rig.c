@@ -9,7 +9,7 @@ static swans_status create(const char *keys, const swans_options *options, swans
         swans_scenario_load(test_file("scenario.lua", test_format("return { %s }", keys)), &scenario, error);
     if (status == SWANS_OK)
         status = swans_create(scenario, options, network, error);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return status;
 }
 
@@ -68,6 +68,7 @@ void rig_assert_accounted(swans_network *network)
     assert_equal(swans_result(network, "flows.delivered") + swans_result(network, "flows.dropped") +
                      swans_result(network, "flows.in_flight"),
                  swans_result(network, "flows.sent"));
+    assert_equal(swans_result(network, "drops.unexplained"), 0);
 }
 
 enum { MOST_UNREACHABLE = 16 };

@@ -1,4 +1,5 @@
 /* Frame exchanges: broadcast, DATA-ACK and RTS-CTS-DATA-ACK, with their retries. */
+#include "mac/address.h"
 #include "mac/ieee80211/dcf.h"
 
 /* A duplicate follows its original closely, so senders that have long been silent can be forgotten. */
@@ -301,5 +302,6 @@ static const swans_mac_model ieee80211 = {
     .receive = receive,
     .transmitted = transmitted,
     .carrier = carrier,
+    .link_type = LINK_IEEE802_11,
 };
 SWANS_REGISTER(ieee80211);

@@ -9,10 +9,10 @@
 #include <swans/swans.h>
 
 typedef struct {
-    uint32_t discovery_hop_limit, max_request_rexmt, send_buffer_size, max_salvage_count, max_source_retries;
+    uint32_t discovery_hop_limit, max_request_rexmt, buffer, max_salvage_count, max_source_retries;
     uint32_t rexmt_buffer_size, max_maint_rexmt, try_passive_acks;
-    jist_time broadcast_jitter, nonprop_request_timeout, request_period, max_request_period, request_lifetime;
-    jist_time send_buffer_timeout, link_lifetime, used_link_lifetime, broken_link_holdoff, grat_reply_holdoff;
+    jist_time jitter, nonprop_request_timeout, request_period, max_request_period, request_lifetime;
+    jist_time buffer_timeout, link_lifetime, used_link_lifetime, broken_link_holdoff, grat_reply_holdoff;
     jist_time maint_holdoff_time, passive_ack_timeout, ack_timeout;
     bool cached_replies, overhearing;
 } dsr_config;
@@ -77,7 +77,7 @@ static inline void dsr_count(const dsr *self, unsigned counter)
 
 static inline jist_time dsr_jitter(const dsr *self)
 {
-    return swans_random_time(0, dsr_config_of(self)->broadcast_jitter);
+    return swans_random_time(0, dsr_config_of(self)->jitter);
 }
 
 static inline dsr_route dsr_find_route(dsr *self, swans_address to, swans_address *storage)

@@ -12,9 +12,9 @@ static void set_timer(dsr *self)
 void swans_dsr_buffer_add(dsr *self, const swans_ip *packet)
 {
     const dsr_config *config = dsr_config_of(self);
-    if (self->buffer.count == config->send_buffer_size)
+    if (self->buffer.count == config->buffer)
         swans_list_drop_first(&self->buffer, &self->layer, DSR_DROP_BUFFER_FULL);
-    swans_list_append(&self->buffer, packet)->expires = jist_now() + config->send_buffer_timeout;
+    swans_list_append(&self->buffer, packet)->expires = jist_now() + config->buffer_timeout;
     if (self->buffer.count == 1)
         set_timer(self);
 }

@@ -35,26 +35,26 @@ static const swans_parameter parameters[] = {
     {0},
 };
 
-#define TRAFFIC(part, name, what)                                                                      \
-    [(part) + ZRP_SENT] = {"zrp." name ".sent", what " sent, hop by hop"},                             \
-              [(part) + ZRP_BYTES_SENT] = {"zrp." name ".bytes_sent", "their size, with IP's header"}, \
-              [(part) + ZRP_RECEIVED] = {"zrp." name ".received", what " heard"},                      \
-              [(part) + ZRP_BYTES_RECEIVED] = {"zrp." name ".bytes_received", "their size, with IP's header"}
+#define TRAFFIC(part, name, what)                                                                              \
+    [(part) + ZRP_SENT] = {"routing.zrp." name ".sent", what " sent, hop by hop"},                             \
+              [(part) + ZRP_BYTES_SENT] = {"routing.zrp." name ".bytes_sent", "their size, with IP's header"}, \
+              [(part) + ZRP_RECEIVED] = {"routing.zrp." name ".received", what " heard"},                      \
+              [(part) + ZRP_BYTES_RECEIVED] = {"routing.zrp." name ".bytes_received", "their size, with IP's header"}
 
 static const swans_counter counters[] = {
     TRAFFIC(ZRP_NDP, "ndp", "beacons"),
     TRAFFIC(ZRP_IARP, "iarp", "link-state updates"),
     TRAFFIC(ZRP_BRP, "brp", "queries"),
     TRAFFIC(ZRP_IERP, "ierp", "replies and errors"),
-    [ZRP_LINKS_FOUND] = {"zrp.ndp.found", "neighbours added to a table"},
-    [ZRP_LINKS_SILENT] = {"zrp.ndp.lost", "neighbours that fell silent"},
-    [ZRP_LINKS_FAILED] = {"zrp.ndp.failed", "neighbours that the MAC gave up on"},
-    [ZRP_NODES_REACHED] = {"zrp.brp.reached", "first copies of a query heard"},
-    [ZRP_QUERIES] = {"zrp.ierp.queries", "queries started, retries included"},
-    [ZRP_REPLIES] = {"zrp.ierp.replies", "queries answered"},
-    [ZRP_ERRORS] = {"zrp.ierp.errors", "route errors started"},
-    [ZRP_REPAIRS] = {"zrp.ierp.repairs", "packets led round a broken link"},
-    [ZRP_CACHE_HITS] = {"zrp.ierp.cache_hits", "routes taken from the cache"},
+    [ZRP_LINKS_FOUND] = {"routing.zrp.ndp.found", "neighbours added to a table"},
+    [ZRP_LINKS_SILENT] = {"routing.zrp.ndp.lost", "neighbours that fell silent"},
+    [ZRP_LINKS_FAILED] = {"routing.zrp.ndp.failed", "neighbours that the MAC gave up on"},
+    [ZRP_NODES_REACHED] = {"routing.zrp.brp.reached", "first copies of a query heard"},
+    [ZRP_QUERIES] = {"routing.zrp.ierp.queries", "queries started, retries included"},
+    [ZRP_REPLIES] = {"routing.zrp.ierp.replies", "queries answered"},
+    [ZRP_ERRORS] = {"routing.zrp.ierp.errors", "route errors started"},
+    [ZRP_REPAIRS] = {"routing.zrp.ierp.repairs", "packets led round a broken link"},
+    [ZRP_CACHE_HITS] = {"routing.zrp.ierp.cache_hits", "routes taken from the cache"},
     [ZRP_DROP_NO_ROUTE] = {"drops.no_route", "no route was found in time"},
     [ZRP_DROP_BUFFER_FULL] = {"drops.buffer_full", "too many packets were waiting for routes"},
     [ZRP_DROP_LINK_BROKEN] = {"drops.link_broken", "the next hop is gone, and there is no way round"},

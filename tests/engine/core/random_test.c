@@ -107,8 +107,8 @@ static void keep_statistics(void *unused)
     for (int bin = -1; bin <= 5; bin++)
         jist_print("%" PRIu64 " ", jist_histogram_count(histogram, bin));
     jist_print("%g", jist_histogram_quantile(histogram, 0.5));
-    jist_histogram_free(histogram);
-    jist_histogram_free(other);
+    jist_histogram_destroy(histogram);
+    jist_histogram_destroy(other);
 }
 
 Test(random, statistics_agree_with_sums_done_on_paper)

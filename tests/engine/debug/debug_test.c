@@ -38,7 +38,7 @@ static void start(void *label)
 
 Test(debug, an_error_lists_its_causes_with_lines_and_fields)
 {
-    outcome result = run_on_all((jist_config){.lookahead = 5, .trace_depth = 2, .trace_fields = true}, start, "!");
+    outcome result = run_on_all((jist_config){.lookahead = 5, .cause_depth = 2, .cause_fields = true}, start, "!");
     const char *expected =
         test_format("at 30 ticks, in courier.carry of courier 2: the parcel is lost\n"
                     "  caused at 20 ticks by courier.carry of courier 1, from debug_test.c:%d, with hops=2\n"
@@ -50,7 +50,7 @@ Test(debug, an_error_lists_its_causes_with_lines_and_fields)
 
 Test(debug, causes_can_be_logged_on_request_back_to_the_first_event)
 {
-    outcome result = run_on_all((jist_config){.lookahead = 5, .trace_depth = 9}, start, "?");
+    outcome result = run_on_all((jist_config){.lookahead = 5, .cause_depth = 9}, start, "?");
     assert_contains(result.output, "[30 ticks] courier 2: in courier.carry\n  caused at 20 ticks");
     assert_contains(result.output, "caused at 0 ticks by a function of main 0, from debug_test.c:");
 }
@@ -92,7 +92,7 @@ Test(debug, the_profile_counts_by_method_and_memory_by_kind)
     }
     assert_equal(jist_sim_memory(sim, JIST_MEMORY_ENTITIES).bytes, 5 * 32 + 4 * sizeof(courier));
     assert_equal(jist_sim_memory(sim, JIST_MEMORY_EVENTS).bytes, 32);
-    assert_equal(jist_sim_memory(sim, JIST_MEMORY_FRAMES).bytes, 0);
-    cr_assert_gt(jist_sim_memory(sim, JIST_MEMORY_FRAMES).peak_bytes, 100);
+    assert_equal(jist_sim_memory(sim, JIST_MEMORY_PROCESSES).bytes, 0);
+    cr_assert_gt(jist_sim_memory(sim, JIST_MEMORY_PROCESSES).peak_bytes, 100);
     jist_sim_destroy(sim);
 }

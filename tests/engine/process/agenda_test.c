@@ -59,7 +59,7 @@ static void report_wakes(plane *self)
 {
     for (int i = 0; i < 3; i++) {
         jist_wake_reason woke = jist_wait_for_action(10);
-        const char *why = woke.reason == JIST_WOKE_BY_TIME   ? "time"
+        const char *why = woke.cause == JIST_WOKE_BY_TIME    ? "time"
                           : woke.which == plane_climb_action ? "climb"
                                                              : "hail";
         jist_print("%s %d@%" PRId64 " ", why, self->height, jist_now());
@@ -101,7 +101,7 @@ static void land(plane *self)
     const jist_trigger triggers[] = {{never, NULL, true}, {runway_is_free, NULL, field.watched}};
     jist_wake_reason woke = jist_wait_for(triggers, 2, self->span);
     jist_print("%d:%d@%" PRId64 " ", self->number, woke.which, jist_now());
-    if (woke.reason != JIST_WOKE_BY_TRIGGER)
+    if (woke.cause != JIST_WOKE_BY_TRIGGER)
         return;
     JIST_WRITE(field.free_runways, field.free_runways - 1);
     JIST_REQUIRE(field.free_runways >= 0, "two planes are on one runway");

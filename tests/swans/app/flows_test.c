@@ -37,7 +37,7 @@ Test(flows, a_csv_file_gives_the_list_s_result_however_it_was_saved)
         "from,to,start,stop,rate,size\n0,1,0.5,9,4,64\n2,0,1,10,2.5,100\n",
         ("\xef\xbb\xbfMy flows;;\r\n\r\nSize;\"To\";FROM;rate;start;stop;\r\n"
          "64;1;0;4;0,5;9;\r\n;;;\r\n 100 ;0;2;2,5;1;;\r\n"),
-        "from\tto\tstart\tstop\trate\tsize\ttransport\n0\t1\t5e-1\t9\t4\t64\tUDP\n2.0\t0\t1\t10\t2.5\t100",
+        "from\tto\tstart\tstop\trate\tsize\ttransport\n0\t1\t5e-1\t9\t4\t64\tUDP\n2.0\t0\t1\t10\t2.5\t100\t",
     };
     const char *listed = answer("{ { from = 0, to = 1, start = 0.5, stop = 9, rate = 4, size = 64 }, { from = 2, to = "
                                 "0, start = 1, rate = 2.5, size = 100 } }");

@@ -54,17 +54,17 @@ Test(command, the_profile_names_methods_and_kinds_of_memory)
     const char *out = test_command("swans run " DISCOVERY " --profile").out;
     assert_contains(out, "swans_node.timer");
     assert_contains(out, "signal start");
-    assert_contains(out, "messages");
+    assert_contains(out, "packets");
 }
 
-/* The capture's draft appears once the run is set up, and has content once it is under way. */
 Test(command, a_signal_stops_the_run_with_partial_results_and_a_whole_capture)
 {
     const char *capture = test_path("cut.pcap");
     command_result result = test_command(
-        "swans run " DISCOVERY " --set duration=1e9 --pcap %s & until test -s %s.$!.partial; do sleep 0.05; done;"
-        "kill -TERM $!; wait $!",
-        capture, capture);
+        "swans run " DISCOVERY
+        " --set duration=1e9 --pcap %s & until grep -qs '^pos:.[1-9]....' /proc/$!/fdinfo/*; do sleep 0.05; done;"
+        "kill -TERM $!; kill -TERM $!; wait $!",
+        capture);
     cr_assert_eq(result.status, 130, "%s", result.err);
     assert_contains(result.out, "PARTIAL");
     cr_assert_eq(test_command("capinfos -c %s", capture).status, 0);

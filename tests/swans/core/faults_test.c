@@ -98,7 +98,7 @@ static void *run_repeatedly(void *count)
         sum += fine ? swans_result(network, "flows.mean_delay") : 0;
         swans_destroy(network);
     }
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     *(double *)count = fine ? sum : -1;
     return NULL;
 }

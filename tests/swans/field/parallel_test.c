@@ -110,8 +110,20 @@ static jist_time a_millisecond(const void *config, double rate)
     return SWANS_MILLISECOND;
 }
 
+static void never_send(swans_layer *self, const swans_ip *packet, swans_address to)
+{
+    cr_assert(false, "%u sends %u bytes to %u", swans_own_address(self), packet->packet.size, to);
+}
+
+static void never_receive(swans_layer *self, const swans_packet *frame)
+{
+    cr_assert(false, "%u receives %u bytes", swans_own_address(self), frame->size);
+}
+
 static const swans_mac_model liar = {{SWANS_MAC, "liar", .start = arm_at_once, .timer = send_too_briefly},
-                                     .shortest_frame = a_millisecond};
+                                     .shortest_frame = a_millisecond,
+                                     .send = never_send,
+                                     .receive = never_receive};
 SWANS_REGISTER(liar);
 
 typedef struct {
@@ -139,7 +151,8 @@ static void start_echo(swans_layer *self, unsigned kind, uint32_t value)
 static const swans_mac_model echo_mac = {
     {SWANS_MAC, "echo", .layer_size = sizeof(echo), .start = arm_at_once, .timer = start_echo},
     .shortest_frame = a_millisecond,
-    .receive = echo_once};
+    .receive = echo_once,
+    .send = never_send};
 SWANS_REGISTER(echo_mac);
 
 Test(parallel, shortest_frames_that_are_answered_at_once_keep_the_promises)

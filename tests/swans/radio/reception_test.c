@@ -45,7 +45,7 @@ static const char *outcome(const char *radio, const char *senders)
     for (size_t i = 1; i < swans_node_count(network); i++)
         digits = test_format("%s%.0f", digits, swans_result(network, test_format("flows.each.%zu.delivered", i)));
     swans_destroy(network);
-    swans_scenario_free(scenario);
+    swans_scenario_destroy(scenario);
     return digits;
 }
 

@@ -22,10 +22,10 @@ Test(dsr_network, a_chain_delivers_everything_over_either_mac)
         swans_network *network = rig_run(test_format(CHAIN ACROSS "mac = '%s'", macs[i]));
         assert_equal(swans_result(network, "flows.delivered"), 20);
         assert_equal(swans_result(network, "flows.mean_hops"), 3);
-        assert_equal(swans_result(network, "routing.discoveries"), 1);
+        assert_equal(swans_result(network, "routing.dsr.discoveries"), 1);
         /* Without the MAC's help two hops are overheard, and the last is acknowledged. */
-        assert_between(swans_result(network, "routing.passive_acks"), 38 * i, 42 * i);
-        assert_between(swans_result(network, "routing.acks"), 19 * i, 23 * i);
+        assert_between(swans_result(network, "routing.dsr.passive_acks"), 38 * i, 42 * i);
+        assert_between(swans_result(network, "routing.dsr.acks"), 19 * i, 23 * i);
         swans_destroy(network);
     }
 }
@@ -36,7 +36,8 @@ Test(dsr_network, retransmissions_make_up_for_loss_and_are_not_passed_on_twice)
         rig_run(CHAIN "flows = { { from = 0, to = 3, stop = 100, rate = 2 } }, duration = 140, mac = 'dumb',"
                       "net = { loss = 0.1 }");
     assert_between(swans_result(network, "flows.delivery_ratio"), 0.9, 1);
-    assert_between(swans_result(network, "routing.duplicates"), 20, swans_result(network, "routing.retransmissions"));
+    assert_between(swans_result(network, "routing.dsr.duplicates"), 20,
+                   swans_result(network, "routing.dsr.retransmissions"));
     rig_assert_accounted(network);
     swans_destroy(network);
 }
@@ -49,7 +50,7 @@ Test(dsr_network, a_route_crosses_interfaces)
                                      "flows = { { from = 0, to = 2, rate = 1, stop = 199 } }");
     assert_equal(swans_result(network, "flows.delivered"), 199);
     assert_equal(swans_result(network, "flows.mean_hops"), 2);
-    assert_equal(swans_result(network, "routing.link_breaks"), 0);
+    assert_equal(swans_result(network, "routing.dsr.link_breaks"), 0);
     swans_destroy(network);
 }
 
@@ -61,7 +62,7 @@ Test(dsr_network, a_route_has_at_most_63_hops)
             line = test_format("%s {%d, 0},", line, 500 * i);
         swans_network *network =
             rig_run(test_format("duration = 6, placement = { %s }, routing = { model = 'dsr', request_period = 2,"
-                                "send_buffer_timeout = 5 }, flows = { { from = 0, to = %d, rate = 1, stop = 1 } }",
+                                "buffer_timeout = 5 }, flows = { { from = 0, to = %d, rate = 1, stop = 1 } }",
                                 line, hops));
         assert_equal(swans_result(network, hops == 63 ? "flows.delivered" : "drops.no_route"), 1);
         swans_destroy(network);
@@ -90,9 +91,10 @@ Test(dsr_network, every_flood_dies_out_and_an_unreachable_destination_is_a_count
             (swans_options){.threads = 1});
         rig_run_until(network, 50);
         double frames = swans_result(network, "radio.sent");
-        double floods = swans_result(network, "routing.requests") - swans_result(network, "routing.discoveries");
-        assert_between(swans_result(network, "routing.requests_forwarded"), floods, floods * (NODES - 1));
-        assert_equal(swans_result(network, "drops.send_buffer_full"), 90 - 64);
+        double floods =
+            swans_result(network, "routing.dsr.requests") - swans_result(network, "routing.dsr.discoveries");
+        assert_between(swans_result(network, "routing.dsr.requests_forwarded"), floods, floods * (NODES - 1));
+        assert_equal(swans_result(network, "drops.buffer_full"), 90 - 64);
         assert_equal(swans_result(network, "drops.no_route"), 64 + 10);
         rig_run_until(network, 1000);
         assert_equal(swans_result(network, "radio.sent"), frames);
@@ -146,8 +148,8 @@ Test(dsr_network, no_route_repeats_a_node_and_every_packet_is_accounted_for)
         swans_network *network = rig_run(test_format(
             "%s, overrides = { { nodes = {13, 14, 15}, routing = 'dsr-watcher' } }", moving(seed, macs[seed % 2], "")));
         rig_assert_accounted(network);
-        salvaged += swans_result(network, "routing.salvaged");
-        shortened += swans_result(network, "routing.gratuitous_replies");
+        salvaged += swans_result(network, "routing.dsr.salvaged");
+        shortened += swans_result(network, "routing.dsr.gratuitous_replies");
         delivered += swans_result(network, "flows.delivered");
         sent += swans_result(network, "flows.sent");
         swans_destroy(network);
@@ -159,11 +161,11 @@ Test(dsr_network, no_route_repeats_a_node_and_every_packet_is_accounted_for)
 Test(dsr_network, parameters_at_their_bounds_lose_no_packet)
 {
     static const char *const extremes[] = {
-        "broadcast_jitter = 0, link_lifetime = 1e-3, used_link_lifetime = 1e-3, send_buffer_size = 1",
+        "jitter = 0, link_lifetime = 1e-3, used_link_lifetime = 1e-3, buffer = 1",
         "rexmt_buffer_size = 1, ack_timeout = 1e-3, passive_ack_timeout = 1e-3, broken_link_holdoff = 0,"
         "max_maint_rexmt = 0, max_salvage_count = 0, max_source_retries = 0, cached_replies = false",
         "link_lifetime = 1e9, used_link_lifetime = 1e9, broken_link_holdoff = 1e9, request_period = 1e9,"
-        "max_request_period = 1e9, send_buffer_timeout = 1e9, maint_holdoff_time = 1e9, request_lifetime = 1e9"};
+        "max_request_period = 1e9, buffer_timeout = 1e9, maint_holdoff_time = 1e9, request_lifetime = 1e9"};
     for (int i = 0; i < 6; i++) {
         swans_network *network = rig_run(moving(i, macs[i % 2], extremes[i / 2]));
         rig_assert_accounted(network);

@@ -102,7 +102,7 @@ static const dsr_options *options_in(probe_record sent)
 Test(dsr, asks_neighbours_then_floods_with_backoff_then_gives_up)
 {
     static const double times[] = {0, 0.03, 0.53, 1.53, 3.53, 7.53, 15.53, 25.53};
-    swans_network *network = alone("broadcast_jitter = 0");
+    swans_network *network = alone("jitter = 0");
     send_to(network, 5);
     send_to(network, 5);
     const probe_record *sent = sent_by(network, 400, 8);
@@ -126,7 +126,7 @@ Test(dsr, a_discovery_ends_after_its_last_flood)
 
 Test(dsr, a_reply_sends_the_newest_waiting_packets_in_order)
 {
-    swans_network *network = alone("send_buffer_size = 2");
+    swans_network *network = alone("buffer = 2");
     for (int i = 0; i < 3; i++)
         send_to(network, 5);
     sent_by(network, 0.02, 1);
@@ -136,7 +136,7 @@ Test(dsr, a_reply_sends_the_newest_waiting_packets_in_order)
     assert_path(sent[1], "0 1 2 5");
     assert_equal(sent[1].to, address_of(1));
     assert_equal(sent[2].packet->id, sent[1].packet->id + 1);
-    assert_equal(swans_result(network, "drops.send_buffer_full"), 1);
+    assert_equal(swans_result(network, "drops.buffer_full"), 1);
     swans_destroy(network);
 }
 
@@ -166,7 +166,7 @@ Test(dsr, request_ids_may_wrap_and_come_out_of_order)
 
 Test(dsr, the_target_answers_every_copy)
 {
-    swans_network *network = alone("broadcast_jitter = 0");
+    swans_network *network = alone("jitter = 0");
     hear_request(network, "3 1", 0, 7, 5);
     hear_request(network, "3 2", 0, 7, 5);
     const probe_record *sent = sent_by(network, 1, 2);
@@ -178,7 +178,7 @@ Test(dsr, the_target_answers_every_copy)
 
 Test(dsr, the_cache_answers_unless_the_route_would_repeat_a_node)
 {
-    swans_network *network = alone("broadcast_jitter = 0");
+    swans_network *network = alone("jitter = 0");
     hear_data(network, "1 2 5", 1);
     hear_request(network, "7", 5, 0, 1);
     hear_request(network, "8 1", 5, 0, 5);

@@ -8,7 +8,7 @@ Test(tcp_flows, one_hop_runs_at_the_rate_of_the_mac)
 {
     swans_network *network = rig_run("duration = 20, " PAIR FLOW("size = 1000"));
     assert_between(swans_result(network, "flows.goodput_kbps"), 690, 770);
-    assert_equal(swans_result(network, "flows.each.1.resent"), 0);
+    assert_equal(swans_result(network, "flows.each.1.retransmissions"), 0);
     assert_between(swans_result(network, "flows.each.1.sent") - swans_result(network, "flows.each.1.delivered"), 1, 32);
     swans_destroy(network);
 }
@@ -19,7 +19,7 @@ Test(tcp_flows, a_number_of_segments_arrives_despite_loss)
     assert_equal(swans_result(network, "flows.each.1.sent"), 200);
     assert_equal(swans_result(network, "flows.each.1.delivered"), 200);
     assert_equal(swans_result(network, "flows.each.1.delivered_bytes"), 200 * 3001);
-    assert_between(swans_result(network, "flows.each.1.resent"), 10, 100);
+    assert_between(swans_result(network, "flows.each.1.retransmissions"), 10, 100);
     swans_destroy(network);
 }
 

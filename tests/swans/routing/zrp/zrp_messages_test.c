@@ -137,10 +137,10 @@ Test(zrp_messages, the_update_for_a_silent_neighbour_no_longer_lists_it)
     hear(network, (message){.from = 1});
     assert_sent(network, 39, ZRP_UPDATE, "1 0 0 1 @0 @1");
     assert_sent(network, 41, ZRP_UPDATE, "1 0 0 1 @0 @1; 1 0 0 2 @0");
-    assert_equal(swans_result(network, "zrp.ndp.lost"), 1);
-    assert_equal(swans_result(network, "zrp.ndp.bytes_sent"), 5 * 20);
-    assert_equal(swans_result(network, "zrp.ndp.received"), 1);
-    assert_equal(swans_result(network, "zrp.iarp.bytes_sent"), 32 + 28);
+    assert_equal(swans_result(network, "routing.zrp.ndp.lost"), 1);
+    assert_equal(swans_result(network, "routing.zrp.ndp.bytes_sent"), 5 * 20);
+    assert_equal(swans_result(network, "routing.zrp.ndp.received"), 1);
+    assert_equal(swans_result(network, "routing.zrp.iarp.bytes_sent"), 32 + 28);
     swans_destroy(network);
 }
 
@@ -247,7 +247,7 @@ Test(zrp_messages, a_cached_route_expires)
     rig_run_until(network, 2);
     send_data(network);
     assert_sent(network, 3, ZRP_DATA, "");
-    assert_equal(swans_result(network, "zrp.ierp.cache_hits"), 0);
+    assert_equal(swans_result(network, "routing.zrp.ierp.cache_hits"), 0);
     swans_destroy(network);
 }
 
@@ -260,7 +260,7 @@ Test(zrp_messages, a_break_from_the_mac_is_reported_and_bypassed)
     assert_sent(network, 1, ZRP_DATA, "8 200 5 2 @1 @0 @2 @6 @9; 8 200 5 2 @1 @0 @3 @6 @9; 8 200 5 2 @1 @0 @3 @6 @9");
     assert_sent(network, 1, ZRP_ERROR, "7 0 3 0 @1 @0 @2; 7 0 3 0 @1 @0 @2");
     assert_sent(network, 1, ZRP_REPLY, "6 0 5 0 @1 @0 @3 @6 @9; 6 0 5 0 @1 @0 @3 @6 @9");
-    assert_equal(swans_result(network, "zrp.ndp.failed"), 1);
+    assert_equal(swans_result(network, "routing.zrp.ndp.failed"), 1);
     swans_destroy(network);
 }
 
@@ -282,7 +282,7 @@ Test(zrp_messages, retries_back_off_and_then_the_packets_are_dropped)
     static const double queries_by[][2] = {{0.9, 1}, {2.9, 2}, {5.9, 3}, {8.9, 4}};
     for (size_t i = 0; i < 4; i++) {
         rig_run_until(network, queries_by[i][0]);
-        assert_equal(swans_result(network, "zrp.ierp.queries"), queries_by[i][1]);
+        assert_equal(swans_result(network, "routing.zrp.ierp.queries"), queries_by[i][1]);
     }
     assert_equal(swans_result(network, "drops.no_route"), 0);
     rig_run_until(network, 9);

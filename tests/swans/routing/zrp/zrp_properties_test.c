@@ -117,10 +117,10 @@ static double assert_query_covers(swans_network *network, size_t source, int rad
     graph truth;
     measure(network, 0, &truth);
     rig_run_until(network, start);
-    double before = swans_result(network, "zrp.brp.sent");
+    double before = swans_result(network, "routing.zrp.brp.sent");
     cr_assert_eq(swans_visit(network, source, "zrp", ask_for_nobody, NULL, NULL), SWANS_OK);
     rig_run_until(network, start + 1.9);
-    double after = swans_result(network, "zrp.brp.sent");
+    double after = swans_result(network, "routing.zrp.brp.sent");
     bool looked[NODES];
     for (size_t i = 0; i < NODES; i++)
         looked[i] = i == source || remembers_query(network, i);
@@ -133,7 +133,7 @@ static double assert_query_covers(swans_network *network, size_t source, int rad
         connected += covered;
     }
     rig_run_until(network, start + 16);
-    assert_equal(swans_result(network, "zrp.brp.sent"), after);
+    assert_equal(swans_result(network, "routing.zrp.brp.sent"), after);
     assert_between(after - before, 0, connected);
     for (size_t i = 0; i < NODES; i++)
         cr_assert_not(remembers_query(network, i));

@@ -12,14 +12,14 @@ Test(zrp, a_flow_beyond_the_zone_needs_one_query_and_the_way_back_none)
                 "          { from = 6, to = 0, start = 25.5, rate = 1 } }");
     assert_equal(swans_result(network, "flows.delivered"), 20 + 15);
     assert_equal(swans_result(network, "flows.mean_hops"), 6);
-    assert_equal(swans_result(network, "zrp.ierp.queries"), 1);
-    assert_equal(swans_result(network, "zrp.brp.sent"), 4);
-    assert_equal(swans_result(network, "zrp.ierp.sent"), 4);
-    assert_equal(swans_result(network, "zrp.ierp.bytes_received"), 4 * (20 + 4 + 7 * 4));
+    assert_equal(swans_result(network, "routing.zrp.ierp.queries"), 1);
+    assert_equal(swans_result(network, "routing.zrp.brp.sent"), 4);
+    assert_equal(swans_result(network, "routing.zrp.ierp.sent"), 4);
+    assert_equal(swans_result(network, "routing.zrp.ierp.bytes_received"), 4 * (20 + 4 + 7 * 4));
     static const char *const parts[] = {"ndp", "iarp", "brp", "ierp"};
     double bytes = 0;
     for (size_t i = 0; i < 4; i++)
-        bytes += swans_result(network, test_format("zrp.%s.bytes_sent", parts[i]));
+        bytes += swans_result(network, test_format("routing.zrp.%s.bytes_sent", parts[i]));
     assert_equal(swans_result(network, "routing.bytes"), bytes);
     swans_destroy(network);
 }
@@ -29,7 +29,7 @@ Test(zrp, a_flow_inside_the_zone_needs_no_query)
     swans_network *network = rig_run("duration = 40, routing = { model = 'zrp', radius = 3 }, " CHAIN
                                      "flows = { { from = 0, to = 3, start = 30, rate = 1 } }");
     assert_equal(swans_result(network, "flows.delivered"), 10);
-    assert_equal(swans_result(network, "zrp.ierp.queries"), 0);
+    assert_equal(swans_result(network, "routing.zrp.ierp.queries"), 0);
     swans_destroy(network);
 }
 
@@ -66,8 +66,8 @@ Test(zrp, a_flow_recovers_from_a_break_that_the_mac_or_ndp_finds)
             test_format("duration = 110, routing = 'zrp', mac = '%s', mobility = { model = 'trace', file = '%s' },"
                         "flows = { { from = 0, to = 4, start = 20, rate = 1 } }",
                         acknowledged ? "802.11" : "dumb", trace));
-        assert_equal(swans_result(network, "zrp.ndp.failed"), acknowledged);
-        cr_assert_gt(swans_result(network, "zrp.ierp.errors"), 0);
+        assert_equal(swans_result(network, "routing.zrp.ndp.failed"), acknowledged);
+        cr_assert_gt(swans_result(network, "routing.zrp.ierp.errors"), 0);
         assert_between(swans_result(network, "flows.delivered"), acknowledged ? 85 : 40, acknowledged ? 90 : 70);
         rig_assert_accounted(network);
         swans_destroy(network);

@@ -1,0 +1,54 @@
+#include "text/tcl.h"
+
+#include "text/words.h"
+
+#include <string.h>
+
+/* Ends the first of the statements that are left, and returns it, or NULL on an error. */
+static char *cut_statement(text_reader *self)
+{
+    char *start = self->statements + strspn(self->statements, " \t");
+    char *at = start;
+    bool quoted = false;
+    int depth = 0;
+    for (; *(at += strcspn(at, "\"[]{};#")); at++) {
+        quoted ^= *at == '"';
+        depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}');
+        if (*at == '#' && !quoted && (at == start || strchr(" \t", at[-1])))
+            break;
+        if (*at == ';' && !quoted && !depth)
+            break;
+        if (*at == ';' && !strchr("\"]}", at[1 + strspn(at + 1, " \t")])) {
+            swans_text_refuse(self, "only one command can stand within quotes or brackets");
+            return NULL;
+        }
+    }
+    self->statements = *at == ';' ? at + 1 : NULL;
+    *at = '\0';
+    if (quoted || depth)
+        swans_text_refuse(self, "the line is cut off: a quote or bracket is not closed");
+    return quoted || depth ? NULL : start;
+}
+
+size_t swans_tcl_statement(text_reader *self, char *words[MOST_TCL_WORDS])
+{
+    memset((void *)words, 0, MOST_TCL_WORDS * sizeof *words);
+    size_t count = 0;
+    while (!count && self->status == SWANS_OK && (self->statements || (self->statements = swans_text_line(self)))) {
+        char *statement = cut_statement(self);
+        for (char *word; statement && (word = swans_next_word(&statement, " \t\"[]{};\\")); count++)
+            if (count < MOST_TCL_WORDS)
+                words[count] = word;
+    }
+    return count;
+}
+
+char *swans_tcl_index(char *word, const char *array)
+{
+    size_t prefix = strlen(array);
+    size_t length = word ? strlen(word) : 0;
+    if (length < prefix + 3 || strncasecmp(word, array, prefix) != 0 || word[prefix] != '(' || word[length - 1] != ')')
+        return NULL;
+    word[length - 1] = '\0';
+    return word + prefix + 1;
+}

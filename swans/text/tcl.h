@@ -1,0 +1,24 @@
+/* The Tcl that ns-2's generators write. Nothing is evaluated, and letter case does not count. */
+#ifndef SWANS_TEXT_TCL_H
+#define SWANS_TEXT_TCL_H
+
+#include "text/reader.h"
+
+#include <strings.h>
+
+enum { MOST_TCL_WORDS = 9 };
+
+/* Splits the next statement into words, without quotes, brackets and comments. Those that it lacks are NULL.
+ * Returns how many it has, which may be more than fit, or 0 at the end or on an error. */
+size_t swans_tcl_statement(text_reader *self, char *words[MOST_TCL_WORDS]);
+
+/* The text between the parentheses of a word such as $node_(7), cut out in place, or NULL. */
+char *swans_tcl_index(char *word, const char *array);
+
+/* `word` may be NULL. */
+static inline bool word_is(const char *word, const char *wanted)
+{
+    return word && strcasecmp(word, wanted) == 0;
+}
+
+#endif
