@@ -79,6 +79,7 @@ if(JIST_BUILD_SWANS)
 
     add_executable(fuzz_input fuzz/input.c)
     target_link_libraries(fuzz_input PRIVATE jist::swans)
+    target_include_directories(fuzz_input PRIVATE ${PROJECT_SOURCE_DIR}/swans)
     if(CMAKE_C_FLAGS MATCHES "fuzzer")
         target_compile_definitions(fuzz_input PRIVATE JIST_FUZZING)
         target_link_options(fuzz_input PRIVATE -fsanitize=fuzzer)

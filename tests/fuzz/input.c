@@ -1,18 +1,32 @@
-/* For libFuzzer. The first byte says what the rest is: a mobility trace, a flow file, or a value for --set,
- * which reaches the whole reader of scenarios. Without libFuzzer, it takes the files that it is given. */
+/* For libFuzzer. The first byte says what the rest is, and the environment variable FUZZ_KIND can admit only one:
+ *
+ *     T  a mobility trace, which is read and then followed
+ *     F  a flow file
+ *     S  values for --set, one a line, which reach the whole reader of scenarios
+ *     R  a trace or such values, for a network that then runs
+ *
+ * Without libFuzzer, it takes the files that it is given. */
+#include "mobility/trace.h"
+#include "network/survey.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <swans/swans.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-static void set(swans_scenario *scenario, const char *key, const char *value)
+static void require(bool condition)
 {
-    if (swans_scenario_set(scenario, NULL, key, "%s", value) != SWANS_OK)
+    if (!condition)
         abort();
 }
 
-/* "KEY=VALUE" on each line. */
+static void set(swans_scenario *scenario, const char *key, const char *value)
+{
+    require(swans_scenario_set(scenario, NULL, key, "%s", value) == SWANS_OK);
+}
+
 static void set_lines(swans_scenario *scenario, char *text)
 {
     for (char *line; (line = strsep(&text, "\n"));) {
@@ -24,51 +38,84 @@ static void set_lines(swans_scenario *scenario, char *text)
     set(scenario, "duration", "0");
 }
 
-static void try_scenario(const swans_scenario *scenario)
+/* Time must advance, and every position be a number. */
+static void follow(const trace *loaded, uint32_t node)
+{
+    swans_motion motion = {.config = &(trace_config){.loaded = loaded}, .node = node};
+    for (jist_time now = 0; now != JIST_END; now = motion.leg.end) {
+        swans_trace_model.next_leg(&motion);
+        swans_point place = swans_leg_position(&motion.leg, now);
+        require(motion.leg.start <= now && motion.leg.end > now && isfinite(place.x) && isfinite(place.y));
+        require(swans_trace_model.stays_until(&motion, now, 100) >= now - 1);
+    }
+}
+
+static void read_trace(const char *path)
+{
+    node_names names = {0};
+    trace *loaded = NULL;
+    swans_error error = {""};
+    swans_status status = swans_trace_load(path, &names, &loaded, &error);
+    require(status == SWANS_OK || strstr(error.message, path));
+    for (uint32_t node = 0; status == SWANS_OK && node < loaded->count; node++)
+        follow(loaded, node);
+    swans_trace_free(loaded);
+    swans_free_names(&names);
+}
+
+static void survey(const swans_scenario *scenario)
+{
+    json_t *tree = NULL;
+    swans_error error = {""};
+    require(swans_survey_scenario(scenario, false, &tree, NULL, &(size_t){0}, &error) == SWANS_OK || *error.message);
+    json_decref(tree);
+}
+
+static void run(const swans_scenario *scenario)
 {
     swans_network *network = NULL;
-    swans_error error = {""};
-    if (swans_create(scenario, &(swans_options){.threads = 1}, &network, &error) != SWANS_OK) {
-        if (!*error.message)
-            abort();
+    if (swans_create(scenario, &(swans_options){.threads = 1}, &network, NULL) != SWANS_OK)
         return;
-    }
-    swans_point *places = calloc(swans_node_count(network), sizeof *places);
-    if (places && swans_run(network, NULL) == SWANS_OK)
-        swans_positions(network, 0, places, NULL);
-    free(places);
+    require(swans_run(network, NULL) == SWANS_OK);
     free(swans_results_json(network));
     swans_destroy(network);
+}
+
+static void read_scenario(char kind, const char *path, char *text)
+{
+    swans_scenario *scenario = swans_scenario_create();
+    require(scenario);
+    if (kind == 'R' && !strstr(text, "field")) {
+        set(scenario, "duration", "20");
+        set(scenario, "mobility", "trace");
+        set(scenario, "mobility.file", path);
+        set(scenario, "field.binning", "grid");
+        set(scenario, "apps.1", "heartbeat");
+    } else {
+        set(scenario, "field.neighbours", "3");
+        if (kind == 'F')
+            set(scenario, "flows", path);
+        set_lines(scenario, kind == 'F' ? NULL : text);
+    }
+    (kind == 'R' ? run : survey)(scenario);
+    swans_scenario_destroy(scenario);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!size)
+    const char *kinds = getenv("FUZZ_KIND");
+    if (!size || !*data || !strchr(kinds ? kinds : "TFSR", *data))
         return 0;
     int file = memfd_create("input", MFD_CLOEXEC);
     char *text = strndup((const char *)data + 1, size - 1);
-    swans_scenario *scenario = swans_scenario_create();
-    if (!text || !scenario || write(file, data + 1, size - 1) != (ssize_t)size - 1)
-        abort();
+    require(text && write(file, data + 1, size - 1) == (ssize_t)size - 1);
     char path[32];
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    set(scenario, "duration", *data == 'T' ? "20" : "0");
-    if (*data == 'T') {
-        set(scenario, "mobility", "{ model = 'trace' }");
-        set(scenario, "mobility.file", path);
-        set(scenario, "field.binning", "grid");
-        set(scenario, "apps", "{ 'heartbeat' }");
-    } else {
-        set(scenario, "nodes", "4");
-        set(scenario, "field.size", "{ 500, 500 }");
-        if (*data == 'F')
-            set(scenario, "flows", path);
-        else
-            set_lines(scenario, text);
-    }
-    try_scenario(scenario);
-    swans_scenario_destroy(scenario);
+    if (*data == 'T')
+        read_trace(path);
+    else
+        read_scenario((char)*data, path, text);
     free(text);
     close(file);
     return 0;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks promises.pml, and that it fails when broken. With "long" it adds three workers, which takes minutes.
+# Checks promises.pml, and that it fails when broken. With "long" it adds three workers, which takes minutes and 4 GB.
 set -euo pipefail
 model=$(realpath "$(dirname "${BASH_SOURCE[0]}")/promises.pml")
 scratch=$(mktemp -d)
@@ -10,7 +10,7 @@ cd "$scratch"
 expect() {
     spin "${@:2}" -a "$model" >/dev/null
     cc "$optimization" -w -DSAFETY -DCOLLAPSE -DMEMLIM=8000 pan.c -o pan
-    ./pan -m100000 -w24 -n >verdict || true
+    ./pan -m100000 "-w$table_bits" -n >verdict || true
     echo "${*:2}: $(grep -m1 '^pan:1' verdict || grep 'states, stored' verdict)"
     grep -q "errors: $1\$" verdict
     if grep 'too small\|MEMLIM' verdict; then
@@ -18,14 +18,15 @@ expect() {
     fi
 }
 
-optimization=-O0
+optimization=-O0 table_bits=24
 expect 0 -DLIMIT=2
 for precaution in ANSWERS HAND_OVER READ_ORDER LAST_CHECK; do
     expect 1 "-DBREAK_$precaution"
 done
 if [[ ${1-} == long ]]; then
-    optimization=-O2
+    optimization=-O2 table_bits=27
     expect 0 -DLIMIT=3
-    expect 0 -DWORKERS=3 -DLIMIT=2
-    expect 1 -DWORKERS=3 -DLIMIT=2 -DBREAK_PARCEL_COUNT
+    expect 0 -DWORKERS=3 -DLIMIT=1
+    expect 0 -DWORKERS=3 -DLIMIT=2 -DSLEEPS=0
+    expect 1 -DWORKERS=3 -DLIMIT=2 -DSLEEPS=0 -DBREAK_PARCEL_COUNT
 fi

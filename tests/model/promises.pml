@@ -10,13 +10,12 @@
 #ifndef LIMIT
 #define LIMIT 3
 #endif
-/* Three workers have too many states for one search. So one leaves out sleep, and one sends less mail. */
+/* Three workers have too many states for one search. So one leaves out sleep, and one has less time. */
 #ifndef SLEEPS
 #define SLEEPS 1
 #endif
-#ifndef MAY_SEND
-#define MAY_SEND true
-#endif
+/* Of three it is the one whose promise the others read last, so that they can miss its mail. */
+#define FIRST_TO_ACT (WORKERS == 2 -> 0 : 2)
 #define NEVER 9
 #define MIN(a, b) ((a) < (b) -> (a) : (b))
 #define MAX(a, b) ((a) > (b) -> (a) : (b))
@@ -82,8 +81,8 @@ inline run_event()
         queue[me] = queue[me] & ~(1 << next); not_run[me] = next + 1;
         if
         :: time = NEVER
-        :: next + 1 <= LIMIT && MAY_SEND -> time = next + 1
-        :: next + 2 <= LIMIT && MAY_SEND -> time = next + 2
+        :: next + 1 <= LIMIT -> time = next + 1
+        :: next + 2 <= LIMIT -> time = next + 2
         fi;
         if
         :: time != NEVER -> to = (me + 1) % WORKERS
@@ -126,9 +125,7 @@ inline collect_mail()
             }
         od;
         atomic { queue[me] = queue[me] | inbox[me]; inbox[me] = 0; time = 0 };
-#ifndef BREAK_WAKE_AFTER_MAIL
         wake_unblocked()
-#endif
     :: else -> time = 0
     fi
 }
@@ -205,9 +202,9 @@ init
     atomic {
         for (i : 0 .. WORKERS - 1) {
             if
-            :: i == 0 -> queue[i] = 1
+            :: i == FIRST_TO_ACT -> queue[i] = 1
             :: i == 0 && WORKERS == 2 -> queue[i] = 1 | 1 << LIMIT
-            :: i > 0 -> queue[i] = 0
+            :: i != FIRST_TO_ACT -> queue[i] = 0
             :: i == 1 -> queue[i] = 1 << LIMIT
             :: i == 1 && WORKERS == 2 -> queue[i] = 1 | 2
             fi;
