@@ -17,6 +17,9 @@ from ._library import POINTER, function
 from ._reflection import Class, Method, Type, Value, entries, find_class, find_entry, referred_class
 from ._session import Operation, Session, ask, session
 
+__all__ = ["END", "Entity", "Group", "create", "destroy", "group", "id", "now", "print", "proxy", "random", "run", "run_at", "sleep",
+           "stop", "stop_at", "wait"]
+
 END = 2**63 - 1
 """For run_at(): after the run has stopped."""
 

@@ -7,7 +7,7 @@
 static bool read_waypoints(track *path, text_reader *text, char *line, bool has_height)
 {
     /* Commas are decimal, unless nothing else could be meant to separate. */
-    const char *separators = strpbrk(line, " \t;") ? " \t;" : ",";
+    const char *separators = strpbrk(line, " \t;") && !strstr(line, ", ") ? " \t;" : " \t,";
     double last = 0;
     for (const char *word; (word = swans_next_word(&line, separators));) {
         double time = 0;

@@ -39,11 +39,11 @@ static bool parse_with_comma(text_reader *self, const char *word, double *number
 {
     char plain[128];
     char *comma = strlen(word) < sizeof plain ? strchr(memcpy(plain, word, strlen(word) + 1), ',') : NULL;
-    if (!comma)
+    if (!comma || !comma[1])
         return false;
     *comma = '.';
     if (!swans_may_be_thousands(word, ',')) {
-        self->has_decimal_comma |= comma[1] != '\0';
+        self->has_decimal_comma = true;
     } else if (!self->doubtful_line) {
         self->doubtful_line = self->line_number;
         (void)snprintf(self->doubtful_number, sizeof self->doubtful_number, "%s", word);

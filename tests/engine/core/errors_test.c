@@ -98,3 +98,14 @@ Test(errors, running_out_of_memory_is_returned)
     }
 }
 #endif
+
+Test(errors, a_bad_configuration_names_its_field)
+{
+    cr_assert_null(jist_config_error(&(jist_config){.threads = JIST_MAX_THREADS}));
+    assert_contains(jist_config_error(&(jist_config){.threads = JIST_MAX_THREADS + 1}), "threads");
+    assert_contains(jist_config_error(&(jist_config){.lookahead = -1}), "lookahead");
+    jist_sim *sim = NULL;
+    jist_config later = {0};
+    later.reserved_[11] = &later;
+    cr_assert_eq(jist_sim_create(&later, &sim), JIST_INVALID);
+}

@@ -213,6 +213,40 @@ Test(workers, an_interrupted_run_can_be_continued)
     }
 }
 
+static void compute_for_ever(void *unused)
+{
+    (void)unused;
+    for (jist_wait(5);;)
+        jist_heed_interrupt();
+}
+
+static void start_stuck(void *unused)
+{
+    start_endless(unused);
+    jist_thread_start_in(jist_group_create(), compute_for_ever, NULL, 0);
+}
+
+Test(workers, a_run_that_is_slow_to_stop_is_cut_off_for_good)
+{
+    for (unsigned threads = 1; threads <= 3; threads += 2) {
+        int calls = 0;
+        jist_sim *sim = NULL;
+        jist_config config = {.threads = threads,
+                              .lookahead = 10,
+                              .progress = refuse_to_go_on,
+                              .progress_context = &calls,
+                              .patience = 0.01};
+        cr_assert_eq(jist_sim_create(&config, &sim), JIST_OK);
+        cr_assert_eq(jist_sim_call(sim, start_stuck, NULL), JIST_OK);
+        cr_assert_eq(jist_sim_run(sim), JIST_INTERRUPTED);
+        assert_contains(jist_sim_error(sim), "at 5 ticks, in thread.run");
+        int before = calls;
+        cr_assert_eq(jist_sim_run(sim), JIST_INTERRUPTED);
+        cr_assert_eq(calls, before);
+        jist_sim_destroy(sim);
+    }
+}
+
 static void *run_beside(void *result)
 {
     jist_time delay = 7;

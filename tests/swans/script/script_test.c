@@ -132,3 +132,25 @@ Test(script, an_application_can_be_written_in_lua)
                     "app.lua:2: bad argument #2 to 'send' (no such node)");
     assert_contains(run_application("io.open('x', 'w')").err, "global 'io'");
 }
+
+Test(script, a_loop_without_delay_is_reported)
+{
+    swans_error error;
+    const jist_config config = {.max_depth = 1000};
+    static const char *const loops[] = {"local function f() jist.run_at(jist.now(), f) end f()",
+                                        "while true do jist.wait(0) end"};
+    for (size_t i = 0; i < sizeof loops / sizeof *loops; i++) {
+        cr_assert_neq(swans_run_script(test_file("s.lua", loops[i]), NULL, &config, &error), SWANS_OK);
+        assert_contains(error.message, "time does not advance");
+    }
+    cr_assert_eq(swans_run_script(test_file("s.lua", "for i = 1, 2000 do jist.run_at(0, function() end) end"), NULL,
+                                  &config, &error),
+                 SWANS_OK);
+}
+
+Test(script, random_numbers_lie_between_0_and_1)
+{
+    assert_script_prints("local sum = 0 for i = 1, 4000 do local x = jist.random() assert(x >= 0 and x < 1) sum = sum "
+                         "+ x end print(math.floor(sum / 400 + 0.5))",
+                         "5\n");
+}

@@ -167,3 +167,26 @@ Test(sweep, a_value_stays_text_in_sql_and_in_a_spreadsheet)
                     "\n\"'=1+1';DROP TABLE runs;--\",1,0\n");
     cr_assert_str_eq(query("SELECT count(*) FROM runs"), "1\n");
 }
+
+Test(sweep, a_mean_leaves_out_the_runs_that_have_nothing_to_average)
+{
+    test_file("s.lua", "return { duration = 5, nodes = 2, field = { size = {1500, 100} }, flows = { { from = 0, to = "
+                       "1, rate = 1 } } }");
+    assert_contains(succeed("swans sweep s.lua --seeds 12 --db db --measure flows.mean_hops"), " 1 +- 0 (of ");
+    assert_contains(
+        succeed("swans sweep s.lua --vary routing=aodv,static --db db --measure routing.aodv.requests --csv"),
+        "static,1,0,,\n");
+}
+
+Test(sweep, verify_accepts_results_that_have_been_added_since)
+{
+    write_scenario();
+    swans_scenario *scenario = NULL;
+    cr_assert_eq(swans_scenario_load(test_path("s.lua"), &scenario, NULL), SWANS_OK);
+    cr_assert_eq(swans_sweep(scenario, NULL, test_path("db"), NULL), SWANS_OK);
+    swans_scenario_destroy(scenario);
+    query("UPDATE runs SET results_json = json_remove(results_json, '$.radio.lost')");
+    cr_assert_eq(swans_verify_study(test_path("db"), 0, NULL, NULL), SWANS_OK);
+    query("UPDATE runs SET results_json = json_set(results_json, '$.radio.gone', 0)");
+    cr_assert_eq(swans_verify_study(test_path("db"), 0, NULL, NULL), SWANS_FAILED);
+}
