@@ -1,8 +1,9 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: the Debian packages that they need, and how to install those that are missing.
 
+# GCC links in parallel only if it finds make.
 # shellcheck disable=SC2034
-build_packages=(gcc libc6-dev cmake ninja-build pkg-config libjemalloc-dev liblua5.4-dev libjansson-dev
+build_packages=(gcc make libc6-dev cmake ninja-build pkg-config libjemalloc-dev liblua5.4-dev libjansson-dev
     libexpat1-dev zlib1g-dev libpcap-dev libseccomp-dev libsqlite3-dev libmd-dev libjs-chart.js)
 
 install_missing() {
