@@ -90,12 +90,12 @@ typedef struct worker {
     output_buffer output;
     pool memory;
     queue queue;
-    link_state link;
     /* Where jist_try() waits for a failure, whose cause it then finds in `caught`. */
     jmp_buf *catcher;
     char caught[MESSAGE_SIZE / 8];
     failure failure;
     loop_suspects suspects;
+    link_state link;
 } worker;
 
 typedef struct {

@@ -338,7 +338,9 @@ bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
                     .set_capacity = 1,
                     .set_of_node = calloc(network->node_count, sizeof(uint32_t)),
                     .radio_kinds = json_object()};
-    bool fine = (self.sets && self.set_of_node) || swans_reader_out_of_memory(in);
+    bool fine = self.sets && self.set_of_node && self.radio_kinds;
+    if (!fine)
+        swans_reader_out_of_memory(in);
     fine = fine && read_subsets(&self);
     for (uint32_t i = 0; fine && i < network->node_count; i++) {
         uint32_t set = self.set_of_node[i];

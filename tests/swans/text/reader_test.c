@@ -40,7 +40,7 @@ Test(reader, ns2_traces)
 Test(reader, bonnmotion_traces)
 {
     assert_unchanged("trace", "0 1.5 12.345 9 80 10.25\n0 7 0\n",
-                     (const char *[]){ANY_FORMAT, DECIMAL_COMMAS, DECIMAL_COMMAS " | tr ' ' ';'", "tr ' ' ,",
+                     (const char *[]){ANY_FORMAT, DECIMAL_COMMAS, (DECIMAL_COMMAS " | tr ' ' ';'"), "tr ' ' ,",
                                       "sed 's/ /, /g'", "tr ' ' '\\t'", "sed 'a;;;'", NULL});
     assert_unchanged("trace", "#3D\n0 10 20 0 30 40 50 0 60 70 80 0\n", (const char *[]){ANY_FORMAT, "tr D d", NULL});
 }
