@@ -59,12 +59,14 @@ Test(command, the_profile_names_methods_and_kinds_of_memory)
 
 Test(command, a_signal_stops_the_run_with_partial_results_and_a_whole_capture)
 {
-    const char *capture = test_path("cut.pcap");
+    const char *folder = test_path("captures");
+    const char *capture = test_path("captures/cut.pcap");
+    /* The capture has no name yet, so the test knows it by its folder among the open files. */
     command_result result = test_command(
-        "swans run " DISCOVERY
-        " --set duration=1e9 --pcap %s & until grep -qs '^pos:.[1-9]....' /proc/$!/fdinfo/*; do sleep 0.05; done;"
+        "mkdir %s; swans run " DISCOVERY " --set duration=1e9 --pcap %s & "
+        "until find /proc/$!/fd -lname '%s/*' -exec test -s {} ';' -print | grep -q .; do sleep 0.05; done;"
         "kill -TERM $!; kill -TERM $!; wait $!",
-        capture);
+        folder, capture, folder);
     cr_assert_eq(result.status, 130, "%s", result.err);
     assert_contains(result.out, "PARTIAL");
     cr_assert_eq(test_command("capinfos -c %s", capture).status, 0);

@@ -13,6 +13,8 @@ static command_result interrupt(const char *command, const char *ready)
 
 #define PAIR "duration = 1e9, placement = { {0, 0}, {9, 0} }"
 
+/* ThreadSanitizer holds a signal back until read() returns, which here it never does. */
+#ifndef JIST_THREAD_SANITIZER
 Test(signals, set_up_ends_at_once_and_leaves_no_file)
 {
     test_file("s.lua", "return { duration = 1, mobility = { model = 'trace', file = 'pipe' } }");
@@ -20,6 +22,7 @@ Test(signals, set_up_ends_at_once_and_leaves_no_file)
     cr_assert_str_eq(interrupt("run s.lua --log log.csv", "exec 3> pipe").out, "");
     cr_assert_not(strstr(test_command("ls %s", test_path("")).out, "log"));
 }
+#endif
 
 Test(signals, a_script_that_never_yields_is_cut_off)
 {
