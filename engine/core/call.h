@@ -70,6 +70,8 @@ HOT_INLINE void post_call(worker *self, jist_time time, jist_handle to, uint64_t
 
 /* Hands a finished event to the worker that must run it. */
 void jist_route(worker *self, unsigned to, const event *posted);
+/* Routes the calls that were put off. A slice must end with this, before its worker promises anything. */
+void jist_route_the_rest(worker *self);
 
 /* When a return or a wake-up for `to` arrives: at local time, or later if it crosses groups. */
 jist_time jist_arrival_time(const worker *self, jist_handle to);

@@ -215,6 +215,7 @@ void jist_run_slice(worker *self, jist_time limit)
     self->budget = self->polled_triggers ? 1 : SLICE_EVENTS;
     self->budget_set_aside = SLICE_EVENTS - self->budget;
     jist_context_run(self, jist_event_loop);
+    jist_route_the_rest(self);
     self->stats.events += (uint64_t)(SLICE_EVENTS - self->budget - self->budget_set_aside);
     self->budget = self->budget_set_aside = 0;
     self->current.call = 0;

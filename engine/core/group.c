@@ -3,8 +3,9 @@
 #include "core/observe.h"
 #include "process/scene.h"
 
-/* Each worker takes slots in blocks, so that two workers never count in one cache line. */
-enum { BLOCK_SLOTS = 16 };
+/* Each worker takes slots in blocks of several pages. Separate cache lines are not enough: a processor also fetches
+ * lines near those that it uses, and so would keep taking another worker's counters from it. */
+enum { BLOCK_SLOTS = 4096 };
 
 static void add_block(worker *self, worker *owner)
 {

@@ -23,6 +23,26 @@ void jist_route(worker *self, unsigned to, const event *posted)
     route(self, to, posted);
 }
 
+void jist_route_the_rest(worker *self)
+{
+    link_state *link = &self->link;
+    for (; link->unrouted_count; link->unrouted_count--) {
+        const event *posted = &link->unrouted[link->unrouted_count - 1];
+        route(self, self->sim->places[handle_group(posted->target)].worker, posted);
+    }
+}
+
+/* A far group's place is rarely in the cache, and the branch on it cannot be predicted. Taken at once, that
+ * branch would stall the event until the place has arrived. */
+HOT_INLINE void route_later(worker *self, const event *posted)
+{
+    link_state *link = &self->link;
+    if (link->unrouted_count == UNROUTED_EVENTS)
+        jist_route_the_rest(self);
+    __builtin_prefetch(&self->sim->places[handle_group(posted->target)]);
+    event_copy(&link->unrouted[link->unrouted_count++], posted);
+}
+
 /* Why the running code cannot make this call, or NULL. */
 static const char *objection(const worker *self, jist_time time, jist_handle to)
 {
@@ -53,8 +73,13 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
         refuse(self, time, call, reason);
     if (UNLIKELY(self->observer))
         call = jist_note_cause(self, call);
-    route(self, self->sim->worker_count == 1 ? 0 : self->sim->places[handle_group(to)].worker,
-          &(event){time, next_order(self), to, call});
+    event posted = {time, next_order(self), to, call};
+    if (self->sim->worker_count == 1)
+        route(self, 0, &posted);
+    else if (self->careful_sends || time <= self->limit)
+        route(self, self->sim->places[handle_group(to)].worker, &posted);
+    else
+        route_later(self, &posted);
 }
 
 void jist_check_call(jist_handle to, jist_time delay)

@@ -1,6 +1,7 @@
 #include "memory/slab.h"
 
-enum { RUN_SLOTS = 256 };
+/* Many pages, since processors prefetch within a page. */
+enum { RUN_SLOTS = 4096 };
 
 void jist_slab_init(slab *self)
 {

@@ -17,6 +17,16 @@ void jist_queue_init(queue *self, pool *memory)
     self->cursor = self->run_end = no_events;
 }
 
+/* Cuts a bucket's ring into a list, oldest first. */
+static queue_chunk *unroll(queue_bucket bucket)
+{
+    if (!bucket.newest)
+        return NULL;
+    queue_chunk *oldest = bucket.newest->next;
+    bucket.newest->next = NULL;
+    return oldest;
+}
+
 static void free_chunks(queue_chunk *chunk)
 {
     while (chunk) {
@@ -30,7 +40,7 @@ void jist_queue_finish(queue *self)
 {
     for (unsigned level = 0; level < WHEEL_LEVELS; level++)
         for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++)
-            free_chunks(self->buckets[level][digit].newest);
+            free_chunks(unroll(self->buckets[level][digit]));
     free_chunks(self->spare_chunks);
     jist_pool_give_back(self->near.items);
     jist_pool_give_back(self->instant.items);
@@ -59,8 +69,9 @@ void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit)
     else
         chunk = pool_alloc(self->memory, sizeof *chunk);
     queue_bucket *bucket = &self->buckets[level][digit];
-    chunk->next = bucket->newest;
-    bucket->newest = chunk;
+    queue_chunk *before = bucket->newest ? bucket->newest : chunk;
+    chunk->next = bucket->newest ? bucket->newest->next : chunk;
+    before->next = bucket->newest = chunk;
     bucket->room = CHUNK_EVENTS;
     self->occupied[level][digit / 64] |= UINT64_C(1) << digit % 64;
 }
@@ -107,13 +118,12 @@ static void gather(queue *self, unsigned level, unsigned digit, event_array *int
 {
     reserve(self, into, into->count + self->buckets[level][digit].count + RUN_PADDING);
     queue_bucket bucket = detach(self, level, digit);
-    into->count += bucket.count;
-    event *end = into->items + into->count;
-    for (size_t size = CHUNK_EVENTS - bucket.room; bucket.newest; size = CHUNK_EVENTS) {
-        queue_chunk *chunk = bucket.newest;
-        bucket.newest = chunk->next;
-        end -= size;
-        memcpy(end, chunk->events, size * sizeof *end);
+    for (queue_chunk *next = unroll(bucket); next;) {
+        queue_chunk *chunk = next;
+        next = chunk->next;
+        size_t size = next ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+        memcpy(into->items + into->count, chunk->events, size * sizeof(event));
+        into->count += size;
         recycle(self, chunk);
     }
 }
@@ -121,20 +131,15 @@ static void gather(queue *self, unsigned level, unsigned digit, event_array *int
 static void spread(queue *self, unsigned level, unsigned digit)
 {
     queue_bucket bucket = detach(self, level, digit);
-    queue_chunk *oldest = NULL;
-    while (bucket.newest) {
-        queue_chunk *chunk = bucket.newest;
-        bucket.newest = chunk->next;
-        chunk->next = oldest;
-        oldest = chunk;
-    }
-    while (oldest) {
-        queue_chunk *chunk = oldest;
-        oldest = chunk->next;
-        size_t size = oldest ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+    for (queue_chunk *next = unroll(bucket); next;) {
+        queue_chunk *chunk = next;
+        next = chunk->next;
+        size_t size = next ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+        if (next)
+            __builtin_prefetch(&next->next);
         for (size_t i = 0; i < size; i++) {
-            if (oldest)
-                __builtin_prefetch(&oldest->events[i]);
+            if (next)
+                __builtin_prefetch(&next->events[i]);
             queue_push_far(self, chunk->events[i]);
         }
         recycle(self, chunk);
@@ -263,10 +268,11 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
     for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
         for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++) {
             const queue_bucket *bucket = &self->buckets[level][digit];
-            size_t size = CHUNK_EVENTS - bucket->room;
-            for (const queue_chunk *chunk = bucket->newest; chunk; chunk = chunk->next, size = CHUNK_EVENTS)
-                for (size_t i = 0; i < size; i++)
-                    visit(context, &chunk->events[i]);
+            const queue_chunk *chunk = bucket->newest;
+            for (size_t i = 0; i < bucket->count; i++) {
+                chunk = i % CHUNK_EVENTS ? chunk : chunk->next;
+                visit(context, &chunk->events[i % CHUNK_EVENTS]);
+            }
         }
     }
 }

@@ -26,6 +26,7 @@ typedef struct queue_chunk {
     struct queue_chunk *next;
 } queue_chunk;
 
+/* The chunks form a ring, in which the oldest follows the newest. All but the newest are full. */
 typedef struct {
     queue_chunk *newest;
     uint32_t room, count;

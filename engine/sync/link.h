@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 
 /* Two lines, because processors fetch them in pairs. */
-enum { CACHE_SEPARATION = 128, PARCEL_EVENTS = 31 };
+enum { CACHE_SEPARATION = 128, PARCEL_EVENTS = 31, UNROUTED_EVENTS = 64 };
 
 /* Events on their way to another worker. */
 typedef struct parcel {
@@ -41,6 +41,9 @@ typedef struct {
     jist_time promised;
     /* The time of the last event, which the driver reads now and then. */
     _Atomic jist_time reached;
+    /* Calls to other groups that are due after this slice, and whose worker is not looked up yet. */
+    size_t unrouted_count;
+    event unrouted[UNROUTED_EVENTS];
     uint64_t filled_outboxes;
     parcel *outboxes[JIST_MAX_THREADS];
     /* A heap by bound of the pending events whose distance is under the cap, and of some that have run. */

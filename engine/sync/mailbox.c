@@ -92,6 +92,8 @@ void jist_link_finish(worker *self, void (*visit)(void *context, const event *pe
         next = held->next;
         finish_parcel(held, visit, context);
     }
+    for (size_t i = 0; i < self->link.unrouted_count; i++)
+        visit(context, &self->link.unrouted[i]);
     for (unsigned i = 0; i < JIST_MAX_THREADS; i++)
         finish_parcel(self->link.outboxes[i], visit, context);
     jist_pool_give_back(self->link.border);

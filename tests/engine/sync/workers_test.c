@@ -9,7 +9,8 @@ typedef struct {
     int number;
 } relay;
 
-JIST_CLASS(relay, EVENT(pass, (jist_time, delay), (int, left)), EVENT(chatter, (int, lines)));
+JIST_CLASS(relay, EVENT(pass, (jist_time, delay), (int, left)), EVENT(chatter, (int, lines)),
+           EVENT(flood, (int, calls), (bool, fails)));
 
 static void relay_on_pass(relay *self, jist_time delay, int left)
 {
@@ -24,6 +25,16 @@ static void relay_on_chatter(relay *self, int lines)
     jist_sleep(1);
     if (lines > 1)
         relay_chatter(relay_this(), lines - 1);
+}
+
+static void relay_on_flood(relay *self, int calls, bool fails)
+{
+    for (int i = 0; i < calls; i++) {
+        jist_sleep(100);
+        relay_pass((relay_ref){self->next}, 0, 0);
+    }
+    if (fails)
+        jist_fail("flooded");
 }
 
 enum { RING = 6 };
@@ -47,6 +58,20 @@ Test(workers, idle_workers_jump_over_empty_time)
 {
     jist_time delay = INT64_C(1) << 50;
     cr_assert_eq(run_on_all((jist_config){.lookahead = 1}, start_sparse, &delay).now, 200 * delay);
+}
+
+static void start_flood(void *fails)
+{
+    relay_ref ring[RING];
+    make_ring(ring);
+    relay_flood(ring[0], 1001, *(bool *)fails);
+}
+
+Test(workers, calls_to_other_groups_all_arrive_or_are_freed_with_a_failed_run)
+{
+    cr_assert_eq(run_on_all((jist_config){.lookahead = 100}, start_flood, &(bool){false}).now, 1001 * 100);
+    assert_contains(run_model((jist_config){.threads = 2, .lookahead = 100}, start_flood, &(bool){true}).error,
+                    "flooded");
 }
 
 static void start_with_false_distance(void *unused)
