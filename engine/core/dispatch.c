@@ -128,17 +128,37 @@ void jist_dispatch(worker *self)
         deliver(self, next, true);
 }
 
-static inline void prefetch_ahead(const worker *self)
+void jist_prefetch_with(const jist_class *type, void (*hint)(void *context, const void *state), void *context)
+{
+    const worker *self = running_worker();
+    JIST_REQUIRE(self->alone, "only code that runs alone can set the hint for prefetching");
+    self->sim->hinted_class = hint ? class_number_of(type) : 0;
+    self->sim->hint = hint;
+    self->sim->hint_context = context;
+}
+
+/* Events from the near heap leave the run's cursor where it is, and so bring the same event up again. */
+__attribute__((noinline)) static void announce(worker *self, const event *coming, entity *record)
+{
+    const jist_sim *sim = self->sim;
+    if (self->announced != coming)
+        sim->hint(sim->hint_context, entity_state(record, jist_classes[sim->hinted_class]));
+    self->announced = coming;
+}
+
+static inline void prefetch_ahead(worker *self)
 {
     const jist_sim *sim = self->sim;
     const event *far = self->queue.cursor + RECORD_LEAD;
     __builtin_prefetch(entity_at(sim, far->target), 1);
     __builtin_prefetch(&sim->counters[handle_group(far->target)], 1);
     const event *near = self->queue.cursor + STATE_LEAD;
-    const entity *record = entity_at(sim, near->target);
+    entity *record = entity_at(sim, near->target);
     const method_entry *entry = &jist_methods[call_id(near->call)];
     if (!entry->inline_state && entity_class_number(record, near->target))
         __builtin_prefetch(record->state.pointer, 1);
+    if (sim->hinted_class && entity_class_number(record, near->target) == sim->hinted_class)
+        announce(self, near, record);
     if (entry->boxed) {
         const char *box = call_pointer(near->call);
         __builtin_prefetch(box);

@@ -144,5 +144,7 @@ jist_handle jist_visit(jist_handle handle)
 
 void jist_prefetch(jist_handle handle)
 {
-    __builtin_prefetch(entity_at(running_worker()->sim, handle));
+    const jist_sim *sim = running_worker()->sim;
+    __builtin_prefetch(entity_at(sim, handle));
+    __builtin_prefetch(&sim->places[handle_group(handle)]);
 }

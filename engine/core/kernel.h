@@ -67,6 +67,8 @@ typedef struct worker {
     /* Scratch space of the event loop. On its stack these would be saved with every blocked call. */
     uint64_t inline_arguments;
     event next;
+    /* The last event that the model's hint was called for. */
+    const event *announced;
 
     /* Running entities that were destroyed, to be freed when the event ends. */
     struct {
@@ -113,6 +115,10 @@ struct jist_sim {
     size_t group_slots, counters_capacity, places_capacity;
     uint32_t group_count;
     unsigned next_turn;
+    /* What jist_prefetch_with() was given. Without a hint the class is 0. */
+    uint32_t hinted_class;
+    void (*hint)(void *context, const void *state);
+    void *hint_context;
     bool distances_changed, groups_moved, closing;
     /* Events on their way from one queue to another, after groups have moved. */
     event_array displaced;

@@ -7,7 +7,7 @@
 #ifndef JIST_PARALLEL_H
 #define JIST_PARALLEL_H
 
-#include <jist/base.h>
+#include <jist/reflect.h>
 
 JIST_BEGIN_C_
 
@@ -61,6 +61,12 @@ JIST_API jist_handle jist_visit(jist_handle entity);
 
 /** A hint that an entity will soon be visited or called. */
 JIST_API void jist_prefetch(jist_handle entity);
+
+/** From code that runs alone: has `hint` called with the state of entities of one class, a few events before
+ *  their own, on their worker. A model that has outgrown the caches can then ask the processor for what those
+ *  events will need. Which events are announced depends on the thread count, so `hint` must have no effect on
+ *  the model. It may call only jist_now() and jist_worker_index(). It replaces any earlier hint; NULL means none. */
+JIST_API void jist_prefetch_with(const jist_class *type, void (*hint)(void *context, const void *state), void *context);
 
 JIST_END_C_
 

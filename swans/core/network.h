@@ -60,6 +60,11 @@ typedef struct {
     uint32_t first_radio;
 } node;
 
+/* The state of a node's entity. */
+typedef struct {
+    node *host;
+} swans_node;
+
 /* What one worker counts. */
 typedef struct {
     _Alignas(128) uint64_t *counters;
@@ -159,6 +164,8 @@ uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
 
 /* Gives the node its entity, in the group that it is to have. */
 void swans_create_node_entity(node *host, jist_group group);
+/* As jist_prefetch_with(). The hint gets a `swans_node`. */
+void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context);
 
 /* Calls swans_link_send(), or swans_ip_deliver(), after `delay`. */
 void swans_send_later(node *host, const swans_ip *packet, swans_hop to, jist_time delay);

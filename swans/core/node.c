@@ -1,10 +1,6 @@
 /* A node's entity, and what its layers can ask for. */
 #include "core/network.h"
 
-typedef struct {
-    node *host;
-} swans_node;
-
 JIST_CLASS(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
            EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
            EVENT(deliver, (jist_timeless, packet)), DESTROY());
@@ -36,6 +32,11 @@ static void swans_node_on_destroy(swans_node *self)
 void swans_create_node_entity(node *host, jist_group group)
 {
     host->entity = swans_node_create_in(group, &(swans_node){host}).handle;
+}
+
+void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context)
+{
+    jist_prefetch_with(&swans_node_class, hint, context);
 }
 
 /* The field's promises rest on this: what a signal's start sets off cannot transmit within a hop. */

@@ -8,6 +8,7 @@ enum {
     LEAF_SIZE = 48,
     DEEPEST_QUAD = 24,
     CELLS_PER_RADIUS = 2,
+    ENTRIES_PER_LINE = 16,
 };
 
 static size_t padded(const bins *self)
@@ -133,26 +134,55 @@ void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, c
     build_quad(self, 0, count, 0);
 }
 
-static uint32_t *search_grid(const bins *self, const disc *area, double radius, uint32_t *found)
+/* The cells that cover a disc: some columns of the rows from `first` to `last`, which point into `cell_starts`. */
+typedef struct {
+    const uint32_t *first, *last;
+    uint32_t left, right;
+} cell_window;
+
+static inline cell_window window_over(const bins *self, double x, double y, double radius)
 {
     double scale = self->cells_per_metre;
-    uint32_t left = clamped_cell((area->x - radius) * scale, self->columns);
-    uint32_t right = clamped_cell((area->x + radius) * scale, self->columns);
-    const uint32_t *first =
-        self->cell_starts + (size_t)clamped_cell((area->y - radius) * scale, self->rows) * self->columns;
-    const uint32_t *last =
-        self->cell_starts + (size_t)clamped_cell((area->y + radius) * scale, self->rows) * self->columns;
-    /* The rows lie far apart in memory, so all are asked for before any is needed. */
-    for (const uint32_t *row = first; row <= last; row += self->columns) {
-        for (uint32_t entry = row[left]; entry < row[left] + 48; entry += 16) {
-            __builtin_prefetch(self->x + entry);
-            __builtin_prefetch(self->y + entry);
-            __builtin_prefetch(self->radios + entry);
-        }
+    return (cell_window){self->cell_starts + (size_t)clamped_cell((y - radius) * scale, self->rows) * self->columns,
+                         self->cell_starts + (size_t)clamped_cell((y + radius) * scale, self->rows) * self->columns,
+                         clamped_cell((x - radius) * scale, self->columns),
+                         clamped_cell((x + radius) * scale, self->columns)};
+}
+
+static inline __attribute__((always_inline)) void prefetch_entries(const bins *self, uint32_t begin, uint32_t end)
+{
+    for (uint32_t entry = begin; entry < end; entry += ENTRIES_PER_LINE) {
+        __builtin_prefetch(self->x + entry);
+        __builtin_prefetch(self->y + entry);
+        __builtin_prefetch(self->radios + entry);
     }
-    for (const uint32_t *row = first; row <= last; row += self->columns)
-        found = swans_filter_run(self, area, row[left], row[right + 1], found);
+}
+
+static uint32_t *search_grid(const bins *self, const disc *area, double radius, uint32_t *found)
+{
+    cell_window cells = window_over(self, area->x, area->y, radius);
+    /* The rows lie far apart in memory, so all are asked for before any is needed. */
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        prefetch_entries(self, row[cells.left], row[cells.left] + 3 * ENTRIES_PER_LINE);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        found = swans_filter_run(self, area, row[cells.left], row[cells.right + 1], found);
     return found;
+}
+
+void swans_bins_prefetch_cells(const bins *self, swans_point centre, double radius)
+{
+    cell_window cells = window_over(self, centre.x - self->origin.x, centre.y - self->origin.y, radius);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns) {
+        __builtin_prefetch(row + cells.left);
+        __builtin_prefetch(row + cells.right + 1);
+    }
+}
+
+void swans_bins_prefetch_entries(const bins *self, swans_point centre, double radius)
+{
+    cell_window cells = window_over(self, centre.x - self->origin.x, centre.y - self->origin.y, radius);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        prefetch_entries(self, row[cells.left] / ENTRIES_PER_LINE * ENTRIES_PER_LINE, row[cells.right + 1]);
 }
 
 static float gap(float value, float low, float high)

@@ -43,6 +43,11 @@ void swans_bins_free(bins *self);
 /* Stores a superset of the radios within `radius`, each once, and returns how many. */
 size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found);
 
+/* For a grid: the two steps of asking the processor for what a search will read. The second reads what the first
+ * asked for. */
+void swans_bins_prefetch_cells(const bins *self, swans_point centre, double radius);
+void swans_bins_prefetch_entries(const bins *self, swans_point centre, double radius);
+
 typedef struct {
     float x, y, squared_radius;
 } disc;

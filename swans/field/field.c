@@ -146,6 +146,7 @@ void swans_field_open(field *self)
 {
     self->surveyor = surveyor_create_in(jist_group_create_on(0), NULL).handle;
     swans_list_members(self);
+    swans_start_foresight(self);
     begin_period(self);
 }
 

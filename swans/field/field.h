@@ -10,7 +10,7 @@
 #include "field/bins.h"
 #include "radio/radio.h"
 
-enum { LEVEL_CAP = 6, CACHE_LINE = 64, FADE_BOUNDS = 16 };
+enum { LEVEL_CAP = 6, CACHE_LINE = 64, FADE_BOUNDS = 16, COMING_NODES = 8 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
@@ -36,6 +36,12 @@ typedef struct {
     float power;
 } arrival;
 
+/* The last nodes whose events the engine has announced. */
+typedef struct {
+    const node *nodes[COMING_NODES];
+    unsigned count;
+} coming_nodes;
+
 /* One worker's radios. */
 typedef struct {
     uint32_t *members;
@@ -46,6 +52,8 @@ typedef struct {
     uint32_t *candidates;
     double *shares;
     arrival *arrivals;
+    /* It goes with the scratch space, so it never holds a node that has left. */
+    coming_nodes *coming;
 } region;
 
 /* A coarse grid that says which workers a transmission from each cell may reach. */
@@ -108,6 +116,9 @@ void swans_field_prepare(field *self, size_t radios);
 void swans_field_add_node(field *self, node *host, unsigned worker);
 void swans_field_open(field *self);
 void swans_field_free(field *self);
+
+/* In a network that outgrows the caches, has memory fetched ahead of the nodes' events. */
+void swans_start_foresight(field *self);
 
 /* Moves a radio on to the leg that holds `now`. Only its worker, or lone code, may. */
 void swans_advance_radio(field *self, uint32_t index, jist_time now);

@@ -12,6 +12,7 @@ static void make_room(region *part)
     part->candidates = jist_alloc(room * sizeof *part->candidates);
     part->shares = jist_alloc(room * sizeof *part->shares);
     part->arrivals = jist_alloc(room * sizeof *part->arrivals);
+    part->coming = jist_alloc_zeroed(sizeof *part->coming);
     part->room = room;
 }
 

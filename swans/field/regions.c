@@ -10,6 +10,7 @@ enum { SAMPLES_PER_REGION = 4096 };
 
 void swans_free_scratch(region *part)
 {
+    jist_free(part->coming, sizeof *part->coming);
     jist_free(part->candidates, part->room * sizeof *part->candidates);
     jist_free(part->shares, part->room * sizeof *part->shares);
     jist_free(part->arrivals, part->room * sizeof *part->arrivals);

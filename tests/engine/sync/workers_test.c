@@ -74,6 +74,30 @@ Test(workers, calls_to_other_groups_all_arrive_or_are_freed_with_a_failed_run)
                     "flooded");
 }
 
+static void count_hint(void *counts, const void *state)
+{
+    ((int *)counts)[((const relay *)state)->number]++;
+}
+
+static void start_with_hint(void *counts)
+{
+    relay_ref ring[RING];
+    make_ring(ring);
+    jist_prefetch_with(&relay_class, count_hint, counts);
+    for (int i = 0; i < 100; i++) {
+        jist_sleep(1);
+        relay_pass(ring[4], 0, 0);
+    }
+}
+
+Test(workers, a_prefetch_hint_is_told_of_coming_events_at_most_once)
+{
+    int counts[RING] = {0};
+    cr_assert_eq(run_model((jist_config){.threads = 2, .lookahead = 1000}, start_with_hint, counts).status, JIST_OK);
+    for (int i = 0; i < RING; i++)
+        cr_assert(i == 4 ? counts[i] > 50 && counts[i] <= 100 : counts[i] == 0, "%d: %d", i, counts[i]);
+}
+
 static void start_with_false_distance(void *unused)
 {
     (void)unused;

@@ -62,6 +62,15 @@ Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)
     }
 }
 
+/* Only a grid of this size is searched ahead of events. The motion is fast enough that nodes change worker meanwhile.
+ */
+Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
+{
+    const char *scenario = "duration = 0.1, nodes = 400000, field = { neighbours = 2, binning = '%s' }, mac = 'dumb',"
+                           "apps = { 'heartbeat' }, mobility = { model = 'waypoint', speed = {2000, 3000} }";
+    cr_assert_str_eq(answer(scenario, "grid", 2), answer(scenario, "hierarchical", 1));
+}
+
 /* Nodes cross the field many times. If they kept their workers, every signal would be two batches. */
 Test(parallel, moving_nodes_change_worker_and_so_do_not_mix)
 {

@@ -1,0 +1,77 @@
+/* Fetching ahead of a node's event what it will need if it transmits. That is a chain of five cache misses, each of
+ * which needs the one before: the node, its radio, the grid's cells, their entries, and the radios in them. So the
+ * coming nodes pass down a pipeline, and each call takes five of them one step further. Nothing here changes a result.
+ */
+#include "field/field.h"
+
+enum {
+    /* With fewer radios than these, the first two steps and the last three cost about what they save. */
+    FORESEE_NODES_FROM = 50000,
+    FORESEE_SEARCHES_FROM = 400000,
+};
+
+/* The node that was announced `turns` calls ago, or NULL. */
+static const node *announced_before(const coming_nodes *coming, unsigned turns)
+{
+    return coming->nodes[(coming->count - turns) % COMING_NODES];
+}
+
+/* Near enough, and without moving the radio on to its next leg. */
+static swans_point whereabouts(const field *self, const node *host)
+{
+    swans_point from = self->radios[host->first_radio].position;
+    if (!self->moves)
+        return from;
+    const radio_leg *leg = &self->legs[host->first_radio];
+    jist_time now = jist_now();
+    return swans_leg_position(&(swans_leg){.start = leg->start, .from = from, .velocity = leg->velocity},
+                              now < leg->end ? now : leg->end);
+}
+
+static inline __attribute__((always_inline)) void prefetch_radio(const field *self, uint32_t index)
+{
+    __builtin_prefetch(&self->radios[index], 1);
+    if (self->moves)
+        __builtin_prefetch(&self->legs[index]);
+}
+
+static void foresee_searches(const field *self, const region *part)
+{
+    double radius = self->reach + self->slack;
+    const node *for_cells = announced_before(part->coming, 3);
+    const node *for_entries = announced_before(part->coming, 4);
+    const node *for_radios = announced_before(part->coming, 6);
+    if (!for_radios)
+        return;
+    swans_bins_prefetch_cells(&part->index, whereabouts(self, for_cells), radius);
+    swans_bins_prefetch_entries(&part->index, whereabouts(self, for_entries), radius);
+    size_t count = swans_bins_search(&part->index, whereabouts(self, for_radios), radius, part->candidates);
+    for (size_t i = 0; i < count; i++)
+        prefetch_radio(self, part->candidates[i]);
+}
+
+static void foresee(void *context, const void *state)
+{
+    const field *self = context;
+    const region *part = &self->regions[jist_worker_index()];
+    coming_nodes *coming = part->coming;
+    if (!coming)
+        return;
+    const node *host = ((const swans_node *)state)->host;
+    coming->nodes[++coming->count % COMING_NODES] = host;
+    for (size_t offset = 0; offset < self->prefetched_bytes; offset += CACHE_LINE)
+        __builtin_prefetch((const char *)host + offset, 1);
+    if ((host = announced_before(coming, 2))) {
+        prefetch_radio(self, host->first_radio);
+        __builtin_prefetch(&self->details[host->first_radio], 1);
+    }
+    /* Fading makes a search so wide that doing it twice costs more than its misses. */
+    if (self->radio_count >= FORESEE_SEARCHES_FROM && part->index.kind == BINNING_GRID && !self->config.fading)
+        foresee_searches(self, part);
+}
+
+void swans_start_foresight(field *self)
+{
+    if (self->radio_count >= FORESEE_NODES_FROM)
+        swans_prefetch_nodes_with(foresee, self);
+}
