@@ -68,7 +68,7 @@ typedef struct {
 } progress_bar;
 
 void progress_begin(progress_bar *bar);
-/* Returns false once the user has asked to stop. */
+/* Returns false once the user has asked to stop. Before progress_begin() it does nothing. */
 bool progress_update(void *bar, double done, double whole);
 void progress_end(progress_bar *bar);
 

@@ -20,6 +20,9 @@ void progress_begin(progress_bar *bar)
 bool progress_update(void *context, double done, double whole)
 {
     progress_bar *bar = context;
+    /* Set-up has no results to save, so a signal is left to end the process at once. */
+    if (bar->began == 0)
+        return true;
     if (bar->visible && done > 0) {
         double share = done < whole ? done / whole : 1;
         char cells[BAR_WIDTH + 1] = "";

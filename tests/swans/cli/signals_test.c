@@ -24,6 +24,14 @@ Test(signals, set_up_ends_at_once_and_leaves_no_file)
 }
 #endif
 
+Test(signals, building_the_nodes_is_not_waited_for)
+{
+    test_file("s.lua",
+              "return { duration = 1e9, nodes = 4000000, field = { neighbours = 5 }, apps = { 'heartbeat' } }");
+    /* The workers have started, and progress has been asked for. */
+    cr_assert_str_eq(interrupt("run s.lua --threads 2", "[ $(ls /proc/$!/task | wc -l) -ge 3 ] && sleep 0.25").out, "");
+}
+
 Test(signals, a_script_that_never_yields_is_cut_off)
 {
     test_file("s.lua", "print('before') io.open('ready', 'w'):close() while true do pcall(math.abs, 1) end");

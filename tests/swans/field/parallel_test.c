@@ -67,8 +67,11 @@ Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)
 Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
 {
     const char *scenario = "duration = 0.1, nodes = 400000, field = { neighbours = 2, binning = '%s' }, mac = 'dumb',"
-                           "apps = { 'heartbeat' }, mobility = { model = 'waypoint', speed = {2000, 3000} }";
-    cr_assert_str_eq(answer(scenario, "grid", 2), answer(scenario, "hierarchical", 1));
+                           "apps = { { model = 'heartbeat', interval = {0.01, 2} } },"
+                           "mobility = { model = 'waypoint', speed = {2000, 3000} }";
+    const char *oracle = answer(scenario, "hierarchical", 1);
+    cr_assert_null(strstr(oracle, "\"digest\": \"0000000000000000\""));
+    cr_assert_str_eq(answer(scenario, "grid", 2), oracle);
 }
 
 /* Nodes cross the field many times. If they kept their workers, every signal would be two batches. */
