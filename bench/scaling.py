@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 from typing import NamedTuple
 
 from measure import BIN, ROOT, build, json_of
@@ -18,8 +19,13 @@ class Reading(NamedTuple):
     digest: str
 
 
+def program(name: str) -> Path:
+    """A path, or the name of a program that the release build makes."""
+    return Path(name).resolve() if "/" in name else BIN / name
+
+
 def read(command: list[str], threads: int, database: str | None) -> Reading:
-    result = json_of(BIN / command[0], *command[1:], "--threads", threads, "--json")
+    result = json_of(program(command[0]), *command[1:], "--threads", threads, "--json")
     if database:
         subprocess.run([BIN / "swans", "record", database], input=json.dumps(result), text=True, check=True)
     if "run" not in result:
