@@ -120,8 +120,6 @@ struct jist_sim {
     void (*hint)(void *context, const void *state);
     void *hint_context;
     bool distances_changed, groups_moved, closing;
-    /* Events on their way from one queue to another, after groups have moved. */
-    event_array displaced;
     /* How many lone functions of its own time led to the one that is running. */
     uint32_t lone_depth;
     jist_time horizon, clock;
@@ -135,6 +133,8 @@ struct jist_sim {
         _Atomic int64_t held, peak;
     } memory[MEMORY_KINDS];
     slab entities, timers;
+    /* Events on their way from one queue to another, after groups have moved. */
+    event_array displaced;
 };
 
 extern _Thread_local worker *jist_running_worker __attribute__((tls_model("initial-exec")));
