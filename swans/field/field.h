@@ -81,7 +81,7 @@ typedef struct field {
     double fade_bounds[FADE_BOUNDS];
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
-    /* How much of a node is fetched ahead when its radio locks on a frame, and from where. */
+    /* How much of a node is fetched ahead, and how far it starts before its first MAC. */
     size_t prefetched_bytes, bytes_before_mac;
     bool moves;
     jist_time period_end;
@@ -123,15 +123,28 @@ void swans_start_foresight(field *self);
 /* Moves a radio on to the leg that holds `now`. Only its worker, or lone code, may. */
 void swans_advance_radio(field *self, uint32_t index, jist_time now);
 
+/* Where a moving radio's present leg has it at `time`. */
+static inline swans_point position_on_leg(const field *self, uint32_t index, jist_time time)
+{
+    const radio_leg *leg = &self->legs[index];
+    return swans_leg_position(
+        &(swans_leg){.start = leg->start, .from = self->radios[index].position, .velocity = leg->velocity}, time);
+}
+
 static inline swans_point radio_position(field *self, uint32_t index, jist_time now)
 {
     if (!self->moves)
         return self->radios[index].position;
-    const radio_leg *leg = &self->legs[index];
-    if (UNLIKELY(now >= leg->end))
+    if (UNLIKELY(now >= self->legs[index].end))
         swans_advance_radio(self, index, now);
-    return swans_leg_position(
-        &(swans_leg){.start = leg->start, .from = self->radios[index].position, .velocity = leg->velocity}, now);
+    return position_on_leg(self, index, now);
+}
+
+/* Always inline, since a compiler may drop calls to a function that only prefetches. */
+static inline __attribute__((always_inline)) void prefetch_node(const field *self, const void *host)
+{
+    for (size_t offset = 0; offset < self->prefetched_bytes; offset += CACHE_LINE)
+        __builtin_prefetch((const char *)host + offset, 1);
 }
 
 static inline const swans_mac_model *mac_model_of(const swans_layer *mac)

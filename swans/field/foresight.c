@@ -19,13 +19,12 @@ static const node *announced_before(const coming_nodes *coming, unsigned turns)
 /* Near enough, and without moving the radio on to its next leg. */
 static swans_point whereabouts(const field *self, const node *host)
 {
-    swans_point from = self->radios[host->first_radio].position;
+    uint32_t index = host->first_radio;
     if (!self->moves)
-        return from;
-    const radio_leg *leg = &self->legs[host->first_radio];
+        return self->radios[index].position;
     jist_time now = jist_now();
-    return swans_leg_position(&(swans_leg){.start = leg->start, .from = from, .velocity = leg->velocity},
-                              now < leg->end ? now : leg->end);
+    jist_time end = self->legs[index].end;
+    return position_on_leg(self, index, now < end ? now : end);
 }
 
 static inline __attribute__((always_inline)) void prefetch_radio(const field *self, uint32_t index)
@@ -59,8 +58,7 @@ static void foresee(void *context, const void *state)
         return;
     const node *host = ((const swans_node *)state)->host;
     coming->nodes[++coming->count % COMING_NODES] = host;
-    for (size_t offset = 0; offset < self->prefetched_bytes; offset += CACHE_LINE)
-        __builtin_prefetch((const char *)host + offset, 1);
+    prefetch_node(self, host);
     if ((host = announced_before(coming, 2))) {
         prefetch_radio(self, host->first_radio);
         __builtin_prefetch(&self->details[host->first_radio], 1);

@@ -56,8 +56,7 @@ static void start_at(field *medium, const signal_start *signal, arrival heard)
                      (float)(8.0 * signal->frame->size / (double)signal->duration));
     if (receiver->locked == signal->source.sender + 1) {
         /* Its node will be needed when the frame ends. */
-        for (size_t offset = 0; offset < medium->prefetched_bytes; offset += CACHE_LINE)
-            __builtin_prefetch((const char *)detail->mac - medium->bytes_before_mac + offset, 1);
+        prefetch_node(medium, (const char *)detail->mac - medium->bytes_before_mac);
         jist_prefetch(detail->entity);
     }
     if (listens && radio_is_busy(receiver, kind))

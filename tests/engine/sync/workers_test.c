@@ -31,7 +31,7 @@ static void relay_on_flood(relay *self, int calls, bool fails)
 {
     for (int i = 0; i < calls; i++) {
         jist_sleep(100);
-        relay_pass((relay_ref){self->next}, 0, 0);
+        relay_chatter((relay_ref){self->next}, 1);
     }
     if (fails)
         jist_fail("flooded");
@@ -69,7 +69,10 @@ static void start_flood(void *fails)
 
 Test(workers, calls_to_other_groups_all_arrive_or_are_freed_with_a_failed_run)
 {
-    cr_assert_eq(run_on_all((jist_config){.lookahead = 100}, start_flood, &(bool){false}).now, 1001 * 100);
+    outcome flooded = run_on_all((jist_config){.lookahead = 100}, start_flood, &(bool){false});
+    cr_assert_eq(flooded.now, 1001 * 100);
+    /* Each call prints one line of 1,000 characters. */
+    cr_assert_eq(strlen(flooded.output), 1001 * (1000 + 1));
     assert_contains(run_model((jist_config){.threads = 2, .lookahead = 100}, start_flood, &(bool){true}).error,
                     "flooded");
 }
