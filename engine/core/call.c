@@ -5,11 +5,9 @@
 #include "process/continuation.h"
 #include "process/waiter.h"
 
-enum { CONTENTS_ALIGNMENT = 16 };
-
 static size_t aligned(size_t size)
 {
-    return (size + CONTENTS_ALIGNMENT - 1) & ~(size_t)(CONTENTS_ALIGNMENT - 1);
+    return rounded_up(size, POOL_GRAIN);
 }
 
 /* Strings and bytes both start with their pointer. */

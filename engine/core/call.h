@@ -15,7 +15,7 @@ typedef struct {
     void *returned;
     uint32_t result_size;
     bool threw, returns_timeless;
-    _Alignas(8) char result[];
+    _Alignas(POOL_GRAIN) char result[];
 } call_box;
 
 typedef struct {

@@ -1,6 +1,7 @@
 #include "core/dispatch.h"
 
 #include "core/call.h"
+#include "core/check.h"
 #include "core/observe.h"
 #include "process/continuation.h"
 #include "process/scene.h"
@@ -30,8 +31,17 @@ static inline void run_method(worker *self, const method_entry *entry, entity *r
         return;
     }
     char *box = call_pointer(call);
-    entry->invoke(state, box + sizeof(size_t), NULL);
+    entry->invoke(state, box + entry->header_size, NULL);
     release_box(self, entry, box);
+}
+
+static void flush_after_batch(worker *self)
+{
+    if (self->checker)
+        jist_check_after_event(self);
+    jist_flush_output(self->sim, NULL);
+    if (self->checker)
+        jist_excuse_globals(self);
 }
 
 __attribute__((noinline)) static void run_batch(worker *self, const event *next)
@@ -46,7 +56,7 @@ __attribute__((noinline)) static void run_batch(worker *self, const event *next)
     self->in_batch = false;
     pool_free(&self->memory, box, sizeof *box + box->size);
     if (UNLIKELY(self->output.count) && self->sim->worker_count == 1)
-        jist_flush_output(self->sim, NULL);
+        flush_after_batch(self);
 }
 
 __attribute__((noinline)) static void run_function(worker *self)
@@ -201,8 +211,15 @@ HOT_INLINE bool take_next(worker *self, event *next)
 
 __attribute__((noinline)) static void observed_loop(worker *self)
 {
-    while (take_next(self, &self->next))
+    for (;;) {
+        /* Destructors and triggers count as part of the event that set them off. */
+        bool goes_on = self->budget || attend(self);
+        if (self->checker)
+            jist_check_after_event(self);
+        if (!goes_on || !take_next(self, &self->next))
+            return;
         jist_dispatch_observed(self);
+    }
 }
 
 void jist_event_loop(worker *self)

@@ -1,10 +1,11 @@
 /* Making, finding and destroying entities. */
+#include "core/check.h"
 #include "core/observe.h"
 #include "process/scene.h"
 
 static const jist_method no_methods[1];
 static const jist_value_info no_fields[1];
-static jist_class root_class = {.name = "main", .methods = no_methods, .fields = no_fields};
+static jist_class root_class = {.name = "main", .is_private_ = true, .methods = no_methods, .fields = no_fields};
 
 __attribute__((constructor)) static void register_root(void)
 {
@@ -32,10 +33,41 @@ static uint64_t generation_in(uint64_t bits)
     return bits & ((1U << GENERATION_BITS) - 1);
 }
 
+static size_t room_before_state(const jist_class *type)
+{
+    return type->has_agenda ? AGENDA_SIZE : 0;
+}
+
+/* Such a state lies wherever in its block it is aligned, and is followed by the block's address. */
+static bool is_overaligned(const jist_class *type)
+{
+    return type->state_alignment_ > POOL_GRAIN;
+}
+
 /* What an entity needs beyond its record. */
 static size_t block_size(const jist_class *type)
 {
-    return state_is_inline(type) ? 0 : type->state_size + (type->has_agenda ? AGENDA_SIZE : 0);
+    if (state_is_inline(type))
+        return 0;
+    return room_before_state(type) + type->state_size + (is_overaligned(type) ? type->state_alignment_ : 0);
+}
+
+static void *place_state(char *block, const jist_class *type)
+{
+    char *state = block + room_before_state(type);
+    if (UNLIKELY(is_overaligned(type))) {
+        state += (0 - (uintptr_t)state) % type->state_alignment_;
+        memcpy(state + type->state_size, (void *)&block, sizeof block);
+    }
+    return state;
+}
+
+static void *block_of(char *state, const jist_class *type)
+{
+    char *block = state - room_before_state(type);
+    if (UNLIKELY(is_overaligned(type)))
+        memcpy((void *)&block, state + type->state_size, sizeof block);
+    return block;
 }
 
 static jist_handle make_entity(worker *self, const jist_class *type, uint32_t group, uint64_t id, const void *state)
@@ -49,7 +81,7 @@ static jist_handle make_entity(worker *self, const jist_class *type, uint32_t gr
     if (!state_is_inline(type)) {
         size_t size = block_size(type);
         char *block = self->alone ? jist_pool_take_apart(&owner->memory, size) : pool_alloc(&self->memory, size);
-        record->state.pointer = block + (size - type->state_size);
+        record->state.pointer = place_state(block, type);
         if (type->has_agenda)
             *agenda_of(record) = (agenda){0};
     }
@@ -152,9 +184,11 @@ static void destroy_now(worker *self, jist_handle handle, entity *record)
     const jist_class *type = jist_classes[entity_class_number(record, handle)];
     if (type->destroy || type->has_agenda)
         take_leave(self, handle, record, type);
+    if (UNLIKELY(self->checker))
+        jist_check_departure(self, handle);
     size_t size = block_size(type);
     if (size)
-        pool_free(&self->memory, (char *)record->state.pointer - (size - type->state_size), size);
+        pool_free(&self->memory, block_of(record->state.pointer, type), size);
     count_memory(self, JIST_MEMORY_ENTITIES, -(int64_t)(sizeof *record + size));
     atomic_store_explicit(&record->tag, generation_in(handle.bits), memory_order_relaxed);
     /* A slot that has used up its generations is retired, so that no stale handle comes back to life. */

@@ -28,7 +28,24 @@ call_name jist_call_name(uint64_t call)
     return name;
 }
 
-static size_t describe_place(const worker *self, char *text, size_t size)
+void jist_locate_with_(bool (*locate)(void *context, const struct jist_site_ *site, char *text, size_t size),
+                       void *context)
+{
+    jist_sim *sim = running_worker()->sim;
+    sim->locate = locate;
+    sim->locate_context = context;
+}
+
+static bool locate_in_model(const worker *self, uint64_t call, const stack_trace *trace, char *text, size_t size)
+{
+    const method_entry *entry = &jist_methods[call_id(call)];
+    uint64_t inline_arguments = call >> 16;
+    struct jist_site_ site = {self->current.target, entry->method, entry->boxed ? NULL : &inline_arguments,
+                              trace->functions, trace->count};
+    return self->sim->locate && self->sim->locate(self->sim->locate_context, &site, text, size);
+}
+
+static void locate_in_engine(const worker *self, uint64_t call, char *text, size_t size)
 {
     char whose[96] = "";
     jist_handle target = self->current.target;
@@ -38,8 +55,15 @@ static size_t describe_place(const worker *self, char *text, size_t size)
     else if (target.bits)
         (void)snprintf(whose, sizeof whose, " of a destroyed entity in group %" PRIu32,
                        group_number(self->sim, handle_group(target)));
-    return (size_t)snprintf(text, size, "at %s, in %s%s: ", jist_format_time(self->current.time).text,
-                            jist_call_name(self->current.call).text, whose);
+    (void)snprintf(text, size, "in %s%s", jist_call_name(call).text, whose);
+}
+
+size_t jist_describe_place(const worker *self, uint64_t call, const stack_trace *trace, char *text, size_t size)
+{
+    char place[256];
+    if (!locate_in_model(self, call, trace, place, sizeof place))
+        locate_in_engine(self, call, place, sizeof place);
+    return (size_t)snprintf(text, size, "at %s, %s: ", jist_format_time(self->current.time).text, place);
 }
 
 __attribute__((noreturn)) static void abandon_event(worker *self)
@@ -54,32 +78,62 @@ __attribute__((noreturn)) static void abandon_event(worker *self)
     jist_context_leave(self);
 }
 
+/* Returns the failure, whose message says no more than the place yet, or NULL if the worker has had one before. */
+static failure *begin_failure(worker *self, jist_status status, uint64_t call, const stack_trace *trace)
+{
+    failure *record = &self->failure;
+    if (record->happened)
+        return NULL;
+    record->happened = true;
+    record->status = status;
+    record->key = jist_output_key(self);
+    record->in_batch = self->in_batch && status == JIST_FAILED;
+    jist_describe_place(self, call, trace, record->message, sizeof record->message);
+    return record;
+}
+
+static void add_causes(const worker *self, failure *record)
+{
+    size_t used = strlen(record->message);
+    if (self->observer)
+        jist_describe_causes(self, record->message + used, sizeof record->message - used);
+}
+
 void jist_fail(const char *format, ...)
 {
     worker *self = running_worker();
-    failure *record = &self->failure;
+    va_list arguments;
+    va_start(arguments, format);
     if (self->catcher) {
-        va_list arguments;
-        va_start(arguments, format);
         (void)vsnprintf(self->caught, sizeof self->caught, format, arguments);
         va_end(arguments);
         longjmp(*self->catcher, 1);
     }
-    if (!record->happened) {
-        record->happened = true;
-        record->status = JIST_FAILED;
-        record->key = jist_output_key(self);
-        record->in_batch = self->in_batch;
-        size_t used = describe_place(self, record->message, sizeof record->message);
-        va_list arguments;
-        va_start(arguments, format);
-        (void)vsnprintf(record->message + used, sizeof record->message / 2, format, arguments);
-        va_end(arguments);
-        used = strlen(record->message);
-        if (self->observer)
-            jist_describe_causes(self, record->message + used, sizeof record->message - used);
+    stack_trace trace = {0};
+    if (self->sim->locate)
+        jist_capture_trace(&trace);
+    failure *record = begin_failure(self, JIST_FAILED, self->current.call, &trace);
+    if (record) {
+        (void)vsnprintf(record->message + strlen(record->message), sizeof record->message / 2, format, arguments);
+        add_causes(self, record);
     }
+    va_end(arguments);
     jist_stop_phase(self, self->current.time);
+    abandon_event(self);
+}
+
+void jist_fail_with(const diagnosis *found)
+{
+    worker *self = running_worker();
+    self->catcher = NULL;
+    failure *record = begin_failure(self, found->status, found->call, &found->trace);
+    if (record) {
+        size_t used = strlen(record->message);
+        used += (size_t)snprintf(record->message + used, sizeof record->message - used, "%s", found->cause);
+        jist_describe_trace(&found->trace, record->message + used, sizeof record->message - used);
+        add_causes(self, record);
+    }
+    jist_stop_phase(self, found->status == JIST_FAILED ? self->current.time : -1);
     abandon_event(self);
 }
 
@@ -111,19 +165,23 @@ void jist_out_of_memory(void)
     abandon_event(self);
 }
 
+__attribute__((noinline, noreturn)) static void cut_off(worker *self)
+{
+    stack_trace trace;
+    jist_capture_trace(&trace);
+    failure *record = begin_failure(self, JIST_INTERRUPTED, self->current.call, &trace);
+    if (record)
+        (void)snprintf(record->message + strlen(record->message), sizeof record->message / 2, "%s", CUT_OFF);
+    jist_stop_phase(self, -1);
+    abandon_event(self);
+}
+
 void jist_heed_interrupt(void)
 {
     worker *self = jist_running_worker;
     if (!self || !atomic_load_explicit(&self->sim->team.overdue, memory_order_relaxed) || self->catcher)
         return;
-    failure *record = &self->failure;
-    if (!record->happened) {
-        *record = (failure){.happened = true, .status = JIST_INTERRUPTED, .key = jist_output_key(self)};
-        size_t used = describe_place(self, record->message, sizeof record->message);
-        (void)snprintf(record->message + used, sizeof record->message - used, "interrupted, and cut off");
-    }
-    jist_stop_phase(self, -1);
-    abandon_event(self);
+    cut_off(self);
 }
 
 const char *jist_try(jist_function *function, void *context)

@@ -1,5 +1,6 @@
 /* Groups, and batches that act for many of them. */
 #include "core/call.h"
+#include "core/check.h"
 #include "core/observe.h"
 #include "process/scene.h"
 
@@ -59,9 +60,15 @@ unsigned jist_worker_count(void)
     return running_worker()->sim->worker_count;
 }
 
-unsigned jist_worker_index(void)
+unsigned jist_own_worker_(void)
 {
     return running_worker()->index;
+}
+
+unsigned jist_worker_index(void)
+{
+    running_worker()->asked_for_index = true;
+    return jist_own_worker_();
 }
 
 static unsigned capped(const jist_sim *sim, unsigned distance)
@@ -135,6 +142,8 @@ jist_handle jist_visit(jist_handle handle)
     entity *record = entity_at(sim, handle);
     JIST_REQUIRE(entity_class_number(record, handle), "cannot visit an entity that was destroyed (stale handle)");
     jist_handle before = self->current.target;
+    if (UNLIKELY(self->checker))
+        jist_check_globals(self);
     act_as(self, handle, record);
     self->now = self->current.time;
     if (UNLIKELY(self->polled_triggers || self->alone))

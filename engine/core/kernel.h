@@ -6,6 +6,7 @@
 #include "core/output.h"
 #include "core/registry.h"
 #include "core/timeless.h"
+#include "debug/stack_trace.h"
 #include "memory/slab.h"
 #include "process/context.h"
 #include "process/list.h"
@@ -13,6 +14,7 @@
 #include "sync/link.h"
 #include "sync/team.h"
 
+#include <jist/detail/diagnosis.h>
 #include <jist/jist.h>
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
@@ -86,6 +88,10 @@ typedef struct worker {
     list stirred_scenes;
     size_t polled_triggers;
     struct observer *observer;
+    /* The simulation's, in a checked run. */
+    struct checker *checker;
+    /* Whether the running event has asked for its worker's index, and whether another thread acts in its place. */
+    bool asked_for_index, hosts_guest;
     slab_share entities, timers;
     uint32_t next_group_slot;
     jist_worker_stats stats;
@@ -119,7 +125,15 @@ struct jist_sim {
     uint32_t hinted_class;
     void (*hint)(void *context, const void *state);
     void *hint_context;
+    /* What jist_locate_with_() was given. */
+    bool (*locate)(void *context, const struct jist_site_ *site, char *text, size_t size);
+    void *locate_context;
+    struct checker *checker;
+    /* Where JIST_TRACE has the events listed. */
+    FILE *trace;
     bool distances_changed, groups_moved, closing;
+    /* An event was cut off at an arbitrary instruction, so nothing that it could reach may be used again. */
+    _Atomic bool wrecked;
     /* How many lone functions of its own time led to the one that is running. */
     uint32_t lone_depth;
     jist_time horizon, clock;
@@ -203,6 +217,22 @@ typedef struct {
 } call_name;
 
 call_name jist_call_name(uint64_t call);
+
+/* Writes "at TIME, in METHOD of ENTITY: " for the running event, whose call word is `call`, and returns the length. */
+size_t jist_describe_place(const worker *self, uint64_t call, const stack_trace *trace, char *text, size_t size);
+
+/* A failure that jist_try() does not catch, and whose message ends with a backtrace. */
+typedef struct {
+    jist_status status;
+    /* What to name as the running call. */
+    uint64_t call;
+    stack_trace trace;
+    char cause[MESSAGE_SIZE / 4];
+} diagnosis;
+
+#define CUT_OFF "interrupted, and cut off"
+
+__attribute__((noreturn, cold)) void jist_fail_with(const diagnosis *found);
 
 /* For each event within LOOP_SAMPLE of the greatest depth. Fails the run if `next` is past it. */
 __attribute__((cold)) void jist_suspect_loop(worker *self, const event *next);

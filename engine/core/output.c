@@ -1,4 +1,4 @@
-#include "core/kernel.h"
+#include "core/check.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -42,12 +42,23 @@ static char *reserve(worker *self, size_t size)
     return buffer->bytes + buffer->used;
 }
 
+/* Sinks run one at a time, and so may write global variables. */
+static void call_sink(worker *self, jist_sink *sink, void *context, const void *data, size_t size)
+{
+    bool excused = self->checker && sink != jist_write_to_file;
+    if (excused)
+        jist_check_globals(self);
+    sink(context, data, size);
+    if (excused)
+        jist_excuse_globals(self);
+}
+
 /* Emits the `size` bytes that were written past the last record. */
 static void commit(worker *self, jist_sink *sink, void *context, size_t size)
 {
     output_buffer *buffer = &self->output;
     if (self->alone || (self->sim->worker_count == 1 && !self->in_batch)) {
-        sink(context, buffer->bytes + buffer->used, size);
+        call_sink(self, sink, context, buffer->bytes + buffer->used, size);
         return;
     }
     JIST_REQUIRE(self->self, "a batch can write output only during a visit");
@@ -68,7 +79,7 @@ void jist_emit(jist_sink *sink, void *context, const void *data, size_t size)
     commit(self, sink, context, size);
 }
 
-static void write_file(void *file, const void *data, size_t size)
+void jist_write_to_file(void *file, const void *data, size_t size)
 {
     (void)fwrite(data, 1, size, file); /* the file keeps the error for its owner */
 }
@@ -103,7 +114,7 @@ void jist_print(const char *format, ...)
     va_start(arguments, format);
     size_t size = append_list(self, 0, format, arguments);
     va_end(arguments);
-    commit(self, write_file, self->sim->config.output, size);
+    commit(self, jist_write_to_file, self->sim->config.output, size);
 }
 
 void jist_log(const char *format, ...)
@@ -116,7 +127,7 @@ void jist_log(const char *format, ...)
     va_start(arguments, format);
     size = append_list(self, size, format, arguments);
     va_end(arguments);
-    commit(self, write_file, self->sim->config.log, append(self, size, "\n"));
+    commit(self, jist_write_to_file, self->sim->config.log, append(self, size, "\n"));
 }
 
 void jist_flush_output(jist_sim *sim, const output_key *last)

@@ -34,6 +34,9 @@ int jist_compare_keys(const output_key *a, const output_key *b);
  * parked. */
 void jist_flush_output(jist_sim *sim, const output_key *last);
 
+/* The sink whose context is a FILE. */
+jist_sink jist_write_to_file;
+
 void jist_output_finish(output_buffer *self);
 
 #endif

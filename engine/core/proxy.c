@@ -11,7 +11,7 @@ typedef struct {
     size_t count;
 } proxy;
 
-JIST_CLASS(proxy, DESTROY());
+JIST_PRIVATE_CLASS_(proxy, DESTROY());
 
 static void proxy_on_destroy(proxy *self)
 {

@@ -1,17 +1,17 @@
 #include "core/registry.h"
 
 #include "core/call.h"
+#include "host/process_lock.h"
 
 #include <stdlib.h>
 
 #define NO_DIRECT_CLASS METHOD_LIMIT
 
 method_entry jist_methods[METHOD_LIMIT];
-const jist_class *jist_classes[METHOD_LIMIT];
+const jist_class *jist_classes[METHOD_LIMIT], *jist_public_classes[METHOD_LIMIT];
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static uint32_t next_method;
-static _Atomic uint32_t class_count;
+static uint32_t next_method, class_count;
+static _Atomic uint32_t public_count;
 
 static void reserve_engine_ids(void)
 {
@@ -19,6 +19,17 @@ static void reserve_engine_ids(void)
         jist_methods[next_method] = (method_entry){.direct_class = NO_DIRECT_CLASS,
                                                    .boxed = next_method > CALL_TIMER,
                                                    .indirect = next_method == CALL_TIMER || next_method == CALL_BATCH};
+}
+
+/* Where the arguments start in a box: aligned as by malloc(), unless none of them can need that. */
+static uint32_t header_size_for(const jist_method *method)
+{
+    size_t size = method->blocking ? sizeof(call_box) + method->result.size : sizeof(size_t);
+    size_t alignment = sizeof(size_t);
+    for (const jist_value_info *argument = method->arguments; argument && argument->name; argument++)
+        if (argument->type == JIST_TYPE_STRUCT && argument->size % POOL_GRAIN == 0)
+            alignment = POOL_GRAIN;
+    return (uint32_t)rounded_up(size, alignment);
 }
 
 static method_entry describe(const jist_class *type, uint32_t class_number, const jist_method *method)
@@ -29,7 +40,7 @@ static method_entry describe(const jist_class *type, uint32_t class_number, cons
         .boxed = method->blocking || method->arguments_size > JIST_INLINE_ARGUMENTS_,
         .inline_state = state_is_inline(type),
         .class_number = class_number,
-        .header_size = method->blocking ? sizeof(call_box) + method->result.size : sizeof(size_t),
+        .header_size = header_size_for(method),
         .method = method,
     };
     for (const jist_value_info *argument = method->arguments; argument && argument->name; argument++)
@@ -40,7 +51,7 @@ static method_entry describe(const jist_class *type, uint32_t class_number, cons
 
 void jist_register_(jist_class *type)
 {
-    pthread_mutex_lock(&lock);
+    jist_lock_process();
     reserve_engine_ids();
     uint32_t number = class_count + 1;
     type->first_method_ = next_method;
@@ -56,12 +67,16 @@ void jist_register_(jist_class *type)
     } while (method->name && (++method)->name);
     jist_classes[number] = type;
     class_count = number;
-    pthread_mutex_unlock(&lock);
+    if (!type->is_private_) {
+        jist_public_classes[public_count] = type;
+        public_count++;
+    }
+    jist_unlock_process();
 }
 
 const jist_class *jist_class_at(size_t index)
 {
-    return index < class_count ? jist_classes[index + 1] : NULL;
+    return index < public_count ? jist_public_classes[index] : NULL;
 }
 
 const jist_class *jist_class_find(const char *name)

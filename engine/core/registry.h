@@ -36,7 +36,8 @@ typedef struct {
 } method_entry;
 
 extern method_entry jist_methods[METHOD_LIMIT];
-extern const jist_class *jist_classes[METHOD_LIMIT];
+/* By class number, from 1; and those that jist_class_at() lists. */
+extern const jist_class *jist_classes[METHOD_LIMIT], *jist_public_classes[METHOD_LIMIT];
 
 /* Whether two methods take and return the same types. */
 bool jist_same_signature(const jist_method *a, const jist_method *b);

@@ -1,5 +1,6 @@
 /* Running a simulation: phases of parallel events, with lone functions between them. */
 #include "core/call.h"
+#include "core/check.h"
 #include "core/dispatch.h"
 
 #include <stdlib.h>
@@ -80,6 +81,15 @@ typedef struct {
     jist_status status;
 } request;
 
+static bool run_now(worker *leader, function_box call)
+{
+    function_box *box = pool_alloc(&leader->memory, sizeof *box);
+    *box = call;
+    leader->sim->lone_depth = 0;
+    jist_run_alone(leader, leader->sim->clock, call_with_pointer(CALL_FUNCTION, box));
+    return settle(leader->sim);
+}
+
 static void step(worker *leader, void *context)
 {
     request *asked = context;
@@ -98,6 +108,8 @@ static void finish(worker *leader, void *context)
         return;
     if (sim->team.end_time != JIST_END)
         sim->clock = later(sim->clock, sim->team.end_time);
+    if (sim->checker && !run_now(leader, (function_box){jist_check_for_deadlock}))
+        return;
     for (event_array *heap; (heap = first_lone_heap(sim));) {
         if (heap->items[0].time != JIST_END) {
             jist_discard_call(leader, heap->items[0].call);
@@ -110,12 +122,7 @@ static void finish(worker *leader, void *context)
 
 static void call_alone(worker *leader, void *context)
 {
-    request *asked = context;
-    function_box *box = pool_alloc(&leader->memory, sizeof *box);
-    *box = asked->call;
-    leader->sim->lone_depth = 0;
-    jist_run_alone(leader, leader->sim->clock, call_with_pointer(CALL_FUNCTION, box));
-    settle(leader->sim);
+    run_now(leader, ((request *)context)->call);
 }
 
 static void serve(worker *leader, void *context)

@@ -1,10 +1,12 @@
 /* Making and freeing a simulation. */
 #include "core/call.h"
+#include "core/check.h"
 #include "core/dispatch.h"
 #include "core/observe.h"
 #include "process/scene.h"
 #include "sync/promise.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 enum {
@@ -56,6 +58,7 @@ static jist_config with_defaults(jist_config config)
     config.log = config.log ? config.log : stderr;
     config.max_depth = config.max_depth ? config.max_depth : DEFAULT_MAX_DEPTH;
     config.stack_size = config.stack_size ? config.stack_size : DEFAULT_STACK_SIZE;
+    config.check |= jist_check_is_asked_for_();
     return config;
 }
 
@@ -72,6 +75,7 @@ static worker *new_worker(jist_sim *sim, unsigned index)
         return NULL;
     made->sim = sim;
     made->index = index;
+    made->checker = sim->checker;
     list_init(&made->waiters);
     list_init(&made->stirred_scenes);
     if (!jist_pool_init(&made->memory, index)) {
@@ -110,16 +114,10 @@ static void destroy_entities(worker *leader, void *context)
         jist_destroy_slot(leader, (*next_slot)++);
 }
 
-static void demolish(worker *leader, void *unused)
+static void drop_pending(worker *leader, void *unused)
 {
     (void)unused;
     jist_sim *sim = leader->sim;
-    sim->closing = leader->alone = leader->careful_sends = true;
-    leader->current = (event){.time = sim->clock};
-    leader->now = sim->clock;
-    /* A destructor that fails does not keep the others from running. */
-    for (uint32_t next_slot = 0; !jist_guard(leader, destroy_entities, &next_slot);)
-        ;
     for (unsigned i = 0; i < sim->worker_count; i++) {
         worker *each = sim->workers[i];
         jist_queue_for_each(&each->queue, discard_event, leader);
@@ -133,7 +131,20 @@ static void demolish(worker *leader, void *unused)
     for (unsigned i = 0; i < sim->worker_count; i++)
         jist_drop_waiters(leader, sim->workers[i]);
     for (unsigned i = 0; i < sim->worker_count; i++)
-        jist_free_scenes(leader, sim->workers[i]);
+        jist_free_scenes(sim->workers[i]);
+}
+
+static void demolish(worker *leader, void *unused)
+{
+    (void)unused;
+    jist_sim *sim = leader->sim;
+    sim->closing = leader->alone = leader->careful_sends = true;
+    leader->current = (event){.time = sim->clock};
+    leader->now = sim->clock;
+    /* A destructor that fails does not keep the others from running. */
+    for (uint32_t next_slot = 0; !jist_guard(leader, destroy_entities, &next_slot);)
+        ;
+    jist_guard(leader, drop_pending, NULL);
 }
 
 static void free_worker(worker *finished)
@@ -160,11 +171,28 @@ static void free_sim(jist_sim *sim)
     jist_pool_give_back(sim->counters);
     jist_pool_give_back(sim->places);
     jist_pool_give_back(sim->displaced.items);
+    jist_checker_finish(sim);
     free(sim);
+}
+
+static void open_trace(jist_sim *sim)
+{
+    const char *path = secure_getenv("JIST_TRACE");
+    if (path && *path && !(sim->trace = fopen(path, "we")))
+        (void)fprintf(sim->config.log, "warning: JIST_TRACE: cannot write %s: %s\n", path, strerror(errno));
+}
+
+static void close_trace(jist_sim *sim)
+{
+    if (sim->trace && (ferror(sim->trace) | fclose(sim->trace)))
+        (void)fputs("warning: JIST_TRACE: a write failed, so the list of events is not whole\n", sim->config.log);
 }
 
 static bool add_workers(jist_sim *sim)
 {
+    open_trace(sim);
+    if (!jist_checker_init(sim))
+        return false;
     for (unsigned i = 0; i < sim->worker_count; i++) {
         sim->workers[i] = new_worker(sim, i);
         if (!sim->workers[i] || !jist_observer_init(sim->workers[i]))
@@ -195,6 +223,7 @@ jist_status jist_sim_create(const jist_config *config, jist_sim **sim)
             jist_team_stop(made);
     }
     if (!prepared) {
+        close_trace(made);
         free_sim(made);
         return JIST_NO_MEMORY;
     }
@@ -206,9 +235,12 @@ void jist_sim_destroy(jist_sim *sim)
 {
     if (!sim)
         return;
-    jist_team_request(sim, demolish, NULL, false);
+    if (!sim->wrecked)
+        jist_team_request(sim, demolish, NULL, false);
     jist_team_stop(sim);
-    free_sim(sim);
+    close_trace(sim);
+    if (!sim->wrecked)
+        free_sim(sim);
 }
 
 jist_time jist_sim_now(const jist_sim *sim)

@@ -1,37 +1,40 @@
-#include "core/kernel.h"
+#include "core/check.h"
 #include "core/observe.h"
 
-typedef struct {
-    _Atomic uint32_t references;
-    uint32_t size;
-    void (*finalize)(void *object);
-} header;
-
-static header *header_of(jist_timeless object)
+static timeless_header *header_of(jist_timeless object)
 {
-    return (header *)object.data - 1;
+    return (timeless_header *)object.data - 1;
 }
 
 void *jist_timeless_alloc(size_t size, void (*finalize)(void *object))
 {
     worker *self = running_worker();
     JIST_REQUIRE(size <= UINT32_MAX, "a timeless object cannot have %zu bytes", size);
-    header *made = pool_alloc(&self->memory, sizeof *made + size);
+    count_memory(self, JIST_MEMORY_TIMELESS, (int64_t)(sizeof(timeless_header) + size));
+    if (UNLIKELY(self->checker))
+        return jist_alloc_checked(self, size, finalize) + 1;
+    timeless_header *made = pool_alloc(&self->memory, sizeof *made + size);
     atomic_init(&made->references, 1);
     made->size = (uint32_t)size;
     made->finalize = finalize;
-    count_memory(self, JIST_MEMORY_TIMELESS, (int64_t)(sizeof *made + size));
     return made + 1;
+}
+
+static bool is_checked(const timeless_header *counted)
+{
+    return UNLIKELY(counted->finalize == jist_checked_object);
 }
 
 size_t jist_timeless_size(jist_timeless object)
 {
+    if (is_checked(header_of(object)))
+        jist_check_alive(header_of(object), "asked for its size");
     return header_of(object)->size;
 }
 
 /* A count of one is the caller's own reference, so no other thread can be changing it. The acquire
  * pairs with the release by which the last other holder let go. */
-static bool is_sole_holder(const header *counted)
+static bool is_sole_holder(const timeless_header *counted)
 {
     return atomic_load_explicit(&counted->references, memory_order_acquire) == 1;
 }
@@ -39,7 +42,9 @@ static bool is_sole_holder(const header *counted)
 jist_timeless jist_retain(jist_timeless object)
 {
     /* The caller may only be borrowing, as may others, so a count of one proves nothing here. */
-    if (object.data)
+    if (object.data && is_checked(header_of(object)))
+        jist_retain_checked(header_of(object));
+    else if (object.data)
         atomic_fetch_add_explicit(&header_of(object)->references, 1, memory_order_relaxed);
     return object;
 }
@@ -48,14 +53,23 @@ void jist_release(jist_timeless object)
 {
     if (!object.data)
         return;
-    header *counted = header_of(object);
+    timeless_header *counted = header_of(object);
+    if (is_checked(counted)) {
+        jist_release_checked(counted);
+        return;
+    }
     if (!is_sole_holder(counted) && atomic_fetch_sub_explicit(&counted->references, 1, memory_order_acq_rel) > 1)
         return;
     if (counted->finalize)
         counted->finalize(counted + 1);
-    if (jist_running_worker)
-        count_memory(jist_running_worker, JIST_MEMORY_TIMELESS, -(int64_t)(sizeof *counted + counted->size));
-    jist_free(counted, sizeof *counted + counted->size);
+    worker *self = jist_running_worker;
+    size_t size = sizeof *counted + counted->size;
+    if (!self) {
+        jist_pool_give_back(counted);
+        return;
+    }
+    count_memory(self, JIST_MEMORY_TIMELESS, -(int64_t)size);
+    pool_free(&self->memory, counted, size);
 }
 
 void jist_intern_init(intern_table *self)
@@ -71,8 +85,9 @@ void jist_intern_finish(intern_table *self)
     pthread_mutex_destroy(&self->lock);
 }
 
-static uint64_t hash_bytes(const unsigned char *bytes, size_t size)
+uint64_t jist_hash_bytes(const void *data, size_t size)
 {
+    const unsigned char *bytes = data;
     uint64_t hash = size;
     for (size_t at = 0; at < size; at += sizeof hash) {
         uint64_t word = 0;
@@ -131,7 +146,7 @@ jist_timeless jist_intern(const void *data, size_t size)
     void *copy = jist_timeless_alloc(size, NULL);
     if (size)
         memcpy(copy, data, size);
-    uint64_t hash = hash_bytes(copy, size);
+    uint64_t hash = jist_hash_bytes(copy, size);
     jist_timeless found = {0};
     pthread_mutex_lock(&table->lock);
     if (2 * table->count < table->capacity || rebuild(table, &self->memory)) {

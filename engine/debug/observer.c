@@ -1,6 +1,7 @@
 #include "debug/observer.h"
 
 #include "core/call.h"
+#include "core/check.h"
 #include "core/dispatch.h"
 #include "process/waiter.h"
 
@@ -9,7 +10,7 @@
 bool jist_observer_init(worker *self)
 {
     const jist_config *config = &self->sim->config;
-    if (!config->cause_depth && !config->hook && !config->profile)
+    if (!config->cause_depth && !config->hook && !config->profile && !config->check && !self->sim->trace)
         return true;
     self->observer = calloc(1, sizeof *self->observer);
     self->careful_sends = true;
@@ -53,7 +54,20 @@ static uint64_t call_behind(uint64_t call)
     }
 }
 
-static void call_hook(worker *self, uint64_t call)
+/* A line for JIST_TRACE. The random stream's state shows where two runs first drew differently. */
+static void trace_event(const worker *self, uint64_t call, const jist_event_info *info)
+{
+    char values[256] = "resumed";
+    if (info->arguments)
+        jist_format_values(values, sizeof values, info->method->arguments, info->arguments);
+    char text[512];
+    (void)snprintf(text, sizeof text, "%s, %s %" PRIu64 ", stream %016" PRIx64 ": %s(%s)\n",
+                   jist_format_time(info->time).text, info->type->name, info->entity_id, self->self->stream,
+                   jist_call_name(call).text, info->arguments || call != self->current.call ? values : "");
+    jist_emit(jist_write_to_file, self->sim->trace, text, strlen(text));
+}
+
+static void announce_event(worker *self, uint64_t call)
 {
     const jist_config *config = &self->sim->config;
     const method_entry *entry = &jist_methods[call_id(call)];
@@ -62,8 +76,12 @@ static void call_hook(worker *self, uint64_t call)
                             NULL};
     if (entry->method && call == self->current.call)
         info.arguments = entry->boxed ? (char *)call_pointer(call) + entry->header_size : (char *)&inline_arguments;
+    /* A model's upkeep between phases may depend on the thread count. */
+    if (self->sim->trace && !self->alone)
+        trace_event(self, call, &info);
     self->unblockable++;
-    config->hook(config->hook_context, &info);
+    if (config->hook)
+        config->hook(config->hook_context, &info);
     self->unblockable--;
 }
 
@@ -75,8 +93,14 @@ void jist_observe_event(worker *self)
         return; /* a proxy passes it on */
     if (config->cause_depth)
         self->observer->running = jist_call_name(call);
-    if (config->hook && self->self)
-        call_hook(self, call);
+    if (self->checker)
+        jist_check_before_event(self, call);
+    bool is_checker_s =
+        call_id(call) == CALL_FUNCTION && ((function_box *)call_pointer(call))->function == jist_check_for_deadlock;
+    if (is_checker_s)
+        return;
+    if ((config->hook || self->sim->trace) && self->self)
+        announce_event(self, call);
     if (config->profile)
         jist_charge_to(self, call);
 }

@@ -1,7 +1,7 @@
 /* Counts and time by method, and memory by kind. */
 #include "core/call.h"
 #include "debug/observer.h"
-#include "sync/host_clock.h"
+#include "host/clock.h"
 
 static void charge(observer *watching, method_cost *next)
 {

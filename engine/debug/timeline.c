@@ -1,6 +1,6 @@
 #include "debug/timeline.h"
 
-#include "sync/host_clock.h"
+#include "host/clock.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,6 @@
 /* Arguments and fields as text, from the reflection tables. */
+#include "host/c_locale.h"
+
 #include <jist/debug.h>
 #include <jist/timeless.h>
 #include <string.h>
@@ -43,9 +45,11 @@ void jist_format_values(char *text, size_t size, const jist_value_info *values, 
     if (size)
         *text = '\0';
     size_t used = 0;
+    locale_t of_host = use_c_locale();
     for (const jist_value_info *each = values; each->name && used < size; each++) {
         used += (size_t)snprintf(text + used, size - used, "%s%s=", each == values ? "" : ", ", each->name);
         if (used < size)
             used += (size_t)format_value(text + used, size - used, each, block);
     }
+    uselocale(of_host);
 }

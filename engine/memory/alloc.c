@@ -1,5 +1,5 @@
 /* A model's own memory. */
-#include "core/kernel.h"
+#include "core/check.h"
 
 static size_t at_least_one(size_t size)
 {
@@ -8,16 +8,23 @@ static size_t at_least_one(size_t size)
 
 void *jist_alloc(size_t size)
 {
-    return pool_alloc(&running_worker()->memory, at_least_one(size));
+    worker *self = running_worker();
+    void *memory = pool_alloc(&self->memory, at_least_one(size));
+    if (UNLIKELY(self->checker))
+        jist_note_block(self, memory, at_least_one(size));
+    return memory;
 }
 
 void *jist_alloc_zeroed(size_t size)
 {
     if (size <= POOL_LARGEST)
         return memset(jist_alloc(size), 0, size);
-    void *memory = jist_pool_take_zeroed(&running_worker()->memory, size);
+    worker *self = running_worker();
+    void *memory = jist_pool_take_zeroed(&self->memory, size);
     if (!memory)
         jist_out_of_memory();
+    if (UNLIKELY(self->checker))
+        jist_note_block(self, memory, size);
     return memory;
 }
 
@@ -32,8 +39,12 @@ void *jist_resize(void *memory, size_t old_size, size_t new_size)
 
 void jist_free(void *memory, size_t size)
 {
-    if (memory && jist_running_worker)
-        pool_free(&jist_running_worker->memory, memory, at_least_one(size));
-    else
+    worker *self = jist_running_worker;
+    if (!memory || !self) {
         jist_pool_give_back(memory);
+        return;
+    }
+    if (UNLIKELY(self->checker))
+        jist_check_block(self, memory, at_least_one(size));
+    pool_free(&self->memory, memory, at_least_one(size));
 }

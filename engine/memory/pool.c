@@ -26,8 +26,9 @@ void jist_pool_give_back(void *memory)
 
 #else
 
+#include "host/process_lock.h"
+
 #include <jemalloc/jemalloc.h>
-#include <pthread.h>
 #include <sys/mman.h>
 
 /* Debian's jemalloc cannot be loaded by dlopen(), so the shared library must not depend on it. It is used
@@ -39,10 +40,9 @@ void jist_pool_give_back(void *memory)
 /* jemalloc has few arenas to give and destroying one needs every thread's cache flushed, so the k-th
  * workers of all simulations in a process share one. */
 static struct {
-    pthread_mutex_t lock;
     int flags[JIST_MAX_THREADS];
     extent_hooks_t *plain, huge;
-} arenas = {.lock = PTHREAD_MUTEX_INITIALIZER};
+} arenas;
 
 static void *map_huge(extent_hooks_t *hooks, void *at, size_t size, size_t alignment, bool *zero, bool *commit,
                       unsigned arena)
@@ -71,11 +71,11 @@ static int create_arena(void)
 
 static int arena_flags_for(unsigned worker)
 {
-    pthread_mutex_lock(&arenas.lock);
+    jist_lock_process();
     if (!arenas.flags[worker] && mallctl)
         arenas.flags[worker] = create_arena();
     int flags = arenas.flags[worker];
-    pthread_mutex_unlock(&arenas.lock);
+    jist_unlock_process();
     return flags;
 }
 

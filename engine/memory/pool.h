@@ -49,6 +49,11 @@ void jist_running_out_of_memory(void);
 /* Fails it at once. */
 __attribute__((noreturn, cold)) void jist_out_of_memory(void);
 
+static inline size_t rounded_up(size_t size, size_t multiple)
+{
+    return (size + multiple - 1) / multiple * multiple;
+}
+
 static inline size_t pool_class(size_t size)
 {
     return (size + POOL_GRAIN - 1) / POOL_GRAIN;

@@ -12,9 +12,9 @@ typedef struct {
     size_t ring_slots, first, length;
 } channel;
 
-JIST_CLASS(channel, BLOCKING(bool, send, (jist_bytes, item), (jist_time, timeout)),
-           BLOCKING(jist_bytes, receive, (jist_time, timeout)), EVENT(post, (jist_bytes, item), (unsigned, options)),
-           FIELD(size_t, length), DESTROY());
+JIST_PRIVATE_CLASS_(channel, BLOCKING(bool, send, (jist_bytes, item), (jist_time, timeout)),
+                    BLOCKING(jist_bytes, receive, (jist_time, timeout)),
+                    EVENT(post, (jist_bytes, item), (unsigned, options)), FIELD(size_t, length), DESTROY());
 
 static void channel_on_destroy(channel *self)
 {
@@ -192,9 +192,8 @@ jist_channel jist_channel_create(const char *name, size_t item_size, size_t capa
     return (jist_channel){made.handle, item_size};
 }
 
-bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
+HOT_INLINE bool send_item(worker *running, jist_channel target, const void *item, jist_time timeout)
 {
-    worker *running = running_worker();
     if (is_at_hand(running, target.handle)) {
         channel *self = state_of(target);
         return (timeout >= 0 && try_send(running, self, item, self->capacity)) ||
@@ -204,9 +203,8 @@ bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
     return channel_send((channel_ref){target.handle}, (jist_bytes){item, target.item_size}, timeout);
 }
 
-bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
+HOT_INLINE bool receive_item(worker *running, jist_channel target, void *item, jist_time timeout)
 {
-    worker *running = running_worker();
     if (is_at_hand(running, target.handle))
         return (timeout >= 0 && try_receive(running, state_of(target), item)) ||
                select_one(target, NULL, item, timeout);
@@ -215,6 +213,32 @@ bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
     if (received.data)
         memcpy(item, received.data, received.size);
     return received.data;
+}
+
+__attribute__((noinline, cold)) static bool transfer_checked(jist_choice choice, jist_time timeout)
+{
+    worker *running = running_worker();
+    const channel *state = peek_at(running, &channel_class, choice.channel.handle);
+    request_kind kind = choice.send ? ASKS_TO_SEND : ASKS_TO_RECEIVE;
+    jist_check_request(running, choice.channel.handle, kind, state ? state->name : NULL, timeout);
+    bool done = choice.send ? send_item(running, choice.channel, choice.send, timeout)
+                            : receive_item(running, choice.channel, choice.receive, timeout);
+    jist_note_outcome(running, choice.channel.handle, kind, done);
+    return done;
+}
+
+bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
+{
+    worker *running = running_worker();
+    return UNLIKELY(running->checker) ? transfer_checked((jist_choice){target, .send = item}, timeout)
+                                      : send_item(running, target, item, timeout);
+}
+
+bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
+{
+    worker *running = running_worker();
+    return UNLIKELY(running->checker) ? transfer_checked((jist_choice){target, .receive = item}, timeout)
+                                      : receive_item(running, target, item, timeout);
 }
 
 void jist_channel_post(jist_channel target, const void *item, unsigned options)

@@ -1,9 +1,9 @@
 #include "process/context.h"
 
 #include "core/call.h"
+#include "core/check.h"
 #include "core/dispatch.h"
 #include "core/observe.h"
-#include "process/overflow.h"
 #include "process/sanitizers.h"
 
 #include <sys/mman.h>
@@ -22,7 +22,7 @@ __attribute__((noreturn)) void jist_switch_resume(worker *self, frame *saved, ch
 /* Calls `function` at `top`, and leaves the old stack pointer at `left`. */
 void jist_switch_call(void *context, char *top, jist_function *function, char **left);
 
-enum { SCHEDULER_STACK = 16384, STACK_ALIGNMENT = 16 };
+enum { SCHEDULER_STACK = 16384, STACK_ALIGNMENT = 16, HUGE_PAGE_SIZE = 2 << 20 };
 
 void jist_context_init(stack_context *self)
 {
@@ -34,14 +34,34 @@ void jist_context_init(stack_context *self)
         pthread_attr_getstack(&attributes, (void **)&self->bottom, &size);
         pthread_attr_destroy(&attributes);
     }
+    self->own_top = self->top;
+    self->own_bottom = self->bottom;
+}
+
+char *jist_map_stack(size_t size)
+{
+    char *mapping = mmap(NULL, STACK_GUARD_SIZE + size, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED)
+        return NULL;
+    if (size >= HUGE_PAGE_SIZE)
+        (void)madvise(mapping, STACK_GUARD_SIZE + size, MADV_NOHUGEPAGE); /* only advice: most of it is never used */
+    if (mprotect(mapping, STACK_GUARD_SIZE, PROT_NONE) == 0)
+        return mapping + STACK_GUARD_SIZE;
+    munmap(mapping, STACK_GUARD_SIZE + size);
+    return NULL;
+}
+
+void jist_unmap_stack(char *bottom, size_t size)
+{
+    forget_red_zones(bottom, size);
+    munmap(bottom - STACK_GUARD_SIZE, STACK_GUARD_SIZE + size);
 }
 
 static void unmap(own_stack *stack)
 {
-    if (!stack)
-        return;
-    forget_red_zones(stack->base, stack->size);
-    munmap(stack->base - STACK_GUARD_SIZE, STACK_GUARD_SIZE + stack->size);
+    if (stack)
+        jist_unmap_stack(stack->base, stack->size);
 }
 
 void jist_context_finish(stack_context *self)
@@ -55,9 +75,34 @@ static void announce_shared_stack(const stack_context *context)
     announce_stack(context->bottom, (size_t)(context->top - context->bottom) + 2 * (size_t)SCHEDULER_STACK);
 }
 
+/* Events start on a lane, so that the first to block can keep it. */
+static void begin_checked(worker *self)
+{
+    announce_shared_stack(&self->context);
+    self->context.body(self);
+}
+
+__attribute__((noinline, cold)) static void run_checked(worker *self, loop_body *body)
+{
+    stack_context *context = &self->context;
+    jist_begin_checked_slice(self);
+    context->body = body;
+    context->running = true;
+    enter_event_fiber(context);
+    jist_switch_enter(self, context->top, begin_checked);
+    leave_event_fiber(context);
+    announce_stack(context->own_bottom, (size_t)(context->own_top - context->own_bottom) + 2 * (size_t)SCHEDULER_STACK);
+    context->running = false;
+    jist_end_checked_slice(self);
+}
+
 void jist_context_run(worker *self, loop_body *body)
 {
     stack_context *context = &self->context;
+    if (UNLIKELY(self->checker)) {
+        run_checked(self, body);
+        return;
+    }
     context->running = true;
     enter_event_fiber(context);
     jist_switch_enter(self, context->top, body);
@@ -130,7 +175,7 @@ static own_stack *own_stack_of(const frame *saved)
     return saved->has_own_stack ? *(own_stack *const *)(const void *)(saved->stack + saved->size) : NULL;
 }
 
-static void save(worker *self, char *pointer)
+HOT_INLINE frame *keep(worker *self, char *pointer)
 {
     stack_context *context = &self->context;
     own_stack *own = context->own;
@@ -154,6 +199,29 @@ static void save(worker *self, char *pointer)
         *context->destination = saved;
     else
         post_call(self, self->now, self->current.target, call_with_pointer(CALL_RESUME, saved));
+    return saved;
+}
+
+static void save(worker *self, char *pointer)
+{
+    keep(self, pointer);
+}
+
+static void save_and_change_lane(worker *self, char *pointer)
+{
+    jist_leave_lane(self, keep(self, pointer));
+}
+
+__attribute__((noinline, cold)) static void suspend_checked(worker *self)
+{
+    stack_context *context = &self->context;
+    char *next_top = jist_choose_lane(self);
+    set_fiber_aside(context);
+    jist_switch_suspend(self, next_top, loop_after_own_stack, save_and_change_lane);
+    if (context->own)
+        announce_stack(context->own->base, context->own->size);
+    else
+        announce_shared_stack(context);
 }
 
 void jist_context_suspend(worker *self, frame **destination)
@@ -161,6 +229,10 @@ void jist_context_suspend(worker *self, frame **destination)
     stack_context *context = &self->context;
     context->destination = destination;
     context->has_suspended = true;
+    if (UNLIKELY(self->checker)) {
+        suspend_checked(self);
+        return;
+    }
     set_fiber_aside(context);
     jist_switch_suspend(self, context->top, context->own ? loop_after_own_stack : jist_event_loop, save);
 #ifdef JIST_ADDRESS_SANITIZER
@@ -189,6 +261,8 @@ static char *load(worker *self, frame *saved)
 
 void jist_resume(worker *self, frame *saved)
 {
+    if (UNLIKELY(self->checker))
+        jist_return_to_lane(self, saved);
     replace_fiber(&self->context, saved);
     jist_switch_resume(self, saved, self->context.top - saved->size, load);
 }
@@ -196,6 +270,8 @@ void jist_resume(worker *self, frame *saved)
 uint64_t jist_drop_frame(worker *self, frame *saved)
 {
     uint64_t call = saved->call;
+    if (UNLIKELY(self->checker))
+        jist_vacate_lane(self, saved);
     unmap(own_stack_of(saved));
     drop_fiber(saved);
     free_frame(self, saved);
@@ -217,16 +293,11 @@ void jist_on_own_stack(size_t size, jist_function *function, void *context)
     JIST_REQUIRE(size && size <= UINT32_MAX, "a stack cannot have %zu bytes", size);
     /* With room for the engine, which formats output and errors on whatever stack is current. */
     size = (size / STACK_GUARD_SIZE + 2) * STACK_GUARD_SIZE;
-    char *mapping = mmap(NULL, STACK_GUARD_SIZE + size, PROT_READ | PROT_WRITE,
-                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0);
-    if (mapping == MAP_FAILED)
+    char *bottom = jist_map_stack(size);
+    if (!bottom)
         jist_out_of_memory();
-    own_stack *own = (own_stack *)(void *)(mapping + STACK_GUARD_SIZE + size) - 1;
-    *own = (own_stack){.base = mapping + STACK_GUARD_SIZE, .size = size};
-    if (mprotect(mapping, STACK_GUARD_SIZE, PROT_NONE)) {
-        unmap(own);
-        jist_out_of_memory();
-    }
+    own_stack *own = (own_stack *)(void *)(bottom + size) - 1;
+    *own = (own_stack){.base = bottom, .size = size};
     stacks->own = own;
     jist_switch_call(&(function_box){function, context}, (char *)own, call_on_own_stack, &own->shared_pointer);
     announce_shared_stack(stacks);

@@ -11,6 +11,8 @@
 
 struct worker;
 
+enum { STACK_GUARD_SIZE = 1 << 16 };
+
 /* A stack that one call has to itself, for jist_on_own_stack(). This record sits at its top. */
 typedef struct own_stack {
     char *base;
@@ -25,6 +27,8 @@ typedef struct frame {
     uint64_t call;
     uint32_t size;
     bool has_own_stack;
+    /* In a checked run: the lane that it was saved from. */
+    uint16_t lane;
 #ifdef JIST_THREAD_SANITIZER
     void *fiber;
 #endif
@@ -37,12 +41,20 @@ typedef struct {
     /* The lowest address of the thread's stack. */
     char *bottom;
     own_stack *own, *abandoned;
+    /* In a checked run `top` and `bottom` may be those of a lane, and these are then the worker's own. */
+    uint16_t lane, next_lane;
+    char *own_top, *own_bottom;
     /* Where jist_context_suspend() puts the frame. */
     frame **destination;
     bool running, has_suspended;
+    void (*body)(struct worker *);
     jmp_buf *guard;
     void *fiber, *thread_fiber, *spent_fiber;
 } stack_context;
+
+/* Maps `size` bytes, a multiple of the guard's size, above a guard. Returns their lowest address, or NULL. */
+char *jist_map_stack(size_t size);
+void jist_unmap_stack(char *bottom, size_t size);
 
 /* Call it at the start of the worker's thread. */
 void jist_context_init(stack_context *self);

@@ -7,9 +7,9 @@ typedef struct {
     jist_handle holder;
 } lock;
 
-JIST_CLASS(lock, BLOCKING(bool, acquire, (jist_handle, who), (jist_time, timeout)), EVENT(release, (jist_handle, who)),
-           BLOCKING(bool, wait, (jist_handle, who), (jist_time, timeout)),
-           EVENT(notify, (jist_handle, who), (bool, all)), DESTROY());
+JIST_PRIVATE_CLASS_(lock, BLOCKING(bool, acquire, (jist_handle, who), (jist_time, timeout)),
+                    EVENT(release, (jist_handle, who)), BLOCKING(bool, wait, (jist_handle, who), (jist_time, timeout)),
+                    EVENT(notify, (jist_handle, who), (bool, all)), DESTROY());
 
 static void lock_on_destroy(lock *self)
 {
@@ -85,20 +85,36 @@ jist_lock jist_lock_create(const char *name)
     return (jist_lock){made.handle};
 }
 
-bool jist_lock_acquire(jist_lock target, jist_time timeout)
+HOT_INLINE bool acquire(worker *running, lock_ref ref, jist_time timeout)
 {
-    worker *running = running_worker();
-    lock_ref ref = {target.handle};
     if (is_at_hand(running, ref.handle))
         return lock_on_acquire(lock_state(ref), jist_this(), timeout);
     set_out_for(running, ref.handle);
     return lock_acquire(ref, jist_this(), timeout);
 }
 
+__attribute__((noinline, cold)) static bool acquire_checked(lock_ref ref, jist_time timeout)
+{
+    const lock *state = peek_at(running_worker(), &lock_class, ref.handle);
+    jist_check_request(running_worker(), ref.handle, ASKS_FOR_LOCK, state ? state->name : NULL, timeout);
+    bool granted = acquire(running_worker(), ref, timeout);
+    jist_note_outcome(running_worker(), ref.handle, ASKS_FOR_LOCK, granted);
+    return granted;
+}
+
+bool jist_lock_acquire(jist_lock target, jist_time timeout)
+{
+    worker *running = running_worker();
+    lock_ref ref = {target.handle};
+    return UNLIKELY(running->checker) ? acquire_checked(ref, timeout) : acquire(running, ref, timeout);
+}
+
 void jist_lock_release(jist_lock target)
 {
     worker *running = running_worker();
     lock_ref ref = {target.handle};
+    if (UNLIKELY(running->checker))
+        jist_note_release(running, ref.handle);
     if (is_at_hand(running, ref.handle)) {
         lock_on_release(lock_state(ref), jist_this());
         return;
@@ -108,14 +124,23 @@ void jist_lock_release(jist_lock target)
     running->now = left;
 }
 
-bool jist_monitor_wait(jist_lock target, jist_time timeout)
+static bool await_notification(worker *running, lock_ref ref, jist_time timeout)
 {
-    worker *running = running_worker();
-    lock_ref ref = {target.handle};
     if (is_at_hand(running, ref.handle))
         return lock_on_wait(lock_state(ref), jist_this(), timeout);
     set_out_for(running, ref.handle);
     return lock_wait(ref, jist_this(), timeout);
+}
+
+bool jist_monitor_wait(jist_lock target, jist_time timeout)
+{
+    worker *running = running_worker();
+    if (LIKELY(!running->checker))
+        return await_notification(running, (lock_ref){target.handle}, timeout);
+    jist_note_release(running, target.handle);
+    bool notified = await_notification(running, (lock_ref){target.handle}, timeout);
+    jist_note_outcome(running, target.handle, ASKS_FOR_LOCK, true);
+    return notified;
 }
 
 static void notify(lock_ref ref, bool all)

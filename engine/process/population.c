@@ -36,7 +36,7 @@ typedef struct population {
     bool polled;
 } population;
 
-JIST_CLASS(population, FIELD(size_t, size), DESTROY());
+JIST_PRIVATE_CLASS_(population, FIELD(size_t, size), DESTROY());
 
 static member **record_in(const population *self, agenda *subject)
 {

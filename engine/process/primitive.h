@@ -4,6 +4,7 @@
 #define JIST_PROCESS_PRIMITIVE_H
 
 #include "core/call.h"
+#include "core/check.h"
 #include "process/waiter.h"
 
 static inline bool is_at_hand(const worker *self, jist_handle primitive)
@@ -17,6 +18,13 @@ static inline jist_time set_out_for(worker *self, jist_handle primitive)
     jist_time left = self->now;
     self->now = jist_arrival_time(self, primitive);
     return left;
+}
+
+/* For the checker, which may look into any group: the state of a primitive of this class, or NULL if it is gone. */
+static inline const void *peek_at(const worker *self, const jist_class *type, jist_handle primitive)
+{
+    const entity *record = entity_at(self->sim, primitive);
+    return entity_class_number(record, primitive) == class_number_of(type) ? record->state.pointer : NULL;
 }
 
 #endif

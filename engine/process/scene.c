@@ -58,7 +58,7 @@ scene *jist_scene_for(worker *self, uint32_t group)
     return stage;
 }
 
-void jist_free_scenes(worker *self, worker *owner)
+void jist_free_scenes(worker *owner)
 {
     scene_table *table = &owner->scenes;
     for (size_t i = 0; i < table->capacity; i++) {
@@ -66,7 +66,7 @@ void jist_free_scenes(worker *self, worker *owner)
             scene *freed = next;
             next = freed->next_in_bucket;
             jist_free(freed->buckets, freed->bucket_count * sizeof(list));
-            pool_free(&self->memory, freed, sizeof *freed);
+            jist_free(freed, sizeof *freed);
         }
     }
     jist_free((void *)table->buckets, table->capacity * sizeof(scene *));

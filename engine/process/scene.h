@@ -56,7 +56,7 @@ static inline agenda *agenda_of(const entity *record)
 /* NULL if the group has none yet. */
 scene *jist_find_scene(worker *self, uint32_t group);
 scene *jist_scene_for(worker *self, uint32_t group);
-void jist_free_scenes(worker *self, worker *owner);
+void jist_free_scenes(worker *owner);
 
 /* Has the scene's due triggers tested when the running event ends. */
 void jist_stir(worker *self, scene *stage);

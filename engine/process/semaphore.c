@@ -7,8 +7,8 @@ typedef struct {
     uint64_t permits;
 } semaphore;
 
-JIST_CLASS(semaphore, BLOCKING(bool, acquire, (uint64_t, permits), (jist_time, timeout)),
-           EVENT(release, (uint64_t, permits)), FIELD(uint64_t, permits), DESTROY());
+JIST_PRIVATE_CLASS_(semaphore, BLOCKING(bool, acquire, (uint64_t, permits), (jist_time, timeout)),
+                    EVENT(release, (uint64_t, permits)), FIELD(uint64_t, permits), DESTROY());
 
 static void semaphore_on_destroy(semaphore *self)
 {
@@ -61,20 +61,37 @@ jist_semaphore jist_semaphore_create(const char *name, uint64_t permits)
     return (jist_semaphore){made.handle};
 }
 
-bool jist_semaphore_acquire(jist_semaphore target, uint64_t permits, jist_time timeout)
+HOT_INLINE bool ask_for_permits(worker *running, semaphore_ref ref, uint64_t permits, jist_time timeout)
 {
-    worker *running = running_worker();
-    semaphore_ref ref = {target.handle};
     if (is_at_hand(running, ref.handle))
         return acquire(ref.handle, semaphore_state(ref), permits, timeout);
     set_out_for(running, ref.handle);
     return semaphore_acquire(ref, permits, timeout);
 }
 
+__attribute__((noinline, cold)) static bool ask_checked(semaphore_ref ref, uint64_t permits, jist_time timeout)
+{
+    const semaphore *state = peek_at(running_worker(), &semaphore_class, ref.handle);
+    jist_check_request(running_worker(), ref.handle, ASKS_FOR_PERMITS, state ? state->name : NULL, timeout);
+    bool granted = ask_for_permits(running_worker(), ref, permits, timeout);
+    jist_note_outcome(running_worker(), ref.handle, ASKS_FOR_PERMITS, granted);
+    return granted;
+}
+
+bool jist_semaphore_acquire(jist_semaphore target, uint64_t permits, jist_time timeout)
+{
+    worker *running = running_worker();
+    semaphore_ref ref = {target.handle};
+    return UNLIKELY(running->checker) ? ask_checked(ref, permits, timeout)
+                                      : ask_for_permits(running, ref, permits, timeout);
+}
+
 void jist_semaphore_release(jist_semaphore target, uint64_t permits)
 {
     worker *running = running_worker();
     semaphore_ref ref = {target.handle};
+    if (UNLIKELY(running->checker))
+        jist_note_release(running, ref.handle);
     if (is_at_hand(running, ref.handle)) {
         semaphore_on_release(semaphore_state(ref), permits);
         return;
@@ -90,7 +107,7 @@ typedef struct {
     unsigned parties, arrived;
 } barrier;
 
-JIST_CLASS(barrier, BLOCKING(bool, wait), FIELD(unsigned, arrived), DESTROY());
+JIST_PRIVATE_CLASS_(barrier, BLOCKING(bool, wait), FIELD(unsigned, arrived), DESTROY());
 
 static void barrier_on_destroy(barrier *self)
 {

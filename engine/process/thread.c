@@ -9,7 +9,7 @@ typedef struct {
     size_t size;
 } thread;
 
-JIST_CLASS(thread, EVENT(run), DESTROY());
+JIST_PRIVATE_CLASS_(thread, EVENT(run), DESTROY());
 
 static list *joiners_of(thread *self)
 {

@@ -1,6 +1,7 @@
 #include "script/guest.h"
 
 #include "core/kernel.h"
+#include "host/c_locale.h"
 
 #include <stdlib.h>
 
@@ -102,12 +103,14 @@ void jist_guest_event_(void *context)
     jist_guest *guest = context;
     guest->arrive(guest);
     for (;;) {
+        running_worker()->hosts_guest = true;
         pthread_mutex_lock(&guest->lock);
         guest->host = running_worker();
         pthread_cond_broadcast(&guest->turn_changed);
         while (guest->host)
             pthread_cond_wait(&guest->turn_changed, &guest->lock);
         pthread_mutex_unlock(&guest->lock);
+        running_worker()->hosts_guest = false;
         guest_request *asked = guest->request;
         if (!asked)
             break;
@@ -145,7 +148,9 @@ const char *jist_guest_request_(jist_guest *guest, guest_request *request)
 {
     static const char ended[] = "the simulation has ended";
     jist_running_worker = await_turn(guest);
+    locale_t of_host = use_c_locale();
     const char *error = jist_running_worker ? jist_try(perform, request) : ended;
+    uselocale(of_host);
     jist_running_worker = NULL;
     if (error || request->operation < GUEST_WAIT)
         return error;

@@ -1,13 +1,15 @@
 #include "sync/team.h"
 
+#include "core/check.h"
+#include "debug/signals.h"
 #include "debug/timeline.h"
-#include "process/overflow.h"
-#include "sync/host_clock.h"
+#include "host/c_locale.h"
+#include "host/clock.h"
 #include "sync/promise.h"
 
 #include <errno.h>
 
-enum { PROGRESS_INTERVAL_NS = 100000000, NS_PER_SECOND = 1000000000 };
+enum { PROGRESS_INTERVAL_NS = 100000000, CUT_OFF_INTERVAL_NS = 25000000, NS_PER_SECOND = 1000000000 };
 
 static void lead(worker *self, team *crew)
 {
@@ -51,13 +53,14 @@ static void *thread_main(void *argument)
     worker *self = argument;
     team *crew = &self->sim->team;
     jist_running_worker = self;
-    overflow_watch watch;
-    jist_watch_stack(&watch);
+    use_c_locale();
+    watched_thread watch;
+    jist_watch_thread(&watch, self->sim);
     jist_context_init(&self->context);
     pthread_mutex_lock(&crew->lock);
     (self->index ? follow : lead)(self, crew);
     pthread_mutex_unlock(&crew->lock);
-    jist_unwatch_stack(&watch);
+    jist_unwatch_thread(&watch);
     jist_context_finish(&self->context);
     return NULL;
 }
@@ -65,6 +68,7 @@ static void *thread_main(void *argument)
 bool jist_team_start(jist_sim *sim)
 {
     team *crew = &sim->team;
+    jist_claim_signals();
     crew->end_time = JIST_END;
     crew->uncrowded = sim->worker_count == 1 || sim->worker_count <= jist_available_processors();
     crew->timeline = sim->worker_count > 1 ? jist_open_timeline() : NULL;
@@ -105,11 +109,12 @@ void jist_team_stop(jist_sim *sim)
     pthread_cond_destroy(&crew->for_followers);
     pthread_cond_destroy(&crew->for_driver);
     pthread_mutex_destroy(&crew->lock);
+    jist_return_signals();
 }
 
-static struct timespec next_report(void)
+static struct timespec time_from_now(int64_t nanoseconds)
 {
-    int64_t due = wall_ns() + PROGRESS_INTERVAL_NS;
+    int64_t due = wall_ns() + nanoseconds;
     return (struct timespec){due / NS_PER_SECOND, due % NS_PER_SECOND};
 }
 
@@ -119,6 +124,26 @@ static jist_time time_reached(const jist_sim *sim)
     for (unsigned i = 0; i < sim->worker_count; i++)
         reached = later(reached, atomic_load_explicit(&sim->workers[i]->link.reached, memory_order_relaxed));
     return reached;
+}
+
+/* Reports progress, and takes an interrupt one step further. `asked_at` is when that was first asked for. */
+static void look_in(jist_sim *sim, int64_t *asked_at)
+{
+    team *crew = &sim->team;
+    const jist_config *config = &sim->config;
+    double late = crew->interrupted ? (double)(wall_ns() - *asked_at) * 1e-9 - config->patience : 0;
+    if (crew->overdue) {
+        /* Events that heed the interrupt have had their chance by now. */
+        if (late > 0.2)
+            jist_cut_off_events(sim);
+        return;
+    }
+    jist_excuse_host(sim);
+    bool goes_on = config->progress(config->progress_context, time_reached(sim));
+    jist_excuse_host(sim);
+    if (!goes_on && !atomic_exchange(&crew->interrupted, true))
+        *asked_at = wall_ns();
+    crew->overdue = config->patience > 0 && late > 0;
 }
 
 void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watched)
@@ -132,16 +157,12 @@ void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watch
     crew->task_context = context;
     pthread_cond_signal(&crew->for_leader);
     while (crew->task) {
-        struct timespec due = next_report();
+        struct timespec due = time_from_now(crew->overdue ? CUT_OFF_INTERVAL_NS : PROGRESS_INTERVAL_NS);
         if (!watched || !config->progress) {
             pthread_cond_wait(&crew->for_driver, &crew->lock);
         } else if (pthread_cond_timedwait(&crew->for_driver, &crew->lock, &due) == ETIMEDOUT) {
             pthread_mutex_unlock(&crew->lock);
-            if (!config->progress(config->progress_context, time_reached(sim)) &&
-                !atomic_exchange(&crew->interrupted, true))
-                asked_at = wall_ns();
-            crew->overdue =
-                crew->interrupted && config->patience > 0 && (double)(wall_ns() - asked_at) * 1e-9 > config->patience;
+            look_in(sim, &asked_at);
             pthread_mutex_lock(&crew->lock);
         }
     }

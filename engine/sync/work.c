@@ -1,7 +1,7 @@
 /* A worker's part in a phase: run what is safe, publish, and wait when nothing is. */
 #include "core/dispatch.h"
 #include "debug/timeline.h"
-#include "sync/host_clock.h"
+#include "host/clock.h"
 #include "sync/promise.h"
 
 #include <linux/futex.h>

@@ -78,10 +78,7 @@ JIST_BEGIN_C_
     }                                                                      \
     JIST_REF(C)
 
-#define JIST_DEFINE(C, ...)                    \
-    JIST_ITEMS_(JIST_THUNK_, C, __VA_ARGS__)   \
-    JIST_TABLES_(C, JIST_METHOD_, __VA_ARGS__) \
-    JIST_REGISTER_(C, .state_size = sizeof(C) JIST_ITEMS_(JIST_OPTION_, C, __VA_ARGS__))
+#define JIST_DEFINE(C, ...) JIST_DEFINE_AS_(, false, C, __VA_ARGS__)
 
 /** An interface: a list of EVENT and BLOCKING items that any class with such methods can offer.
  *  It gets `I_ref`, `I_class`, the calls, and `I_proxy(handle)`; see jist_proxy(). */
@@ -100,7 +97,7 @@ JIST_BEGIN_C_
 
 #define JIST_DEFINE_INTERFACE(I, ...)            \
     JIST_TABLES_(I, JIST_ABSTRACT_, __VA_ARGS__) \
-    JIST_REGISTER_(I, .is_interface = true)
+    JIST_REGISTER_(, I, .is_interface = true)
 
 /** Ends the running blocking method with an error. A caller that used the `_try` form gets the text.
  *  Any other throws it on, and an ordinary event that throws fails the run. */

@@ -43,6 +43,10 @@ typedef struct {
 typedef struct {
     const char *name;
     bool is_interface, has_agenda;
+    /* private */
+    bool is_private_;
+    uint32_t state_alignment_;
+    /** States are aligned as their type needs, or in a table that JIST_CLASS did not write, as by malloc(). */
     size_t state_size;
     const jist_method *methods;
     const jist_value_info *fields;
@@ -51,7 +55,8 @@ typedef struct {
     JIST_ROOM_TO_GROW_(8);
 } jist_class;
 
-/** The classes and interfaces that the program has loaded, by index from 0; NULL past the last. */
+/** The classes and interfaces that the program has loaded, by index from 0; NULL past the last. Those
+ *  inside the libraries, such as the class behind a lock, are not among them. */
 JIST_API const jist_class *jist_class_at(size_t index);
 JIST_API const jist_class *jist_class_find(const char *name);
 JIST_API const jist_method *jist_method_find(const jist_class *type, const char *name);

@@ -2,7 +2,10 @@
  * Making, running and freeing a simulation: the functions that a driver calls.
  *
  * Call them from outside the simulation, from one thread at a time. Simulations share nothing, so
- * several can run side by side. All model code runs on the simulation's own threads. */
+ * several can run side by side. All model code runs on the simulation's own threads, in the C locale.
+ *
+ * While a simulation exists, a signal that would end the process first says which event crashed or was stuck.
+ * Signals that the program handles or ignores are left to it; see jist_report_place(). */
 #ifndef JIST_SIM_H
 #define JIST_SIM_H
 
@@ -52,7 +55,8 @@ typedef struct {
     bool (*progress)(void *context, jist_time now);
     void *progress_context;
     /** An interrupted run goes on to a point from which it can be continued. If that takes more than this many
-     *  seconds, it is cut off wherever it is, and can then only be looked at and destroyed. By default never. */
+     *  seconds, it is cut off wherever it is, and can then only be looked at and destroyed. If that is in the
+     *  middle of an event, no destructor runs and the memory is not freed. By default never. */
     double patience;
     /** Debugging; see <jist/debug.h>. The number of ancestors that each event remembers, for errors and
      *  jist_log_causes(), and whether that includes the declared fields of their entities. */
@@ -62,7 +66,10 @@ typedef struct {
     bool profile;
     void (*hook)(void *context, const jist_event_info *event);
     void *hook_context;
-    JIST_ROOM_TO_GROW_(12);
+    /** Looks for mistakes in the model, slowly, and fails the run at the first. So does JIST_CHECK=1 in the
+     *  environment. One that shows only as the simulation is destroyed ends the process with status 1. */
+    bool check;
+    JIST_ROOM_TO_GROW_(11);
 } jist_config;
 
 /** Why jist_sim_create() would refuse a configuration, or NULL. */
@@ -112,6 +119,8 @@ JIST_API int jist_main(const jist_config *config, jist_function *first, void *co
 
 /** The processors that this process may use, given its affinity and its cgroup's quota. */
 JIST_API unsigned jist_available_processors(void);
+/** The bytes that the machine has to spare, or the limit of this process's cgroup if that is less. */
+JIST_API size_t jist_available_memory(void);
 
 JIST_API const char *jist_status_text(jist_status status);
 JIST_API const char *jist_version(void);

@@ -38,7 +38,7 @@ typedef struct {
     swans_tcp *listener;
 } tcp_sink;
 
-JIST_CLASS(tcp_sink, EVENT(stop));
+JIST_PRIVATE_CLASS_(tcp_sink, EVENT(stop));
 
 static void tcp_sink_on_stop(tcp_sink *self)
 {
@@ -52,7 +52,7 @@ typedef struct {
     uint64_t bytes_left;
 } tcp_source;
 
-JIST_CLASS(tcp_source, EVENT(start), EVENT(stop));
+JIST_PRIVATE_CLASS_(tcp_source, EVENT(start), EVENT(stop));
 
 static void fill(void *context, swans_tcp *socket)
 {

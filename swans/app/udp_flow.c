@@ -42,7 +42,7 @@ typedef struct {
     flow *owner;
 } udp_source;
 
-JIST_CLASS(udp_source, EVENT(send));
+JIST_PRIVATE_CLASS_(udp_source, EVENT(send));
 
 static void udp_source_on_send(udp_source *self)
 {

@@ -7,6 +7,7 @@
 #include "core/file_uses.h"
 #include "core/node_names.h"
 
+#include <jist/detail/diagnosis.h>
 #include <swans/swans.h>
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
@@ -139,7 +140,7 @@ static inline uint32_t node_number(const node *host)
 
 static inline worker_tally *tally_of(swans_network *network)
 {
-    return &network->tallies[jist_worker_index()];
+    return &network->tallies[jist_own_worker_()];
 }
 
 /* The network's counter for one of a layer's. */

@@ -1,9 +1,9 @@
 /* A node's entity, and what its layers can ask for. */
 #include "core/network.h"
 
-JIST_CLASS(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
-           EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
-           EVENT(deliver, (jist_timeless, packet)), DESTROY());
+JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
+                    EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
+                    EVENT(deliver, (jist_timeless, packet)), DESTROY());
 
 static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind)
 {

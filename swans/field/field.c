@@ -110,7 +110,7 @@ typedef struct {
     char unused;
 } surveyor;
 
-JIST_CLASS(surveyor, FIELD(char, unused));
+JIST_PRIVATE_CLASS_(surveyor, FIELD(char, unused));
 
 static void begin_period(void *context)
 {

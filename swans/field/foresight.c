@@ -52,7 +52,7 @@ static void foresee_searches(const field *self, const region *part)
 static void foresee(void *context, const void *state)
 {
     const field *self = context;
-    const region *part = &self->regions[jist_worker_index()];
+    const region *part = &self->regions[jist_own_worker_()];
     coming_nodes *coming = part->coming;
     if (!coming)
         return;

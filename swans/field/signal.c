@@ -67,8 +67,8 @@ static void run_start(void *data)
 {
     const signal_start *signal = data;
     field *medium = signal->medium;
-    region *part = &medium->regions[jist_worker_index()];
-    bool is_home = signal->home == jist_worker_index();
+    region *part = &medium->regions[jist_own_worker_()];
+    bool is_home = signal->home == jist_own_worker_();
     size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, &signal->source, jist_now());
 
     radio *radios = medium->radios;
@@ -175,7 +175,7 @@ static void run_end(void *data)
     }
     for (size_t i = 0; i < concerned; i++)
         end_at(medium, &end->signal, end->arrivals[i]);
-    if (end->signal.home == jist_worker_index())
+    if (end->signal.home == jist_own_worker_())
         finish_transmission(medium, end->signal.source.sender);
     swans_release(end->signal.frame);
 }

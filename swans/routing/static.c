@@ -117,7 +117,7 @@ static void remember_path(const route_oracle *oracle, scout *own, uint32_t targe
 
 static swans_hop next_hop(route_oracle *oracle, swans_address here, uint32_t target)
 {
-    scout *own = &oracle->scouts[jist_worker_index()];
+    scout *own = &oracle->scouts[jist_own_worker_()];
     size_t count = oracle->node_count;
     if (!own->frontier) {
         own->routes_to = jist_alloc_zeroed(count * sizeof *own->routes_to);

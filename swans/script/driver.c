@@ -12,7 +12,7 @@ typedef struct {
     bool at_fault;
 } script;
 
-JIST_CLASS(script, EVENT(begin, (int, arguments)), DESTROY());
+JIST_PRIVATE_CLASS_(script, EVENT(begin, (int, arguments)), DESTROY());
 
 static void run(script *self, int arguments)
 {

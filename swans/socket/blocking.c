@@ -9,7 +9,7 @@ typedef struct {
     size_t size;
 } loan;
 
-JIST_CLASS(loan, DESTROY());
+JIST_PRIVATE_CLASS_(loan, DESTROY());
 
 static void loan_on_destroy(loan *self)
 {

@@ -142,8 +142,12 @@ JIST_API void jist_action_done_(int action);
     JIST_ITEMS_(JIST_STUB_, C, __VA_ARGS__)
 
 /* Pass: functions that unpack the arguments and call the user's method. */
-#define JIST_KEEP_VOID_(R) (void)result_;
-#define JIST_KEEP_VALUE_(R) *(R *)result_ =
+#define JIST_KEEP_VOID_(R, call) \
+    (void)result_;               \
+    call
+#define JIST_KEEP_VALUE_(R, call) \
+    R kept_ = call;               \
+    memcpy(result_, &kept_, sizeof(R))
 #define JIST_INVOKER_(C, R, m, list, handler, before, after)                          \
     static R handler(C *self JIST_PARAMETERS_(list));                                 \
     static void C##_##m##_invoke_(void *self_, const void *arguments_, void *result_) \
@@ -152,7 +156,7 @@ JIST_API void jist_action_done_(int action);
         memcpy(&unpacked_, arguments_, JIST_SIZE_(C, m));                             \
         before;                                                                       \
         JIST_IF_VOID_(R, JIST_KEEP_VOID_, JIST_KEEP_VALUE_)                           \
-        (R) handler((C *)self_ JIST_FOR_(JIST_AS_UNPACKED_, &unpacked_, list));       \
+        (R, handler((C *)self_ JIST_FOR_(JIST_AS_UNPACKED_, &unpacked_, list)));      \
         after;                                                                        \
     }
 #define JIST_THUNK_EVENT(C, R, m, list) JIST_INVOKER_(C, R, m, list, C##_on_##m, , )
@@ -207,12 +211,24 @@ JIST_API void jist_action_done_(int action);
     static const jist_method C##_methods_[] = {JIST_ITEMS_(P, C, __VA_ARGS__){0}}; \
     static const jist_value_info C##_fields_[] = {JIST_ITEMS_(JIST_MEMBER_, C, __VA_ARGS__){0}};
 
-#define JIST_REGISTER_(C, ...)                                   \
+#define JIST_REGISTER_(linkage, C, ...)                          \
     __attribute__((constructor)) static void C##_register_(void) \
     {                                                            \
         jist_register_(&C##_class);                              \
     }                                                            \
-    jist_class C##_class = {.name = #C, .methods = C##_methods_, .fields = C##_fields_, __VA_ARGS__}
+    linkage jist_class C##_class = {.name = #C, .methods = C##_methods_, .fields = C##_fields_, __VA_ARGS__}
+
+#define JIST_DEFINE_AS_(linkage, is_private, C, ...)                                       \
+    JIST_ITEMS_(JIST_THUNK_, C, __VA_ARGS__)                                               \
+    JIST_TABLES_(C, JIST_METHOD_, __VA_ARGS__)                                             \
+    JIST_REGISTER_(linkage, C, .is_private_ = is_private, .state_alignment_ = _Alignof(C), \
+                   .state_size = sizeof(C) JIST_ITEMS_(JIST_OPTION_, C, __VA_ARGS__))
+
+/* A class of the libraries' own. Neither the linker nor jist_class_find() sees it, so its name stays free for users. */
+#define JIST_PRIVATE_CLASS_(C, ...) \
+    static jist_class C##_class;    \
+    JIST_DECLARE(C, __VA_ARGS__);   \
+    JIST_DEFINE_AS_(static, true, C, __VA_ARGS__)
 
 JIST_END_C_
 

@@ -106,6 +106,6 @@ Test(errors, a_bad_configuration_names_its_field)
     assert_contains(jist_config_error(&(jist_config){.lookahead = -1}), "lookahead");
     jist_sim *sim = NULL;
     jist_config later = {0};
-    later.reserved_[11] = &later;
+    later.reserved_[0] = &later;
     cr_assert_eq(jist_sim_create(&later, &sim), JIST_INVALID);
 }

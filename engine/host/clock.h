@@ -1,6 +1,6 @@
 /* The machine's clocks, as opposed to the simulation's. */
-#ifndef JIST_SYNC_HOST_CLOCK_H
-#define JIST_SYNC_HOST_CLOCK_H
+#ifndef JIST_HOST_CLOCK_H
+#define JIST_HOST_CLOCK_H
 
 #include <stdint.h>
 #include <time.h>

@@ -1,0 +1,14 @@
+/* The limits that control groups set on a process, in either version of them. */
+#ifndef JIST_HOST_RESOURCES_H
+#define JIST_HOST_RESOURCES_H
+
+/* Where the kernel shows them: /proc/self/cgroup and /sys/fs/cgroup. */
+typedef struct {
+    const char *membership, *root;
+} cgroup_files;
+
+/* Each is the tightest limit of the process's own group and those above it, or infinity. */
+double jist_cgroup_processors(cgroup_files files);
+double jist_cgroup_bytes(cgroup_files files);
+
+#endif
