@@ -14,14 +14,21 @@
 enum { GRATUITOUS_FOR_TCP, GRATUITOUS_ALWAYS, GRATUITOUS_NEVER };
 enum { REPLY_ACK_AUTO, REPLY_ACK_ALWAYS, REPLY_ACK_NEVER };
 
+/* The parameters whose defaults depend on whether a node's MACs report broken links (10). */
+typedef struct {
+    jist_time active_route_timeout, my_route_timeout, delete_period;
+} aodv_lifetimes;
+
 typedef struct {
     bool hello, local_repair, destination_only;
     uint32_t gratuitous, reply_ack, buffer;
     uint32_t net_diameter, ttl_start, ttl_increment, ttl_threshold, timeout_buffer, rreq_retries;
     uint32_t rreq_ratelimit, rerr_ratelimit, allowed_hello_loss, max_repair_ttl, local_add_ttl;
-    jist_time jitter, active_route_timeout, node_traversal_time, hello_interval;
-    jist_time my_route_timeout, net_traversal_time, path_discovery_time, delete_period, blacklist_timeout;
-    jist_time next_hop_wait;
+    jist_time jitter, node_traversal_time, hello_interval;
+    jist_time net_traversal_time, path_discovery_time, blacklist_timeout, next_hop_wait;
+    /* As the scenario gave them, or zero. A node goes by one of the two sets that follow. */
+    jist_time active_route_timeout, my_route_timeout, delete_period;
+    aodv_lifetimes with_feedback, without_feedback;
 } aodv_config;
 
 enum {
@@ -39,6 +46,8 @@ enum {
     AODV_LINK_BREAKS,
     AODV_BLACKLISTED,
     AODV_RATE_LIMITED,
+    AODV_BEYOND_DIAMETER,
+    AODV_HOP_OVERFLOWS,
     AODV_DROP_NO_ROUTE,
     AODV_DROP_BUFFER_FULL,
     AODV_DROP_LINK_BROKEN,
@@ -91,6 +100,7 @@ typedef struct {
 typedef struct {
     swans_layer *layer;
     const aodv_config *config;
+    const aodv_lifetimes *lifetimes;
     swans_address address;
     uint32_t sequence, request_id;
     bool sweep_is_set, hello_is_set;
@@ -112,6 +122,11 @@ static inline swans_hop aodv_next_hop(const aodv_route *route)
 static inline jist_time aodv_later(jist_time a, jist_time b)
 {
     return a > b ? a : b;
+}
+
+static inline jist_time aodv_allowed_silence(const aodv_config *config)
+{
+    return config->allowed_hello_loss * config->hello_interval;
 }
 
 /* model.c */

@@ -112,8 +112,11 @@ void swans_aodv_continue_discovery(aodv *self, swans_address destination)
         swans_aodv_broadcast(self, swans_aodv_request_message(new_request(self, waiting)), ttl);
 }
 
-static void begin(aodv *self, discovery search)
+static void begin(aodv *self, discovery search, uint32_t first_ttl)
 {
+    search.ttl = within_diameter(self->config, first_ttl);
+    if (search.ttl < first_ttl)
+        swans_count(self->layer, AODV_BEYOND_DIAMETER, 1);
     discovery *entry = swans_table_add(&self->discoveries, search.destination, sizeof search);
     /* A MAC that fails at once can break a new route before its discovery has been ended. */
     jist_cancel(entry->timer);
@@ -129,9 +132,8 @@ void swans_aodv_await_route(aodv *self, const swans_ip *packet)
     if (find(self, packet->destination))
         return;
     const aodv_route *old = swans_aodv_entry(self, packet->destination);
-    begin(self, (discovery){.destination = packet->destination,
-                            .ttl = within_diameter(config, old ? old->hops + config->ttl_increment : config->ttl_start),
-                            .requests_left = (uint8_t)(config->rreq_retries + 1)});
+    begin(self, (discovery){.destination = packet->destination, .requests_left = (uint8_t)(config->rreq_retries + 1)},
+          old ? old->hops + config->ttl_increment : config->ttl_start);
 }
 
 void swans_aodv_start_repair(aodv *self, aodv_route *route, const swans_ip *packet)
@@ -140,10 +142,8 @@ void swans_aodv_start_repair(aodv *self, aodv_route *route, const swans_ip *pack
     uint32_t reach = route->hops > half_way_back ? route->hops : half_way_back;
     swans_aodv_invalidate(self, route);
     buffer(self, packet);
-    begin(self, (discovery){.destination = route->destination,
-                            .ttl = within_diameter(self->config, reach + self->config->local_add_ttl),
-                            .requests_left = 1,
-                            .broken_hops = route->hops});
+    begin(self, (discovery){.destination = route->destination, .requests_left = 1, .broken_hops = route->hops},
+          reach + self->config->local_add_ttl);
 }
 
 bool swans_aodv_is_repairing(const aodv *self, swans_address destination)

@@ -63,7 +63,7 @@ void swans_aodv_report_unreachable(aodv *self, swans_address destination, const 
     aodv_route *route = swans_aodv_entry(self, destination);
     route = route ? route : &unknown;
     /* While others use the route, its number must not be forgotten. */
-    route->expires = jist_now() + self->config->delete_period;
+    route->expires = jist_now() + self->lifetimes->delete_period;
     if (sender)
         swans_aodv_add_precursor(route, *sender);
     report out = {0};
@@ -88,7 +88,7 @@ void swans_aodv_receive_error(aodv *self, const aodv_message *message, swans_hop
             continue;
         if (!message->error.no_delete) {
             swans_aodv_invalidate(self, route);
-            /* The RFC copies the number even if it is older, which can lead to loops. */
+            /* 6.11 copies the number even if it is older, which can lead to loops. */
             if (aodv_is_newer(lost.sequence, route->sequence))
                 route->sequence = lost.sequence;
         }

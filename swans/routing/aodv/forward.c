@@ -1,4 +1,4 @@
-/* Data packets: forwarding them (RFC 3561, 6.2), and what becomes of them when a link breaks. */
+/* Data packets: forwarding them (RFC 3561, 6.2), and what becomes of them when a link breaks (6.11 and 6.12). */
 #include "routing/aodv/aodv.h"
 
 static void forward(aodv *self, const swans_ip *packet, swans_hop to)
@@ -42,7 +42,7 @@ void swans_aodv_note_data(aodv *self, const swans_ip *packet, swans_hop from)
     /* The next hop will refresh its way back through this node, so that number must not be forgotten. */
     aodv_route *back = swans_aodv_entry(self, packet->source);
     if (back && !back->valid)
-        back->expires = jist_now() + self->config->delete_period;
+        back->expires = jist_now() + self->lifetimes->delete_period;
 }
 
 static void reroute(swans_layer *layer, const swans_ip *packet, swans_hop lost)

@@ -45,11 +45,6 @@ void swans_aodv_receive_ack(aodv *self, swans_hop from)
         entry->blacklisted_until = 0;
 }
 
-static jist_time allowed_silence(const aodv_config *config)
-{
-    return config->allowed_hello_loss * config->hello_interval;
-}
-
 static void set_hello_timer(aodv *self)
 {
     self->hello_is_set = true;
@@ -60,7 +55,7 @@ void swans_aodv_stay_active(aodv *self)
 {
     if (!self->config->hello)
         return;
-    self->active_until = jist_now() + self->config->active_route_timeout;
+    self->active_until = jist_now() + self->lifetimes->active_route_timeout;
     if (!self->hello_is_set)
         set_hello_timer(self);
 }
@@ -82,7 +77,7 @@ void swans_aodv_hello_timer(aodv *self)
         aodv_reply hello = {.destination = self->address,
                             .destination_sequence = self->sequence,
                             .originator = self->address,
-                            .lifetime_ms = (uint32_t)(allowed_silence(self->config) / SWANS_MILLISECOND)};
+                            .lifetime_ms = (uint32_t)(aodv_allowed_silence(self->config) / SWANS_MILLISECOND)};
         swans_aodv_broadcast(self, swans_aodv_reply_message(hello), 1);
     }
     set_hello_timer(self);
@@ -107,7 +102,7 @@ void swans_aodv_watch(aodv *self, swans_hop hop)
     entry->is_watched = true;
     entry->interface = hop.interface;
     entry->heard = jist_now();
-    swans_schedule(self->layer, allowed_silence(self->config), AODV_TIMER_SILENCE, hop.address);
+    swans_schedule(self->layer, aodv_allowed_silence(self->config), AODV_TIMER_SILENCE, hop.address);
 }
 
 void swans_aodv_hear(aodv *self, swans_hop hop)
@@ -122,7 +117,7 @@ void swans_aodv_hear(aodv *self, swans_hop hop)
 void swans_aodv_silence_timer(aodv *self, swans_address address)
 {
     neighbour *entry = find(self, address);
-    jist_time left = entry->heard + allowed_silence(self->config) - jist_now();
+    jist_time left = entry->heard + aodv_allowed_silence(self->config) - jist_now();
     if (left >= 0) {
         swans_schedule(self->layer, left + 1, AODV_TIMER_SILENCE, address);
         return;

@@ -6,7 +6,7 @@ static uint32_t milliseconds(jist_time time)
     return (uint32_t)(time / SWANS_MILLISECOND);
 }
 
-/* Sends a reply one hop towards its originator, and notes who now depends on which route (6.7). */
+/* Sends a reply one hop towards its originator, and notes who now depends on which route (6.6.2 and 6.7). */
 static void send_reply(aodv *self, aodv_reply reply)
 {
     const aodv_config *config = self->config;
@@ -32,12 +32,13 @@ static void send_reply(aodv *self, aodv_reply reply)
 
 void swans_aodv_reply_as_destination(aodv *self, const aodv_request *request)
 {
+    /* As 6.1 has it. By 6.6.1 the number would rise by one at most, and the asker might reject the reply. */
     if (!request->unknown_sequence && aodv_is_newer(request->destination_sequence, self->sequence))
         self->sequence = request->destination_sequence;
     send_reply(self, (aodv_reply){.destination = self->address,
                                   .destination_sequence = self->sequence,
                                   .originator = request->originator,
-                                  .lifetime_ms = milliseconds(self->config->my_route_timeout)});
+                                  .lifetime_ms = milliseconds(self->lifetimes->my_route_timeout)});
 }
 
 static aodv_reply describe(const aodv_route *route, swans_address originator)
@@ -75,11 +76,16 @@ bool swans_aodv_reply_from_table(aodv *self, const aodv_request *request, swans_
 
 void swans_aodv_receive_reply(aodv *self, aodv_reply reply, swans_hop from)
 {
-    swans_aodv_learn_neighbour(self, from, self->config->active_route_timeout);
+    swans_aodv_learn_neighbour(self, from, self->lifetimes->active_route_timeout);
     if (reply.wants_ack)
         swans_aodv_unicast(self, swans_aodv_ack_message(), from);
-    if (reply.destination == self->address || reply.hops == AODV_MOST_HOPS)
+    if (reply.destination == self->address)
         return;
+    /* A request's TTL bounds its hops, but an answer from a table adds those of the route that it offers. */
+    if (reply.hops == AODV_MOST_HOPS) {
+        swans_count(self->layer, AODV_HOP_OVERFLOWS, 1);
+        return;
+    }
     reply.hops++;
     aodv_offer offer = {reply.destination, reply.destination_sequence, reply.hops, from,
                         reply.lifetime_ms * SWANS_MILLISECOND};

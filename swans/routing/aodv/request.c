@@ -48,6 +48,7 @@ static void remember(aodv *self, const aodv_request *request)
 static bool learn_reverse_route(aodv *self, const aodv_request *request, swans_hop from)
 {
     const aodv_config *config = self->config;
+    /* The formula reaches zero far from the originator if net_traversal_time is set short. */
     jist_time lifetime = 2 * config->net_traversal_time - 2 * config->node_traversal_time * request->hops;
     return swans_aodv_learn(self, (aodv_offer){request->originator, request->originator_sequence, request->hops, from,
                                                aodv_later(lifetime, config->node_traversal_time)});
@@ -70,7 +71,7 @@ void swans_aodv_receive_request(aodv *self, aodv_request request, uint8_t ttl, s
         swans_count(self->layer, AODV_BLACKLISTED, 1);
         return;
     }
-    swans_aodv_learn_neighbour(self, from, self->config->active_route_timeout);
+    swans_aodv_learn_neighbour(self, from, self->lifetimes->active_route_timeout);
     if (request.originator == self->address || request.hops == AODV_MOST_HOPS || was_seen(self, &request))
         return;
     remember(self, &request);

@@ -12,7 +12,7 @@ static void invalidate_as_of(const aodv *self, aodv_route *route, jist_time time
         route->sequence_state = SEQUENCE_RAISED;
     }
     route->valid = false;
-    route->expires = time + self->config->delete_period;
+    route->expires = time + self->lifetimes->delete_period;
 }
 
 /* Brings an entry up to the present. False if it is due for deletion. */
@@ -83,7 +83,7 @@ void swans_aodv_refresh(aodv *self, swans_address destination, swans_address thr
 {
     aodv_route *route = swans_aodv_valid_route(self, destination);
     if (route && route->next_hop == through)
-        route->expires = aodv_later(route->expires, jist_now() + self->config->active_route_timeout);
+        route->expires = aodv_later(route->expires, jist_now() + self->lifetimes->active_route_timeout);
 }
 
 void swans_aodv_invalidate(aodv *self, aodv_route *route)

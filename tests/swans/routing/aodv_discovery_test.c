@@ -72,6 +72,48 @@ Test(aodv_discovery, a_long_lost_route_gets_one_ring_before_the_whole_network_is
     swans_destroy(network);
 }
 
+Test(aodv_discovery, with_hellos_the_first_ring_reaches_past_the_neighbours)
+{
+    static const struct {
+        const char *options;
+        uint8_t ttl;
+    } cases[] = {{"hello = true", 2}, {"hello = true, ttl_start = 1", 1}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        swans_network *network = bench_create(cases[i].options);
+        bench_send(network, TARGET, UDP);
+        assert_equal(bench_sent(network, AODV_REQUEST, 0).packet->ttl, cases[i].ttl);
+        swans_destroy(network);
+    }
+}
+
+Test(aodv_discovery, a_first_ring_that_is_cut_to_the_diameter_is_counted)
+{
+    swans_network *network = bench_create("ttl_start = 50");
+    bench_send(network, ORIGIN, UDP);
+    assert_equal(swans_result(network, "routing.aodv.beyond_diameter"), 1);
+    bench_reply(network, EAST, (aodv_reply){.hops = 254, TARGET, 20, SELF, 1000});
+    bench_reply(network, EAST, (aodv_reply){.hops = 32, TARGET + 1, 20, SELF, 1000});
+    rig_run_until(network, 2);
+    bench_send(network, TARGET, UDP);
+    bench_send(network, TARGET + 1, UDP);
+    rig_run_until(network, 2.1);
+    for (size_t i = 0; i < 3; i++)
+        assert_equal(bench_sent(network, AODV_REQUEST, i).packet->ttl, 35);
+    assert_equal(swans_result(network, "routing.aodv.beyond_diameter"), 2);
+    swans_destroy(network);
+}
+
+Test(aodv_discovery, a_reply_whose_hop_count_would_wrap_is_counted_and_discarded)
+{
+    swans_network *network = bench_create("");
+    bench_reply(network, EAST, (aodv_reply){.hops = 254, TARGET, 20, SELF, 6000});
+    bench_reply(network, WEST, (aodv_reply){.hops = 255, TARGET, 21, SELF, 6000});
+    aodv_route route = bench_route(network, TARGET);
+    cr_assert(route.next_hop == EAST && route.hops == 255);
+    assert_equal(swans_result(network, "routing.aodv.hop_overflows"), 1);
+    swans_destroy(network);
+}
+
 Test(aodv_discovery, no_second_holds_more_requests_than_the_limit)
 {
     swans_network *network = bench_create("");
@@ -114,7 +156,7 @@ Test(aodv_discovery, the_destination_raises_its_number_to_the_one_asked_for)
     for (size_t i = 0; i < 2; i++) {
         bench_record sent = bench_sent(network, AODV_REPLY, i);
         aodv_reply reply = sent.message->reply;
-        cr_assert(sent.to == WEST && reply.hops == 0 && reply.destination_sequence == 9 && reply.lifetime_ms == 6000);
+        cr_assert(sent.to == WEST && reply.hops == 0 && reply.destination_sequence == 9 && reply.lifetime_ms == 20000);
     }
     assert_equal(bench_count(network, AODV_REQUEST), 0);
     swans_destroy(network);
@@ -194,9 +236,29 @@ Test(aodv_discovery, a_neighbour_that_the_mac_cannot_give_a_reply_is_blacklisted
     swans_network *network = bench_create("");
     probe_set_unreachable(network, 0, WEST);
     bench_request(network, WEST, 3, seeking(SELF, 0, 1));
-    cr_assert_not(heeds_west(network, 5.5, 10));
-    cr_assert(heeds_west(network, 5.7, 11));
+    cr_assert_not(heeds_west(network, 16.7, 10));
+    cr_assert(heeds_west(network, 16.9, 11));
     swans_destroy(network);
+}
+
+Test(aodv_discovery, the_blacklist_lasts_for_each_ring_and_each_retry)
+{
+    static const struct {
+        const char *options;
+        double seconds;
+    } cases[] = {{"rreq_retries = 0", 4 * 2.8},
+                 {"ttl_start = 35", 2 * 2.8},
+                 {"ttl_start = 9", 3 * 2.8},
+                 {"net_diameter = 5", 4 * 0.4},
+                 {"blacklist_timeout = 5.6", 5.6}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        swans_network *network = bench_create(cases[i].options);
+        probe_set_unreachable(network, 0, WEST);
+        bench_request(network, WEST, 3, seeking(SELF, 0, 1));
+        cr_assert_not(heeds_west(network, cases[i].seconds - 0.01, 10), "%s", cases[i].options);
+        cr_assert(heeds_west(network, cases[i].seconds + 0.01, 11), "%s", cases[i].options);
+        swans_destroy(network);
+    }
 }
 
 Test(aodv_discovery, a_missing_acknowledgement_blacklists_until_it_comes)

@@ -16,7 +16,7 @@ Test(aodv_maintenance, use_keeps_routes_alive_then_they_expire_and_are_deleted)
         bench_data(network, WEST, TARGET);
     }
     static const swans_address used[] = {ORIGIN, WEST, EAST, TARGET};
-    static const double times[] = {12.9, 13.1, 27.9, 28.1};
+    static const double times[] = {19.9, 20.1, 69.9, 70.1};
     for (size_t step = 0; step < 4; step++) {
         rig_run_until(network, times[step]);
         for (size_t i = 0; i < 4; i++) {
@@ -30,12 +30,31 @@ Test(aodv_maintenance, use_keeps_routes_alive_then_they_expire_and_are_deleted)
     swans_destroy(network);
 }
 
+Test(aodv_maintenance, a_number_is_kept_as_long_as_a_neighbour_may_hold_the_route)
+{
+    static const struct {
+        const char *options;
+        double seconds;
+    } cases[] = {{"my_route_timeout = 100", 100},
+                 {"active_route_timeout = 3, net_diameter = 255", 40.8},
+                 {"my_route_timeout = 100, delete_period = 15", 15}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        swans_network *network = bench_on_route(cases[i].options);
+        bench_error(network, EAST, false, (aodv_unreachable){TARGET, 21});
+        rig_run_until(network, cases[i].seconds);
+        assert_equal(bench_route(network, TARGET).sequence, 21);
+        rig_run_until(network, cases[i].seconds + 0.2);
+        assert_equal(bench_route(network, TARGET).destination, 0);
+        swans_destroy(network);
+    }
+}
+
 Test(aodv_maintenance, data_that_comes_another_way_does_not_keep_the_way_back_alive)
 {
     swans_network *network = bench_on_route("");
     rig_run_until(network, 5);
     bench_data(network, NORTH, TARGET);
-    rig_run_until(network, 6);
+    rig_run_until(network, 11);
     cr_assert_not(bench_route(network, ORIGIN).valid);
     swans_destroy(network);
 }
@@ -173,7 +192,7 @@ Test(aodv_maintenance, hellos_go_only_while_the_node_carries_data)
     assert_equal(swans_result(network, "routing.aodv.hellos"), 0);
     bench_data(network, WEST, TARGET);
     rig_run_until(network, 20);
-    assert_equal(swans_result(network, "routing.aodv.hellos"), 3);
+    assert_equal(swans_result(network, "routing.aodv.hellos"), 10);
     bench_record hello = bench_sent(network, AODV_REPLY, 3);
     cr_assert(hello.to == SWANS_BROADCAST && hello.packet->ttl == 1 && hello.message->reply.lifetime_ms == 2000);
     assert_near(hello.time, 4, 1e-3);

@@ -119,6 +119,58 @@ Test(aodv_network, a_chain_costs_one_discovery)
     swans_destroy(network);
 }
 
+Test(aodv_network, with_link_layer_feedback_a_route_outlasts_the_gaps_of_a_slow_flow)
+{
+    swans_network *network =
+        rig_run("duration = 400, routing = 'aodv'," CHAIN "flows = { { from = 0, to = 4, rate = 0.25 } }");
+    assert_equal(swans_result(network, "flows.delivered"), 100);
+    assert_equal(swans_result(network, "routing.aodv.discoveries"), 1);
+    assert_equal(swans_result(network, "routing.transmissions"), 8 + 4);
+    swans_destroy(network);
+}
+
+static void copy_lifetimes(swans_layer *layer, void *copy)
+{
+    *(aodv_lifetimes *)copy = *swans_aodv_of(layer)->lifetimes;
+}
+
+Test(aodv_network, lifetimes_follow_the_macs_and_the_hellos_unless_they_are_given)
+{
+    static const struct {
+        const char *keys, *options;
+        double active_route_timeout;
+    } cases[] = {
+        {"mac = '802.11'", "", 10},
+        {"mac = 'dumb'", "", 3},
+        {"interfaces = { { mac = 'dumb', radio = { frequency = 5e9 } } }", "", 3},
+        {"mac = '802.11'", "active_route_timeout = 3", 3},
+        {"mac = 'dumb'", "hello = true", 3},
+        {"mac = 'dumb'", "hello_interval = 5", 3},
+        {"mac = 'dumb'", "hello = true, allowed_hello_loss = 3", 4},
+        {"mac = '802.11'", "hello = true, hello_interval = 5", 15},
+        {"mac = 'dumb'", "hello = true, active_route_timeout = 1", 1},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        swans_network *network =
+            rig_create(test_format("duration = 1, placement = { {0, 0} }, %s, routing = { model = 'aodv', %s }",
+                                   cases[i].keys, cases[i].options),
+                       (swans_options){.threads = 1});
+        aodv_lifetimes used = {0};
+        cr_assert_eq(swans_visit(network, 0, "aodv", copy_lifetimes, &used, NULL), SWANS_OK);
+        assert_near(swans_seconds(used.active_route_timeout), cases[i].active_route_timeout, 1e-9);
+        assert_near(swans_seconds(used.my_route_timeout), 2 * cases[i].active_route_timeout, 1e-9);
+        swans_destroy(network);
+    }
+}
+
+Test(aodv_network, a_lifetime_that_no_reply_can_hold_is_refused)
+{
+    assert_contains(
+        rig_refusal("duration = 1," CHAIN
+                    "routing = { model = 'aodv', hello = true, hello_interval = 1e4, allowed_hello_loss = 255 }"),
+        "too long for a reply");
+}
+
 Test(aodv_network, a_one_way_link_is_avoided_with_either_mac)
 {
     static const char *const macs[] = {"802.11", "dumb"};
@@ -201,9 +253,9 @@ Test(aodv_network, tshark_decodes_every_kind_of_message)
         " -e aodv.unreach_dest_ip",
         capture);
     cr_assert_eq(decoded.status, 0, "%s", decoded.err);
-    assert_contains(decoded.out, ";1;10240;1;2;10.0.0.3;0;10.0.0.1;2;;\n");
-    assert_contains(decoded.out, ";2;16384;1;;10.0.0.3;0;10.0.0.1;;6000;\n");
-    assert_contains(decoded.out, ";2;0;0;;10.0.0.1;2;10.0.0.1;;2000;\n");
+    assert_contains(decoded.out, ";1;10240;1;1;10.0.0.3;0;10.0.0.1;1;;\n");
+    assert_contains(decoded.out, ";2;16384;1;;10.0.0.3;0;10.0.0.1;;20000;\n");
+    assert_contains(decoded.out, ";2;0;0;;10.0.0.1;1;10.0.0.1;;2000;\n");
     assert_contains(decoded.out, ";3;0;;;;1;;;;10.0.0.3\n");
     assert_contains(decoded.out, ";4;;;;;;;;;\n");
     for (const char *line = decoded.out; *line; line = strchr(line, '\n') + 1)
