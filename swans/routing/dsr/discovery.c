@@ -22,12 +22,26 @@ typedef struct {
 
 static const swans_hop everyone = {SWANS_BROADCAST, SWANS_EVERY_INTERFACE};
 
-/* The jitter keeps sources that started together from colliding on every try. */
+static dsr_options new_request(dsr *self, const swans_address *own, swans_address target)
+{
+    return (dsr_options){
+        .message = DSR_REQUEST, .record = {own, 1}, .target = target, .request_id = self->next_request_id++};
+}
+
+void swans_dsr_test_link(dsr *self, swans_hop neighbour)
+{
+    swans_address own = dsr_address(self);
+    dsr_count(self, DSR_COUNT_LINK_TESTS);
+    const swans_ip *packet = swans_dsr_message(self, SWANS_BROADCAST, 1, new_request(self, &own, neighbour.address));
+    swans_link_send(&self->layer, packet, neighbour, dsr_jitter(self));
+    swans_release(&packet->packet);
+}
+
+/* 8.2.1. The jitter keeps sources that started together from colliding on every try. */
 static void send_request(dsr *self, discovery *search, unsigned ttl, jist_time timeout)
 {
     swans_address own = dsr_address(self);
-    dsr_options request = {
-        .message = DSR_REQUEST, .record = {&own, 1}, .target = search->target, .request_id = self->next_request_id++};
+    dsr_options request = new_request(self, &own, search->target);
     if (jist_now() < self->last_error_expires)
         request.error = self->last_error;
     jist_time delay = dsr_jitter(self);
@@ -139,22 +153,29 @@ static void pass_on(dsr *self, const swans_ip *packet, dsr_options request)
     swans_release(&aged->packet);
 }
 
-/* 8.2.2 and 8.2.3. The target answers every copy, so that the initiator learns several routes. */
-void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_options *request)
+/* 8.2.2 and 8.2.3. */
+void swans_dsr_relay_request(dsr *self, const swans_ip *packet, const dsr_options *request)
 {
-    swans_address own = dsr_address(self), storage[DSR_MAX_NODES];
-    if (request->target == own) {
-        reply(self, request->record, (dsr_route){&own, 1}, DSR_COUNT_REPLIES);
-        return;
-    }
-    if (dsr_visits(request->record, own) || !is_first_copy(self, packet->source, request->request_id))
+    swans_address storage[DSR_MAX_NODES];
+    if (!is_first_copy(self, packet->source, request->request_id))
         return;
     if (!dsr_config_of(self)->cached_replies ||
         !reply(self, request->record, dsr_find_route(self, request->target, storage), DSR_COUNT_CACHED_REPLIES))
         pass_on(self, packet, *request);
 }
 
-/* 3.4.3 and 8.1.5. The route of a salvaged packet does not begin at its source, which could not use it. */
+/* 8.2.2. The target answers every copy, so that the initiator learns several routes. A withheld request is not
+ * noted as seen, which leaves the way open for a copy that comes over two-way links. */
+void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_options *request, swans_hop from)
+{
+    swans_address own = dsr_address(self);
+    if (request->target == own)
+        reply(self, request->record, (dsr_route){&own, 1}, DSR_COUNT_REPLIES);
+    else if (!dsr_visits(request->record, own) && !swans_dsr_withhold_request(self, packet, from))
+        swans_dsr_relay_request(self, packet, request);
+}
+
+/* 3.4.3, 4.4 and 8.1.5. The route of a salvaged packet does not begin at its source, which could not use it. */
 void swans_dsr_shorten(dsr *self, const dsr_options *overheard)
 {
     dsr_route path = overheard->path;

@@ -29,6 +29,10 @@ static const swans_parameter parameters[] = {
     PARAMETER(passive_ack_timeout, SWANS_TIME, "0.1", 1e-3, 3600, "s", "to overhear the next hop"),
     PARAMETER(ack_timeout, SWANS_TIME, "0.1", 1e-3, 3600, "s", "for an acknowledgement"),
     PARAMETER(max_maint_rexmt, SWANS_INTEGER, "2", 0, 100, "tries", "after the first that asks for one"),
+    PARAMETER(blacklist_timeout, SWANS_TIME, "1", 0, LONGEST, "s",
+              "for which a neighbour that missed a reply is ignored; 0 keeps no blacklist"),
+    PARAMETER(blacklist_probation, SWANS_TIME, "60", 0, LONGEST, "s",
+              "after that, for which its requests wait for a test of the link"),
     {0},
 };
 
@@ -46,6 +50,8 @@ static const swans_counter counters[] = {
     [DSR_COUNT_PASSIVE_ACKS] = {"routing.dsr.passive_acks", "hops confirmed by overhearing"},
     [DSR_COUNT_RETRANSMISSIONS] = {"routing.dsr.retransmissions", "packets sent again for want of confirmation"},
     [DSR_COUNT_DUPLICATES] = {"routing.dsr.duplicates", "retransmissions of packets that had arrived"},
+    [DSR_COUNT_BLACKLISTED] = {"routing.dsr.blacklisted", "requests ignored or held since their sender missed a reply"},
+    [DSR_COUNT_LINK_TESTS] = {"routing.dsr.link_tests", "requests that test the link to a blacklisted neighbour"},
     [DSR_DROP_NO_ROUTE] = {"drops.no_route", "no route was found in time"},
     [DSR_DROP_BUFFER_FULL] = {"drops.buffer_full", "pushed out while waiting for a route"},
     [DSR_DROP_LINK_BROKEN] = {"drops.link_broken", "the next hop was lost, and no other route taken"},
@@ -54,14 +60,37 @@ static const swans_counter counters[] = {
     {0},
 };
 
+/* The cache holds two-way links, so it must not take one to a neighbour on the blacklist. */
+static bool is_in_doubt(const dsr *self, swans_address a, swans_address b)
+{
+    if (!self->blacklist.count)
+        return false;
+    swans_address own = dsr_address(self);
+    return (a == own && swans_dsr_is_blacklisted(self, b)) || (b == own && swans_dsr_is_blacklisted(self, a));
+}
+
+/* Whether the sender of a packet has had it, or what it answers, straight from this node (4.6). */
+static bool shows_sender_hears(const swans_ip *packet, const dsr_options *options, swans_address own)
+{
+    if (options->message == DSR_REQUEST)
+        return options->record.length > 1 && options->record.nodes[options->record.length - 2] == own;
+    if (options->message == DSR_ACK)
+        return packet->destination == own;
+    if (options->message == DSR_REPLY && options->path.nodes[options->hop] == own)
+        return true;
+    return options->hop > 1 && options->path.nodes[options->hop - 2] == own;
+}
+
 /* 3.3.1. The packet has been sent by the first `senders` nodes of the route. */
-static void learn_route(dsr_cache *cache, dsr_route route, unsigned senders, jist_time now, jist_time lifetime)
+static void learn_route(dsr *self, dsr_route route, unsigned senders, jist_time now, jist_time lifetime)
 {
     for (unsigned i = 1; i < route.length; i++) {
+        if (is_in_doubt(self, route.nodes[i - 1], route.nodes[i]))
+            continue;
         if (i < senders)
-            swans_dsr_cache_witness(cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
+            swans_dsr_cache_witness(&self->cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
         else
-            swans_dsr_cache_assume(cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
+            swans_dsr_cache_assume(&self->cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
     }
 }
 
@@ -76,6 +105,7 @@ static void learn(dsr *self, const swans_ip *packet, const dsr_options *options,
         swans_dsr_cache_sweep(&self->cache, now);
         swans_dsr_discovery_sweep(self);
         swans_dsr_maintenance_sweep(self);
+        swans_dsr_blacklist_sweep(self);
     }
     swans_dsr_note_neighbour(self, packet, options, from);
     const dsr_error *error = &options->error;
@@ -86,9 +116,12 @@ static void learn(dsr *self, const swans_ip *packet, const dsr_options *options,
             self->last_error_expires = now + config->broken_link_holdoff;
         }
     }
-    swans_dsr_cache_witness(&self->cache, own, from.address, now, config->link_lifetime);
-    learn_route(&self->cache, options->path, options->hop, now, config->link_lifetime);
-    learn_route(&self->cache, options->record, options->message == DSR_REQUEST ? options->record.length : 0, now,
+    if (self->blacklist.count && shows_sender_hears(packet, options, own))
+        swans_dsr_acquit(self, from.address);
+    if (!is_in_doubt(self, own, from.address))
+        swans_dsr_cache_witness(&self->cache, own, from.address, now, config->link_lifetime);
+    learn_route(self, options->path, options->hop, now, config->link_lifetime);
+    learn_route(self, options->record, options->message == DSR_REQUEST ? options->record.length : 0, now,
                 config->link_lifetime);
 }
 
@@ -108,7 +141,7 @@ static bool inspect(swans_layer *layer, const swans_ip *packet, swans_hop from)
         return false;
     learn(self, packet, options, from);
     if (options->message == DSR_REQUEST)
-        swans_dsr_receive_request(self, packet, options);
+        swans_dsr_receive_request(self, packet, options, from);
     else if (options->path.length && swans_dsr_acknowledge(self, packet, options, from))
         swans_dsr_accept(self, packet, options, from);
     use_new_links(self);
@@ -144,6 +177,12 @@ static bool link_failed(swans_layer *layer, const swans_ip *packet, swans_hop to
     return true;
 }
 
+static void link_confirmed(swans_layer *layer, const swans_ip *packet, swans_hop to)
+{
+    (void)packet;
+    swans_dsr_acquit((dsr *)layer, to.address);
+}
+
 static void timer(swans_layer *layer, unsigned kind, uint32_t value)
 {
     dsr *self = (dsr *)layer;
@@ -161,6 +200,7 @@ static void stop(swans_layer *layer)
     swans_list_clear(&self->buffer);
     swans_dsr_discovery_free(self);
     swans_dsr_maintenance_free(self);
+    swans_dsr_blacklist_free(self);
     swans_dsr_cache_free(&self->cache);
     swans_dsr_recent_free(&self->recent);
 }
@@ -172,5 +212,6 @@ static const swans_routing_model model = {
     .inspect = inspect,
     .overhear = overhear,
     .link_failed = link_failed,
+    .link_confirmed = link_confirmed,
 };
 SWANS_REGISTER(model);

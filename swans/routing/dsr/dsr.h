@@ -13,7 +13,7 @@ typedef struct {
     uint32_t rexmt_buffer_size, max_maint_rexmt, try_passive_acks;
     jist_time jitter, nonprop_request_timeout, request_period, max_request_period, request_lifetime;
     jist_time buffer_timeout, link_lifetime, used_link_lifetime, broken_link_holdoff, grat_reply_holdoff;
-    jist_time maint_holdoff_time, passive_ack_timeout, ack_timeout;
+    jist_time maint_holdoff_time, passive_ack_timeout, ack_timeout, blacklist_timeout, blacklist_probation;
     bool cached_replies, overhearing;
 } dsr_config;
 
@@ -31,6 +31,8 @@ enum {
     DSR_COUNT_PASSIVE_ACKS,
     DSR_COUNT_RETRANSMISSIONS,
     DSR_COUNT_DUPLICATES,
+    DSR_COUNT_BLACKLISTED,
+    DSR_COUNT_LINK_TESTS,
     DSR_DROP_NO_ROUTE,
     DSR_DROP_BUFFER_FULL,
     DSR_DROP_LINK_BROKEN,
@@ -52,6 +54,9 @@ typedef struct {
     address_table neighbours;
     /* The Maintenance Buffer (4.5). */
     struct dsr_unconfirmed *unconfirmed;
+    /* The blacklist (4.6), and the requests that wait for a test of their last hop. */
+    address_table blacklist;
+    packet_list held_requests;
     dsr_recent recent;
     /* The last error for this node, which its requests spread for a while (3.4.4). */
     dsr_error last_error;
@@ -114,11 +119,27 @@ void swans_dsr_buffer_expire(dsr *self);
 void swans_dsr_discover(dsr *self, swans_address target);
 void swans_dsr_end_discovery(dsr *self, swans_address target);
 void swans_dsr_request_timed_out(dsr *self, swans_address target);
-void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_options *request);
+void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_options *request, swans_hop from);
+/* Answers from the cache, or passes on, a request for another node, unless it is a copy of an earlier one. */
+void swans_dsr_relay_request(dsr *self, const swans_ip *packet, const dsr_options *request);
+/* Sends a neighbour a request for itself, which it answers if the link works both ways. */
+void swans_dsr_test_link(dsr *self, swans_hop neighbour);
 /* Tells the source of an overheard packet if this node could have taken it sooner. */
 void swans_dsr_shorten(dsr *self, const dsr_options *overheard);
 void swans_dsr_discovery_sweep(dsr *self);
 void swans_dsr_discovery_free(dsr *self);
+
+/* blacklist.c */
+
+/* Lists a neighbour that has just proved unreachable, or renews its entry. */
+void swans_dsr_blacklist(dsr *self, swans_address neighbour);
+bool swans_dsr_is_blacklisted(const dsr *self, swans_address neighbour);
+/* True if the request came from a listed neighbour, and so is discarded or waits for a test of the link. */
+bool swans_dsr_withhold_request(dsr *self, const swans_ip *packet, swans_hop from);
+/* The neighbour hears this node: takes it off the list, and relays its requests that wait. */
+void swans_dsr_acquit(dsr *self, swans_address neighbour);
+void swans_dsr_blacklist_sweep(dsr *self);
+void swans_dsr_blacklist_free(dsr *self);
 
 /* maintenance.c */
 

@@ -120,7 +120,7 @@ void swans_dsr_salvage(dsr *self, const swans_ip *packet, const dsr_options *opt
     bool saved = false;
     if (packet->source == dsr_address(self))
         saved = !packet->is_routing && restart(self, packet, *options);
-    else if (options->message != DSR_REPLY) /* A reply's route holds the link that broke. */
+    else if (options->message != DSR_REPLY) /* 8.3.6: a reply's route holds the link that broke. */
         saved = reroute(self, packet, *options);
     if (!saved)
         swans_drop(&self->layer, DSR_DROP_LINK_BROKEN, &packet->packet);

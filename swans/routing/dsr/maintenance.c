@@ -201,6 +201,9 @@ static void recover(swans_layer *layer, const swans_ip *packet, swans_hop lost)
 {
     dsr *self = (dsr *)layer;
     const dsr_options *options = swans_dsr_options_of(packet);
+    /* 8.2.6: a reply goes to a neighbour that was just heard. 4.6: any failure renews an entry. */
+    if ((options && options->message == DSR_REPLY) || swans_dsr_is_blacklisted(self, lost.address))
+        swans_dsr_blacklist(self, lost.address);
     if (!options || !options->path.length) {
         swans_drop(layer, DSR_DROP_LINK_BROKEN, &packet->packet);
         return;

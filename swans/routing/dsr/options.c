@@ -120,7 +120,7 @@ static dsr_route copy_route(dsr_route route, swans_address *storage)
     return (dsr_route){storage, route.length};
 }
 
-/* Padding (6.1) is never needed: only a reply is no multiple of four bytes, and nothing follows one. */
+/* Padding (6, 6.8 and 6.9) is never needed: only a reply is no multiple of four bytes, and nothing follows one. */
 const swans_packet *swans_dsr_header(const dsr_options *options, const swans_packet *payload)
 {
     unsigned size = FIXED_SIZE + (options->error.reporter ? ERROR_SIZE : 0) + message_size(options) +

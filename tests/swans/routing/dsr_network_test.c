@@ -54,6 +54,40 @@ Test(dsr_network, a_route_crosses_interfaces)
     swans_destroy(network);
 }
 
+/* Node 2 hears node 0, which does not hear it. */
+#define ONE_WAY                                                                         \
+    "duration = 60, placement = { {0, 0}, {500, 0}, {1000, 0}, {1500, 0}, {2000, 0} }," \
+    "overrides = { { nodes = {0}, radio = { power = 21 } } },"                          \
+    "flows = { { from = 0, to = 4, start = 1, stop = 51, rate = 2, size = 64 } }, "
+
+Test(dsr_network, a_route_is_found_beside_a_one_way_link)
+{
+    for (size_t i = 0; i < 4; i++) {
+        swans_network *network =
+            rig_run(test_format(ONE_WAY "mac = '%s', routing = { model = 'dsr', overhearing = %s }", macs[i % 2],
+                                i / 2 ? "true" : "false"));
+        assert_between(swans_result(network, "flows.delivery_ratio"), 0.9, 1);
+        rig_assert_accounted(network);
+        swans_destroy(network);
+    }
+}
+
+/* Node 0 is off when node 1 passes it the first reply. With no other way, all depends on the test of the link. */
+Test(dsr_network, a_neighbour_that_was_blacklisted_by_mischance_passes_its_test)
+{
+    for (size_t i = 0; i < 2; i++) {
+        swans_network *network = rig_run(test_format(
+            CHAIN ACROSS
+            "mac = '%s', routing = { model = 'dsr', nonprop_request_timeout = 0, jitter = 1e-4,"
+            "maint_holdoff_time = 0 },"
+            "actions = { { at = 1.002, nodes = {0}, switch = 'off' }, { at = 2, nodes = {0}, switch = 'on' } }",
+            macs[i]));
+        assert_equal(swans_result(network, "routing.dsr.link_tests"), 1);
+        assert_equal(swans_result(network, "flows.delivered"), 20);
+        swans_destroy(network);
+    }
+}
+
 Test(dsr_network, a_route_has_at_most_63_hops)
 {
     for (int hops = 63; hops <= 64; hops++) {
@@ -165,7 +199,8 @@ Test(dsr_network, parameters_at_their_bounds_lose_no_packet)
         "rexmt_buffer_size = 1, ack_timeout = 1e-3, passive_ack_timeout = 1e-3, broken_link_holdoff = 0,"
         "max_maint_rexmt = 0, max_salvage_count = 0, max_source_retries = 0, cached_replies = false",
         "link_lifetime = 1e9, used_link_lifetime = 1e9, broken_link_holdoff = 1e9, request_period = 1e9,"
-        "max_request_period = 1e9, buffer_timeout = 1e9, maint_holdoff_time = 1e9, request_lifetime = 1e9"};
+        "max_request_period = 1e9, buffer_timeout = 1e9, maint_holdoff_time = 1e9, request_lifetime = 1e9,"
+        "blacklist_timeout = 1e9, blacklist_probation = 1e9"};
     for (int i = 0; i < 6; i++) {
         swans_network *network = rig_run(moving(i, macs[i % 2], extremes[i / 2]));
         rig_assert_accounted(network);

@@ -268,3 +268,70 @@ Test(dsr, without_overhearing_nothing_is_learnt_from_others)
     assert_equal(options_in(sent_by(network, 0.02, 1)[0])->message, DSR_REQUEST);
     swans_destroy(network);
 }
+
+/* The node's reply to node 1 fails at once, and is the first packet that it sends. */
+static swans_network *after_a_lost_reply(const char *parameters)
+{
+    swans_network *network = alone(test_format("jitter = 0, %s", parameters));
+    probe_set_unreachable(network, 0, address_of(1));
+    hear_request(network, "1", 0, 0, 5);
+    sent_by(network, 0.1, 1);
+    return network;
+}
+
+Test(dsr, a_request_from_a_blacklisted_neighbour_gives_way_to_a_later_copy)
+{
+    static const char *const cases[][2] = {{"", "1 2 0"}, {"blacklist_timeout = 0", "1 0"}};
+    for (size_t i = 0; i < 2; i++) {
+        swans_network *network = after_a_lost_reply(cases[i][0]);
+        hear_request(network, "1", 9, 1, 5);
+        hear_request(network, "1 2", 9, 1, 5);
+        assert_record(sent_by(network, 1, 2)[1], cases[i][1]);
+        assert_equal(swans_result(network, "routing.dsr.blacklisted"), 1 - i);
+        swans_destroy(network);
+    }
+}
+
+Test(dsr, the_link_to_a_blacklisted_neighbour_is_not_cached)
+{
+    swans_network *network = after_a_lost_reply("");
+    rig_run_until(network, 5);
+    hear_data(network, "1 2 5", 1);
+    hear_data(network, "0 1 2 5", 3);
+    send_to(network, 1);
+    assert_path(sent_by(network, 6, 2)[1], "0 2 1");
+    swans_destroy(network);
+}
+
+Test(dsr, a_questionable_link_is_tested_until_its_entry_expires)
+{
+    swans_network *network = after_a_lost_reply("");
+    rig_run_until(network, 2);
+    hear_request(network, "1", 9, 1, 5);
+    hear_request(network, "3 1", 9, 1, 5);
+    probe_record test = sent_by(network, 2.9, 2)[1];
+    assert_equal(test.to, address_of(1));
+    assert_equal(test.packet->ttl, 1);
+    assert_equal(options_in(test)->target, address_of(1));
+    /* The test has failed, so the link is probably one-way for another second, and questionable for 60 more. */
+    hear_request(network, "1", 9, 2, 5);
+    sent_by(network, 63.1, 2);
+    hear_request(network, "1", 9, 3, 5);
+    assert_record(sent_by(network, 64, 3)[2], "1 0");
+    assert_equal(swans_result(network, "routing.dsr.link_tests"), 1);
+    swans_destroy(network);
+}
+
+Test(dsr, a_neighbour_that_passes_on_the_nodes_request_is_acquitted_and_its_requests_go_on)
+{
+    swans_network *network = after_a_lost_reply("");
+    rig_run_until(network, 2);
+    hear_request(network, "3 1", 9, 1, 5);
+    sent_by(network, 2.1, 2);
+    hear_request(network, "4 0 1", 9, 1, 5);
+    hear_request(network, "1", 9, 1, 5);
+    const probe_record *sent = sent_by(network, 3, 4);
+    assert_record(sent[2], "3 1 0");
+    assert_record(sent[3], "1 0");
+    swans_destroy(network);
+}
