@@ -8,8 +8,13 @@ enum { ID_WINDOW = 64 };
 typedef struct {
     swans_address target;
     uint32_t floods;
+    /* The wait after the last flood, or zero before the first. */
     jist_time period;
     jist_timer timer;
+    /* An idle entry is of a discovery that failed. It stays for its period, which holds until a reply (8.2.1). */
+    bool is_idle;
+    /* Whether a route has turned up since the last flood, with no packet left to take it. */
+    bool is_answered;
 } discovery;
 
 typedef struct {
@@ -55,19 +60,23 @@ static void send_request(dsr *self, discovery *search, unsigned ttl, jist_time t
 static void flood(dsr *self, discovery *search)
 {
     const dsr_config *config = dsr_config_of(self);
-    jist_time period = search->floods++ ? 2 * search->period : config->request_period;
+    search->floods++;
+    search->is_answered = false;
+    jist_time period = search->period ? 2 * search->period : config->request_period;
     search->period = period < config->max_request_period ? period : config->max_request_period;
     send_request(self, search, config->discovery_hop_limit, search->period);
 }
 
 void swans_dsr_discover(dsr *self, swans_address target)
 {
-    if (swans_table_find(&self->discoveries, target, sizeof(discovery)))
+    discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
+    if (search && !search->is_idle)
         return;
     dsr_count(self, DSR_COUNT_DISCOVERIES);
-    discovery *search = swans_table_add(&self->discoveries, target, sizeof *search);
+    search = swans_table_add(&self->discoveries, target, sizeof *search);
+    *search = (discovery){.target = target, .period = search->period};
     jist_time timeout = dsr_config_of(self)->nonprop_request_timeout;
-    if (timeout)
+    if (timeout && !search->period)
         send_request(self, search, 1, timeout);
     else
         flood(self, search);
@@ -82,15 +91,28 @@ void swans_dsr_end_discovery(dsr *self, swans_address target)
     swans_table_remove(&self->discoveries, target, sizeof *search);
 }
 
+void swans_dsr_reset_backoff(dsr *self, swans_address target)
+{
+    discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
+    if (search && search->is_idle)
+        swans_dsr_end_discovery(self, target);
+    else if (search)
+        search->is_answered = true;
+}
+
 void swans_dsr_request_timed_out(dsr *self, swans_address target)
 {
     discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
-    if (search->floods <= dsr_config_of(self)->max_request_rexmt && swans_list_first_for(&self->buffer, target)) {
+    const dsr_config *config = dsr_config_of(self);
+    if (search->floods <= config->max_request_rexmt && swans_list_first_for(&self->buffer, target)) {
         flood(self, search);
-    } else {
-        swans_dsr_end_discovery(self, target);
-        swans_dsr_buffer_abandon(self, target);
+        return;
     }
+    if (config->hold_backoff && !search->is_answered)
+        *search = (discovery){.target = target, .period = search->period, .is_idle = true};
+    else
+        swans_dsr_end_discovery(self, target);
+    swans_dsr_buffer_abandon(self, target);
 }
 
 /* A request too old for the window counts as seen, so that no load can make a node pass one on twice. */

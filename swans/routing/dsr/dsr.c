@@ -11,6 +11,7 @@ static const swans_parameter parameters[] = {
     PARAMETER(request_period, SWANS_TIME, "0.5", 1e-3, LONGEST, "s", "after the first flood; it doubles"),
     PARAMETER(max_request_period, SWANS_TIME, "10", 1e-3, LONGEST, "s", "between floods"),
     PARAMETER(max_request_rexmt, SWANS_INTEGER, "16", 0, 1e6, "floods", "after the first, before giving up"),
+    PARAMETER(hold_backoff, SWANS_FLAG, "true", 0, 0, "", "the wait between floods outlasts a discovery that fails"),
     PARAMETER(request_lifetime, SWANS_TIME, "30", 5, LONGEST, "s", "for which a node's requests are remembered"),
     PARAMETER(buffer, SWANS_INTEGER, "64", 1, 1e4, "packets", "that can wait for routes"),
     PARAMETER(buffer_timeout, SWANS_TIME, "30", 1e-3, LONGEST, "s", "the longest wait for a route"),
@@ -140,6 +141,8 @@ static bool inspect(swans_layer *layer, const swans_ip *packet, swans_hop from)
     if (!options)
         return false;
     learn(self, packet, options, from);
+    if (options->message == DSR_REPLY && packet->destination == dsr_address(self))
+        swans_dsr_reset_backoff(self, options->record.nodes[options->record.length - 1]);
     if (options->message == DSR_REQUEST)
         swans_dsr_receive_request(self, packet, options, from);
     else if (options->path.length && swans_dsr_acknowledge(self, packet, options, from))

@@ -14,7 +14,7 @@ typedef struct {
     jist_time jitter, nonprop_request_timeout, request_period, max_request_period, request_lifetime;
     jist_time buffer_timeout, link_lifetime, used_link_lifetime, broken_link_holdoff, grat_reply_holdoff;
     jist_time maint_holdoff_time, passive_ack_timeout, ack_timeout, blacklist_timeout, blacklist_probation;
-    bool cached_replies, overhearing;
+    bool cached_replies, overhearing, hold_backoff;
 } dsr_config;
 
 enum {
@@ -118,6 +118,8 @@ void swans_dsr_buffer_expire(dsr *self);
 /* Starts a discovery, unless one is under way. */
 void swans_dsr_discover(dsr *self, swans_address target);
 void swans_dsr_end_discovery(dsr *self, swans_address target);
+/* The target is known to be reachable, so the next discovery for it starts with no back-off. */
+void swans_dsr_reset_backoff(dsr *self, swans_address target);
 void swans_dsr_request_timed_out(dsr *self, swans_address target);
 void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_options *request, swans_hop from);
 /* Answers from the cache, or passes on, a request for another node, unless it is a copy of an earlier one. */

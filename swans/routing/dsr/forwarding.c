@@ -55,6 +55,7 @@ void swans_dsr_originate(dsr *self, const swans_ip *packet)
         swans_dsr_discover(self, packet->destination);
         return;
     }
+    swans_dsr_reset_backoff(self, packet->destination);
     swans_dsr_cache_keep(&self->cache, route, jist_now(), dsr_config_of(self)->used_link_lifetime);
     const dsr_options *old = swans_dsr_options_of(packet);
     dsr_options options = old ? *old : (dsr_options){.next_header = packet->protocol};

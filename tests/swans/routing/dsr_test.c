@@ -124,6 +124,44 @@ Test(dsr, a_discovery_ends_after_its_last_flood)
     swans_destroy(network);
 }
 
+Test(dsr, the_backoff_outlasts_a_discovery_that_fails)
+{
+    /* The first discovery ends for want of packets, or at its last flood. */
+    static const struct {
+        const char *parameters;
+        size_t first;
+        double gap;
+    } cases[] = {{"", 8, 10}, {"max_request_rexmt = 1", 3, 2}, {"hold_backoff = false", 8, 0.03}};
+    for (size_t i = 0; i < 3; i++) {
+        swans_network *network = alone(test_format("jitter = 0, %s", cases[i].parameters));
+        send_to(network, 5);
+        size_t first = cases[i].first;
+        sent_by(network, 100, first);
+        send_to(network, 5);
+        const probe_record *sent = sent_by(network, 100.01 + cases[i].gap, first + 2);
+        assert_near(swans_seconds(sent[first].time), 100, 1e-9);
+        assert_near(swans_seconds(sent[first + 1].time), 100 + cases[i].gap, 1e-9);
+        assert_equal(swans_result(network, "routing.dsr.discoveries"), 2);
+        swans_destroy(network);
+    }
+}
+
+Test(dsr, a_reply_ends_the_backoff_even_if_no_packet_waits)
+{
+    /* The packet expires at 30 s, and the last flood's period ends at 35.53 s. */
+    for (int reply_time = 32; reply_time <= 40; reply_time += 8) {
+        swans_network *network = alone("jitter = 0");
+        send_to(network, 5);
+        sent_by(network, reply_time, 8);
+        swans_address nodes[DSR_MAX_NODES];
+        hear_routed(network, "1 0", 1, (dsr_options){.message = DSR_REPLY, .record = parse("0 1 5", nodes)});
+        rig_run_until(network, 100);
+        send_to(network, 5);
+        assert_near(swans_seconds(sent_by(network, 101, 11)[10].time), 100.53, 1e-9);
+        swans_destroy(network);
+    }
+}
+
 Test(dsr, a_reply_sends_the_newest_waiting_packets_in_order)
 {
     swans_network *network = alone("buffer = 2");
