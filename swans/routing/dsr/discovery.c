@@ -127,6 +127,7 @@ static bool is_first_copy(dsr *self, swans_address source, uint16_t id)
         known->newest_id = id;
     }
     uint16_t age = (uint16_t)(known->newest_id - id);
+    swans_count(&self->layer, DSR_COUNT_REQUESTS_TOO_OLD, age >= ID_WINDOW);
     if (age >= ID_WINDOW || known->seen >> age & 1)
         return false;
     known->seen |= UINT64_C(1) << age;
@@ -162,9 +163,13 @@ static bool reply(dsr *self, dsr_route head, dsr_route tail, unsigned counter)
 
 static void pass_on(dsr *self, const swans_ip *packet, dsr_options request)
 {
-    /* The record must leave room for this node and the target. */
-    if (packet->ttl <= 1 || request.record.length + 2 > DSR_MAX_NODES)
+    if (packet->ttl <= 1)
         return;
+    /* The record must leave room for this node and the target. */
+    if (request.record.length + 2 > DSR_MAX_NODES) {
+        dsr_count(self, DSR_COUNT_REQUESTS_TOO_LONG);
+        return;
+    }
     swans_address own = dsr_address(self), storage[DSR_MAX_NODES];
     request.record = join(request.record, (dsr_route){&own, 1}, storage);
     dsr_count(self, DSR_COUNT_REQUESTS_FORWARDED);

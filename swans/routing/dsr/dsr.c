@@ -8,8 +8,10 @@ static const swans_parameter parameters[] = {
     PARAMETER(jitter, SWANS_TIME, "0.01", 0, 1, "s", "the longest wait before a request or reply"),
     PARAMETER(nonprop_request_timeout, SWANS_TIME, "0.03", 0, LONGEST, "s",
               "for neighbours to answer before a flood; 0 floods at once"),
-    PARAMETER(request_period, SWANS_TIME, "0.5", 1e-3, LONGEST, "s", "after the first flood; it doubles"),
-    PARAMETER(max_request_period, SWANS_TIME, "10", 1e-3, LONGEST, "s", "between floods"),
+    PARAMETER(request_period, SWANS_TIME, NULL, 1e-3, LONGEST, "s",
+              "after the first flood; it doubles; by default min(0.5, max_request_period)"),
+    PARAMETER(max_request_period, SWANS_TIME, NULL, 1e-3, LONGEST, "s",
+              "between floods; by default max(10, request_period)"),
     PARAMETER(max_request_rexmt, SWANS_INTEGER, "16", 0, 1e6, "floods", "after the first, before giving up"),
     PARAMETER(hold_backoff, SWANS_FLAG, "true", 0, 0, "", "the wait between floods outlasts a discovery that fails"),
     PARAMETER(request_lifetime, SWANS_TIME, "30", 5, LONGEST, "s", "for which a node's requests are remembered"),
@@ -53,6 +55,10 @@ static const swans_counter counters[] = {
     [DSR_COUNT_DUPLICATES] = {"routing.dsr.duplicates", "retransmissions of packets that had arrived"},
     [DSR_COUNT_BLACKLISTED] = {"routing.dsr.blacklisted", "requests ignored or held since their sender missed a reply"},
     [DSR_COUNT_LINK_TESTS] = {"routing.dsr.link_tests", "requests that test the link to a blacklisted neighbour"},
+    [DSR_COUNT_REQUESTS_TOO_LONG] = {"routing.dsr.requests_too_long", "requests stopped at the limit of 63 hops"},
+    [DSR_COUNT_REQUESTS_TOO_OLD] = {"routing.dsr.requests_too_old", "requests ignored as 64 or more ids behind"},
+    [DSR_COUNT_MAINTENANCE_OVERFLOWS] = {"routing.dsr.maintenance_overflows",
+                                         "packets sent unconfirmed since rexmt_buffer_size was reached"},
     [DSR_DROP_NO_ROUTE] = {"drops.no_route", "no route was found in time"},
     [DSR_DROP_BUFFER_FULL] = {"drops.buffer_full", "pushed out while waiting for a route"},
     [DSR_DROP_LINK_BROKEN] = {"drops.link_broken", "the next hop was lost, and no other route taken"},
@@ -60,6 +66,19 @@ static const swans_counter counters[] = {
     [DSR_DROP_TOO_BIG] = {"drops.too_big", "no room for the source route in an IP packet"},
     {0},
 };
+
+/* The two periods have the defaults of section 9, but neither default overrides a value given for the other. */
+static const char *configure(void *settings)
+{
+    dsr_config *config = settings;
+    const jist_time usual_first = 500 * SWANS_MILLISECOND, usual_longest = 10 * SWANS_SECOND;
+    if (!config->max_request_period)
+        config->max_request_period = config->request_period > usual_longest ? config->request_period : usual_longest;
+    if (!config->request_period)
+        config->request_period = config->max_request_period < usual_first ? config->max_request_period : usual_first;
+    return config->request_period > config->max_request_period ? "request_period must not exceed max_request_period"
+                                                               : NULL;
+}
 
 /* The cache holds two-way links, so it must not take one to a neighbour on the blacklist. */
 static bool is_in_doubt(const dsr *self, swans_address a, swans_address b)
@@ -210,7 +229,7 @@ static void stop(swans_layer *layer)
 
 static const swans_routing_model model = {
     {SWANS_ROUTING, "dsr", "Dynamic Source Routing (RFC 4728)", parameters, counters, sizeof(dsr_config), sizeof(dsr),
-     .stop = stop, .timer = timer},
+     .configure = configure, .stop = stop, .timer = timer},
     .route = route,
     .inspect = inspect,
     .overhear = overhear,

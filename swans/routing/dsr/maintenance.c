@@ -105,8 +105,11 @@ static bool needs_confirmation(const dsr *self, swans_hop to, const neighbour *k
     if (swans_link_is_acknowledged(&self->layer, to.interface))
         return false;
     const dsr_config *config = dsr_config_of(self);
-    bool is_fresh = known && known->confirmed_at && jist_now() < known->confirmed_at + config->maint_holdoff_time;
-    return !is_fresh && self->unconfirmed_count < config->rexmt_buffer_size;
+    if (known && known->confirmed_at && jist_now() < known->confirmed_at + config->maint_holdoff_time)
+        return false;
+    bool has_room = self->unconfirmed_count < config->rexmt_buffer_size;
+    swans_count(&self->layer, DSR_COUNT_MAINTENANCE_OVERFLOWS, !has_room);
+    return has_room;
 }
 
 void swans_dsr_transmit(dsr *self, const swans_ip *packet, jist_time delay)

@@ -99,8 +99,19 @@ Test(dsr_network, a_route_has_at_most_63_hops)
                                 "buffer_timeout = 5 }, flows = { { from = 0, to = %d, rate = 1, stop = 1 } }",
                                 line, hops));
         assert_equal(swans_result(network, hops == 63 ? "flows.delivered" : "drops.no_route"), 1);
+        assert_equal(swans_result(network, "routing.dsr.requests_too_long"), hops == 63 ? 0 : 2);
         swans_destroy(network);
     }
+}
+
+Test(dsr_network, packets_that_the_maintenance_buffer_has_no_room_for_are_counted)
+{
+    /* Five packets wait for the route, and then leave together. */
+    swans_network *network = rig_run("duration = 1, placement = { {0, 0}, {500, 0} }, mac = 'dumb',"
+                                     "routing = { model = 'dsr', rexmt_buffer_size = 2 },"
+                                     "flows = { { from = 0, to = 1, rate = 1e5, size = 64, packets = 5 } }");
+    assert_equal(swans_result(network, "routing.dsr.maintenance_overflows"), 3);
+    swans_destroy(network);
 }
 
 Test(dsr_network, a_datagram_with_no_room_for_a_route_is_a_counted_drop)

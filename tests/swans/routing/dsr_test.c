@@ -124,6 +124,25 @@ Test(dsr, a_discovery_ends_after_its_last_flood)
     swans_destroy(network);
 }
 
+Test(dsr, a_period_that_is_given_is_honoured_or_refused)
+{
+    static const struct {
+        const char *parameters;
+        double period;
+    } cases[] = {{"request_period = 12", 12}, {"max_request_period = 0.2", 0.2}};
+    for (size_t i = 0; i < 2; i++) {
+        swans_network *network = alone(test_format("jitter = 0, nonprop_request_timeout = 0, %s", cases[i].parameters));
+        send_to(network, 5);
+        const probe_record *sent = sent_by(network, 2.1 * cases[i].period, 3);
+        assert_near(swans_seconds(sent[1].time), cases[i].period, 1e-9);
+        assert_near(swans_seconds(sent[2].time), 2 * cases[i].period, 1e-9);
+        swans_destroy(network);
+    }
+    assert_contains(rig_refusal("duration = 1, placement = { {0, 0} },"
+                                "routing = { model = 'dsr', request_period = 3, max_request_period = 2 }"),
+                    "request_period must not exceed max_request_period");
+}
+
 Test(dsr, the_backoff_outlasts_a_discovery_that_fails)
 {
     /* The first discovery ends for want of packets, or at its last flood. */
@@ -199,6 +218,7 @@ Test(dsr, request_ids_may_wrap_and_come_out_of_order)
     for (size_t i = 0; i < sizeof ids / sizeof *ids; i++)
         hear_request(network, "3", 9, ids[i], 5);
     sent_by(network, 1, 4);
+    assert_equal(swans_result(network, "routing.dsr.requests_too_old"), 1);
     swans_destroy(network);
 }
 
