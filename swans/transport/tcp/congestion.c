@@ -16,6 +16,7 @@ static void grow(tcp_congestion *state, uint32_t bytes)
     state->cwnd = lesser(state->cwnd + bytes, LARGEST_CWND);
 }
 
+/* RFC 5681, 3.1, equation 4. */
 static uint32_t halved(const swans_tcp *self, uint32_t flight)
 {
     return greater(flight / 2, 2 * mss_of(self));
@@ -30,10 +31,12 @@ void swans_tcp_congestion_start(swans_tcp *self, bool syn_was_lost)
 uint32_t swans_tcp_congestion_allowance(swans_tcp *self)
 {
     tcp_congestion *state = &self->congestion;
-    /* 4.1: after a pause, the window starts afresh. */
-    if (!flight_size(self) && jist_now() - state->last_sent > self->timers.rto)
+    /* RFC 5681, 4.1: after a pause, the window starts afresh. The byte of a refused probe brings no ACK, so
+     * it does not count as in flight. */
+    bool is_idle = config_of(self)->strict ? self->out.next == self->out.unacknowledged : !flight_size(self);
+    if (is_idle && jist_now() - state->last_sent > self->timers.rto)
         state->cwnd = lesser(state->cwnd, initial_window(self));
-    /* 3.2, step 1: for new data only. */
+    /* RFC 5681, 3.2, step 1: for new data only. */
     bool may_exceed = state->duplicates && !state->in_recovery && self->out.next == self->out.highest &&
                       config_of(self)->limited_transmit;
     uint32_t extra = may_exceed ? lesser(state->duplicates, MOST_LIMITED_TRANSMITS) : 0;
@@ -58,21 +61,42 @@ static bool recover(swans_tcp *self, uint32_t bytes)
     return is_first;
 }
 
+/* RFC 5681, 3.1, equations 2 and 3. In the second, a short segment earns only its share: a window holds many
+ * of them, and must not gain more than one MSS in a round trip. */
+static uint32_t increase(const swans_tcp *self, uint32_t bytes)
+{
+    const tcp_congestion *state = &self->congestion;
+    uint32_t mss = mss_of(self);
+    if (state->cwnd < state->ssthresh)
+        return lesser(bytes, mss);
+    uint32_t counted = config_of(self)->strict ? lesser(bytes, mss) : mss;
+    return lesser(bytes, greater(counted * mss / state->cwnd, 1));
+}
+
 bool swans_tcp_congestion_acked(swans_tcp *self, uint32_t bytes)
 {
     tcp_congestion *state = &self->congestion;
     state->duplicates = 0;
     if (state->in_recovery)
         return recover(self, bytes);
-    /* It follows along, so that it cannot wrap round and seem to be ahead. */
+    /* It follows along, so that it cannot wrap round and seem to be ahead (RFC 6582, 6). */
     if (precedes(state->recover, self->out.unacknowledged))
         state->recover = self->out.unacknowledged - 1;
-    uint32_t mss = mss_of(self);
-    grow(state,
-         state->cwnd < state->ssthresh ? lesser(bytes, mss) : lesser(bytes, greater(mss * mss / state->cwnd, 1)));
+    grow(state, increase(self, bytes));
     return true;
 }
 
+/* RFC 5681, 3.2, step 2. Only limited transmit sends beyond cwnd, and none of its segments counts, not even
+ * the part of the first that lies within. */
+static uint32_t flight_at_loss(const swans_tcp *self)
+{
+    const tcp_congestion *state = &self->congestion;
+    if (flight_size(self) <= state->cwnd)
+        return flight_size(self);
+    return config_of(self)->strict ? lesser(state->earlier_flight, state->cwnd) : state->cwnd;
+}
+
+/* RFC 5681, 3.2, steps 2 to 4. */
 void swans_tcp_congestion_duplicate(swans_tcp *self)
 {
     tcp_congestion *state = &self->congestion;
@@ -80,11 +104,12 @@ void swans_tcp_congestion_duplicate(swans_tcp *self)
         grow(state, mss_of(self));
         return;
     }
-    /* Up to `recover`, duplicates may only be the echo of our own retransmissions. */
+    if (!state->duplicates)
+        state->earlier_flight = flight_size(self);
+    /* Up to `recover`, duplicates may only be the echo of our own retransmissions (RFC 6582, 3.2, step 2). */
     if (++state->duplicates != config_of(self)->duplicate_acks || !precedes(state->recover, self->out.unacknowledged))
         return;
-    /* What limited transmit sent beyond the window does not count. */
-    state->ssthresh = halved(self, lesser(flight_size(self), state->cwnd));
+    state->ssthresh = halved(self, flight_at_loss(self));
     state->cwnd = state->ssthresh + state->duplicates * mss_of(self);
     state->recover = self->out.highest;
     state->in_recovery = true;
@@ -93,13 +118,23 @@ void swans_tcp_congestion_duplicate(swans_tcp *self)
     swans_tcp_send_oldest(self);
 }
 
-/* A repeated timeout leaves ssthresh as it is, and one during recovery, when the flight is inflated, does
- * not raise it. */
+/* While an earlier loss is under repair, what timed out is a retransmission, and ssthresh falls a second time
+ * (RFC 5681, 4.3). Half the flight would not do that, since the flight includes all that waits behind the gap. */
+static uint32_t threshold_after_timeout(const swans_tcp *self)
+{
+    const tcp_congestion *state = &self->congestion;
+    uint32_t flight = flight_size(self);
+    if (!config_of(self)->strict)
+        return lesser(halved(self, flight), state->in_recovery ? state->ssthresh : LARGEST_CWND);
+    return halved(self, precedes(self->out.unacknowledged, state->recover) ? lesser(flight, state->ssthresh) : flight);
+}
+
+/* RFC 5681, 3.1, and RFC 6582, 3.2, step 4. Further timeouts of the same segment leave ssthresh as it is. */
 void swans_tcp_congestion_timeout(swans_tcp *self)
 {
     tcp_congestion *state = &self->congestion;
     if (!self->timers.retries)
-        state->ssthresh = lesser(halved(self, flight_size(self)), state->in_recovery ? state->ssthresh : LARGEST_CWND);
+        state->ssthresh = threshold_after_timeout(self);
     state->cwnd = mss_of(self);
     state->recover = self->out.highest;
     state->in_recovery = false;

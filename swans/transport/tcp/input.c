@@ -88,7 +88,8 @@ static void take_ack(swans_tcp *self, const tcp_segment *segment)
 static bool check_ack(swans_tcp *self, const tcp_segment *segment)
 {
     if (!(segment->flags & SEGMENT_ACK)) {
-        self->in.owes_ack |= !!(segment->flags & SEGMENT_SYN);
+        if (segment->flags & SEGMENT_SYN)
+            self->in.owes_ack = self->in.syn_came_again = true;
         return false;
     }
     if (is_opening(self) && segment->ack != self->out.highest) {

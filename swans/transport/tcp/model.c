@@ -16,6 +16,7 @@ static const swans_parameter parameters[] = {
     PARAMETER(initial_window, SWANS_INTEGER, "0", 0, 8192, "segments", "0 gives 2 to 4 by the MSS, as in RFC 5681"),
     PARAMETER(duplicate_acks, SWANS_INTEGER, "3", 1, 1000, "", "that set off a fast retransmit"),
     PARAMETER(limited_transmit, SWANS_FLAG, "true", 0, 0, "", "the first two duplicate ACKs each let out a segment"),
+    PARAMETER(strict, SWANS_FLAG, "true", 0, 0, "", "false loosens six rules of RFC 5681 and 6298: see docs/tcp.md"),
     PARAMETER(initial_rto, SWANS_TIME, "1", 1e-3, LONGEST_TIMEOUT, "s", "the timeout until a round trip is measured"),
     PARAMETER(min_rto, SWANS_TIME, "1", 1e-3, LONGEST_TIMEOUT, "s", "the shortest timeout from then on"),
     PARAMETER(max_rto, SWANS_TIME, "60", 1e-3, LONGEST_TIMEOUT, "s", "the longest timeout, and time between probes"),

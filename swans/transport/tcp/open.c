@@ -6,6 +6,7 @@ enum { FIRST_DYNAMIC_PORT = 49152, FIRST_USER_PORT = 1024, USER_PORTS = 65536 - 
 enum { LARGEST_SCALE = 14 };
 
 #define SEQUENCE_CLOCK_TICK (4 * SWANS_MICROSECOND)
+#define RTO_AFTER_LOST_SYN (3 * SWANS_SECOND)
 
 /* 0 if there is none. It is never the peer's, which over loopback would connect a socket to itself. */
 static uint16_t pick_port(swans_layer *layer, tcp_ends ends)
@@ -131,6 +132,17 @@ void swans_tcp_input_listen(swans_tcp *listener, tcp_ends ends, const swans_ip *
     swans_tcp_settle(self);
 }
 
+/* RFC 6298, 5.7: three seconds, unless the first timeout was that long already. One that the scenario has put
+ * below a second is only tripled, so that its timers keep their scale. */
+static jist_time rto_after_lost_syn(const swans_tcp *self)
+{
+    const tcp_config *config = config_of(self);
+    if (config->strict && config->initial_rto >= RTO_AFTER_LOST_SYN)
+        return self->timers.rto;
+    jist_time rto = config->strict && config->initial_rto > SWANS_SECOND ? RTO_AFTER_LOST_SYN : 3 * config->initial_rto;
+    return rto < config->max_rto ? rto : config->max_rto;
+}
+
 void swans_tcp_establish(swans_tcp *self, const tcp_segment *segment)
 {
     tcp_backlog *backlog = self->backlog;
@@ -146,12 +158,10 @@ void swans_tcp_establish(swans_tcp *self, const tcp_segment *segment)
 
     tcp_timers *timers = &self->timers;
     swans_tcp_measure_rtt(self, segment->ack);
-    swans_tcp_congestion_start(self, timers->retries > 0);
-    if (timers->retries) {
-        /* RFC 6298, 5.7: three seconds in place of one. */
-        const tcp_config *config = config_of(self);
-        timers->rto = 3 * config->initial_rto < config->max_rto ? 3 * config->initial_rto : config->max_rto;
-    }
+    /* A peer that repeats its SYN has missed ours, even if our own timer has not yet run out. */
+    swans_tcp_congestion_start(self, timers->retries || (self->in.syn_came_again && config_of(self)->strict));
+    if (timers->retries)
+        timers->rto = rto_after_lost_syn(self);
     timers->retries = 0;
     timers->deadline = 0;
     swans_count(self->layer, COUNT_ESTABLISHED, 1);

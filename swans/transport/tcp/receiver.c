@@ -104,7 +104,7 @@ static void take_fin(swans_tcp *self)
                                                                 : SWANS_TCP_TIME_WAIT);
 }
 
-/* Only a segment that simply continues the stream may wait for its ACK (RFC 5681, 4.2). */
+/* Only a segment that simply continues the stream may wait for its ACK (RFC 5681, 3.2 and 4.2). */
 static void plan_ack(swans_tcp *self, bool may_wait)
 {
     if (may_wait && self->options.delayed_ack && !self->timers.ack_deadline)

@@ -19,7 +19,7 @@ typedef struct {
     uint32_t mss, send_buffer, receive_buffer, syn_retries, retries;
     uint32_t initial_window, duplicate_acks, flow_window;
     jist_time initial_rto, min_rto, max_rto, ack_delay, msl, fin_timeout;
-    bool nagle, delayed_ack, limited_transmit;
+    bool nagle, delayed_ack, limited_transmit, strict;
 } tcp_config;
 
 enum {
@@ -86,7 +86,7 @@ typedef struct {
     uint32_t next, edge;
     uint32_t readable, fin_sequence;
     uint8_t scale;
-    bool fin_seen, ended, discards, owes_ack;
+    bool fin_seen, ended, discards, owes_ack, syn_came_again;
 } tcp_receiver;
 
 typedef struct {
@@ -94,6 +94,8 @@ typedef struct {
     uint32_t cwnd, ssthresh, duplicates;
     /* What `highest` was at the last loss. */
     uint32_t recover;
+    /* At the first duplicate ACK, before limited transmit added to it. */
+    uint32_t earlier_flight;
     bool in_recovery, had_partial_ack;
 } tcp_congestion;
 

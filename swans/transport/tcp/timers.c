@@ -11,7 +11,7 @@ static jist_time capped(const swans_tcp *self, jist_time timeout)
     return timeout < config_of(self)->max_rto ? timeout : config_of(self)->max_rto;
 }
 
-/* RFC 6298, 2. The clock's granularity is one tick. */
+/* RFC 6298, 2.2 to 2.5. The clock's granularity (4) is one tick. */
 void swans_tcp_measure_rtt(swans_tcp *self, uint32_t ack)
 {
     tcp_timers *timers = &self->timers;

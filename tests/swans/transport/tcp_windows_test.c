@@ -173,3 +173,128 @@ Test(tcp_windows, newreno_repairs_two_losses_with_one_halving)
     assert_equal(FIGURES(peer).ssthresh, 400);
     peer_finish(&peer);
 }
+
+/* Each test below has the right value first, and then that of `strict = false`. */
+static const char *with_rules(int loose, const char *keys)
+{
+    return test_format("%s%s", loose ? "strict = false, " : "", keys);
+}
+
+static void finish_unheard(tcp_peer *peer)
+{
+    peer_heard(peer);
+    peer_finish(peer);
+}
+
+Test(tcp_windows, no_part_of_a_limited_transmit_counts_towards_ssthresh)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_established(with_rules(loose, "initial_window = 8"));
+        user_write(&peer, 50);
+        acknowledge(&peer, 52, 1);
+        user_write(&peer, 5000);
+        assert_equal(FIGURES(peer).cwnd, 850);
+        acknowledge(&peer, 52, 3);
+        assert_equal(FIGURES(peer).sent, 1 + 8 + 2);
+        assert_equal(FIGURES(peer).ssthresh, !loose ? 400 : 425);
+        finish_unheard(&peer);
+    }
+}
+
+Test(tcp_windows, a_lost_fast_retransmission_lowers_ssthresh_again)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_established(with_rules(loose, "initial_window = 20"));
+        user_write(&peer, 5000);
+        acknowledge(&peer, 2, 3);
+        assert_equal(FIGURES(peer).ssthresh, 1000);
+        peer_wait(&peer, 4);
+        assert_equal(swans_result(peer.network, "tcp.timeouts"), 2);
+        assert_equal(FIGURES(peer).ssthresh, !loose ? 500 : 1000);
+        finish_unheard(&peer);
+    }
+}
+
+Test(tcp_windows, a_retransmission_lost_after_a_timeout_lowers_ssthresh_again)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_established(with_rules(loose, "initial_window = 20"));
+        user_write(&peer, 5000);
+        peer_wait(&peer, 1);
+        assert_equal(FIGURES(peer).ssthresh, 1000);
+        acknowledge(&peer, 102, 1);
+        peer_wait(&peer, 2);
+        assert_equal(FIGURES(peer).ssthresh, !loose ? 500 : 950);
+        finish_unheard(&peer);
+    }
+}
+
+Test(tcp_windows, a_window_of_short_segments_gains_at_most_one_mss)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_established(with_rules(loose, ""));
+        user_write(&peer, 100);
+        peer_wait(&peer, 1);
+        acknowledge(&peer, 102, 1);
+        assert_equal(FIGURES(peer).cwnd, 200);
+        assert_equal(FIGURES(peer).ssthresh, 200);
+        for (int i = 0; i < 10; i++)
+            user_write(&peer, 20);
+        for (uint32_t i = 1; i <= 10; i++)
+            acknowledge(&peer, 102 + 20 * i, 1);
+        assert_equal(FIGURES(peer).cwnd, !loose ? 280 : 400);
+        finish_unheard(&peer);
+    }
+}
+
+Test(tcp_windows, the_window_starts_afresh_after_refused_probes)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_established(with_rules(loose, ""));
+        user_write(&peer, 400);
+        peer.window = 0;
+        acknowledge(&peer, 402, 1);
+        user_write(&peer, 5000);
+        peer_wait(&peer, 2);
+        assert_equal(swans_result(peer.network, "tcp.probes"), 1);
+        peer.window = WINDOW;
+        acknowledge(&peer, 402, 1);
+        assert_equal(FIGURES(peer).cwnd, !loose ? 400 : 500);
+        finish_unheard(&peer);
+    }
+}
+
+static void write_to_accepted(swans_tcp *listener)
+{
+    swans_tcp_send(swans_tcp_accept(listener, NULL, NULL), NULL, 2 * MSS);
+}
+
+Test(tcp_windows, a_syn_that_comes_again_leaves_one_segment)
+{
+    for (int loose = 0; loose <= 1; loose++) {
+        tcp_peer peer = peer_create(with_rules(loose, ""));
+        user_listen(&peer, 1);
+        peer_send(&peer, SYN, 1, 0, "");
+        peer_send(&peer, SYN, 1, 0, "");
+        acknowledge(&peer, 2, 1);
+        assert_heard(&peer, "SA 1 2, SA 1 2");
+        user_call(&peer, write_to_accepted);
+        assert_heard(&peer, !loose ? "A 2+100 2" : "A 2+100 2, A 102+100 2");
+        peer_finish(&peer);
+    }
+}
+
+Test(tcp_windows, the_timeout_after_a_lost_syn_depends_on_the_first)
+{
+    static const double cases[][3] = {{0.25, 0.75, 0.75}, {2, 3, 6}, {3, 6, 9}, {40, 60, 60}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        for (int loose = 0; loose <= 1; loose++) {
+            tcp_peer peer = peer_create(with_rules(loose, test_format("initial_rto = %g", cases[i][0])));
+            user_connect(&peer);
+            peer_wait(&peer, cases[i][0]);
+            peer_send(&peer, SYN | ACK, 1, 2, "");
+            assert_equal(FIGURES(peer).rto, cases[i][1 + loose] * 1e9);
+            finish_unheard(&peer);
+        }
+    }
+}
