@@ -9,8 +9,9 @@ typedef struct seen_query {
     const zrp_query *waiting;
     jist_time due, expires;
     swans_address *senders;
-    uint16_t id, sender_count;
-    bool is_relay, is_left_out, is_done;
+    uint32_t id;
+    uint16_t sender_count;
+    bool is_relay : 1, is_left_out : 1, is_done : 1;
 } seen_query;
 
 typedef struct {
@@ -83,8 +84,12 @@ void swans_zrp_receive_query(zrp *self, const zrp_query *query)
 {
     const zrp_config *config = config_of(self);
     swans_address own = swans_own_address(&self->layer);
-    if (query->count > config->max_hops || is_among(query->nodes, query->count, own))
+    if (is_among(query->nodes, query->count, own))
         return;
+    if (query->count > config->max_hops) {
+        swans_count(&self->layer, ZRP_TOO_FAR, 1);
+        return;
+    }
     seen_query *seen = queries_from(self, query->nodes[0]);
     while (seen && seen->id != query->id)
         seen = seen->next;
@@ -116,8 +121,12 @@ static void handle(zrp *self, seen_query *seen)
     memcpy(path.nodes, query->nodes, query->count * sizeof *path.nodes);
     path.nodes[query->count] = swans_own_address(&self->layer);
     path.count = query->count + 1U;
-    if (swans_zrp_is_known(self, query->target) &&
-        swans_zrp_extend(&path, swans_zrp_cached_zone(self), query->target, config->max_hops)) {
+    const zrp_member *target =
+        swans_zrp_is_known(self, query->target) ? swans_zrp_member(swans_zrp_cached_zone(self), query->target) : NULL;
+    if (target ? query->count + target->distance > config->max_hops
+               : must_relay(self, seen) && path.count > config->max_hops)
+        swans_count(&self->layer, ZRP_TOO_FAR, 1);
+    if (target && swans_zrp_extend(&path, swans_zrp_cached_zone(self), query->target, config->max_hops)) {
         finish(seen);
         swans_count(&self->layer, ZRP_REPLIES, 1);
         swans_zrp_send_back(self, ZRP_REPLY, path.nodes, path.count, query->count);

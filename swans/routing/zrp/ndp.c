@@ -8,8 +8,12 @@ void swans_zrp_hear(zrp *self, swans_hop from)
     bool is_new = !neighbour;
     if (is_new) {
         /* A node can hear itself on another interface. */
-        if (self->neighbours.count == config->max_neighbours || from.address == swans_own_address(&self->layer))
+        if (from.address == swans_own_address(&self->layer))
             return;
+        if (self->neighbours.count == config->max_neighbours) {
+            swans_count(&self->layer, ZRP_LINKS_IGNORED, 1);
+            return;
+        }
         neighbour = swans_table_add(&self->neighbours, from.address, sizeof *neighbour);
     }
     neighbour->interface = from.interface;

@@ -88,7 +88,7 @@ static void write_query(const swans_packet *header, const swans_ip *ip, uint8_t 
     const zrp_query *query = (const zrp_query *)header;
     bytes[0] = query->kind;
     bytes[1] = query->count;
-    put_addresses(swans_put32(swans_put16(bytes + 2, query->id), query->target), query->nodes,
+    put_addresses(swans_put32(swans_put16(bytes + 2, (uint16_t)query->id), query->target), query->nodes,
                   (size_t)query->count + query->relay_count);
 }
 

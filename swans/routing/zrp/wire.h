@@ -44,7 +44,9 @@ typedef struct {
 typedef struct {
     swans_packet packet;
     swans_address target;
-    uint16_t id, relay_count;
+    /* The wire shows its low 16 bits. Nodes compare all, so that no query is taken for one that they remember. */
+    uint32_t id;
+    uint16_t relay_count;
     uint8_t kind, count;
     /* The `count` nodes that have sent it, from the source on, and then the relays that the last names. */
     swans_address nodes[];

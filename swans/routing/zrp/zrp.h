@@ -30,7 +30,9 @@ enum {
     ZRP_LINKS_FOUND = 4 * ZRP_TRAFFIC_COUNTERS,
     ZRP_LINKS_SILENT,
     ZRP_LINKS_FAILED,
+    ZRP_LINKS_IGNORED,
     ZRP_NODES_REACHED,
+    ZRP_TOO_FAR,
     ZRP_QUERIES,
     ZRP_REPLIES,
     ZRP_ERRORS,
@@ -77,8 +79,8 @@ typedef struct {
     address_table neighbours, link_states, queries, routes, discoveries;
     /* Kept from a packet that needs it until the next change or beacon. */
     zrp_zone *zone;
-    uint32_t buffered;
-    uint16_t sequence, next_query;
+    uint32_t buffered, next_query;
+    uint16_t sequence;
     uint8_t beacons_since_update;
     bool own_links_changed, batch_pending, may_hold_outsiders;
 } zrp;

@@ -290,3 +290,39 @@ Test(zrp_messages, retries_back_off_and_then_the_packets_are_dropped)
     assert_equal(swans_result(network, "drops.buffer_full"), 1);
     swans_destroy(network);
 }
+
+Test(zrp_messages, a_node_beyond_max_neighbours_is_counted)
+{
+    swans_network *network = crossroads("max_neighbours = 3");
+    hear(network, (message){.from = 1});
+    rig_run_until(network, 1);
+    assert_equal(swans_result(network, "routing.zrp.ndp.found"), 3);
+    assert_equal(swans_result(network, "routing.zrp.ndp.ignored"), 1);
+    swans_destroy(network);
+}
+
+Test(zrp_messages, a_query_is_new_when_its_id_has_wrapped_on_the_wire)
+{
+    swans_network *network = crossroads("");
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(1), NODES(0), 7, .target = 9});
+    rig_run_until(network, 1);
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(1), NODES(0), 7 + 65536, .target = 9});
+    assert_sent(network, 2, ZRP_BORDERCAST, "4 2 0 7 @9 @1 @0 @2 @4; 4 2 0 7 @9 @1 @0 @2 @4");
+    swans_destroy(network);
+}
+
+Test(zrp_messages, a_query_that_max_hops_stops_is_counted)
+{
+    swans_network *network = crossroads("max_hops = 2");
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(1), NODES(3), 1, .target = 4});
+    assert_sent(network, 1, ZRP_REPLY, "6 0 3 0 @1 @0 @4");
+    assert_equal(swans_result(network, "routing.zrp.brp.too_far"), 0);
+    /* Too far to answer, to relay, and to be here at all. */
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(1), NODES(3), 2, .target = 7});
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(8, 1), NODES(0), .target = 9});
+    hear(network, (message){ZRP_BORDERCAST, 1, NODES(10, 8, 1), NODES(0), .target = 9});
+    assert_sent(network, 2, ZRP_BORDERCAST, "");
+    assert_equal(swans_result(network, "routing.zrp.ierp.replies"), 1);
+    assert_equal(swans_result(network, "routing.zrp.brp.too_far"), 3);
+    swans_destroy(network);
+}
