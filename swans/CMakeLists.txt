@@ -16,6 +16,7 @@ set_target_properties(swans_shim PROPERTIES COMPILE_OPTIONS "${shim_options}" LI
                                             LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_dependencies(swans_objects swans_shim)
 embed_file(swans_objects swans_shim ${CMAKE_CURRENT_BINARY_DIR}/libswans_shim.so)
+embed_file(swans_objects swans_unconfined_lua ${CMAKE_CURRENT_SOURCE_DIR}/lua/unconfined.lua)
 embed_file(swans_objects swans_chart_js ${CHART_JS})
 file(GLOB page_files CONFIGURE_DEPENDS study/page/*)
 foreach(file ${page_files})

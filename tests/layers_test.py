@@ -5,7 +5,7 @@ import unittest
 from pathlib import Path
 
 SWANS = Path(__file__).resolve().parent.parent / "swans"
-LAYERS = "core text record mobility radio field mac net routing transport socket app exec script scenario results network study".split()
+LAYERS = "core text lua record mobility radio field mac net routing transport socket app exec script scenario results network study".split()
 
 
 class Layers(unittest.TestCase):

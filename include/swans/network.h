@@ -35,7 +35,10 @@ typedef struct {
     unsigned cause_depth;
     /** Lets the scenario start real programs, which can do to files all that the caller can. */
     bool allow_exec;
-    JIST_ROOM_TO_GROW_(12);
+    /** As in jist_config: looks for mistakes in the models, slowly, and fails the run at the first. (It starts a new
+     *  word, since the padding before it may hold anything in a program that was compiled without it.) */
+    bool check __attribute__((aligned(sizeof(void *))));
+    JIST_ROOM_TO_GROW_(11);
 } swans_options;
 
 /** Checks the whole scenario, reads the files that it names, and builds the nodes. `options` may be NULL. */

@@ -42,7 +42,7 @@ SWANS_API void swans_packet_write(const swans_packet *packet, uint8_t *bytes);
 
 /** A payload of `size` bytes: a copy of `data`, or if that is NULL, zeros that take no memory. */
 SWANS_API const swans_packet *swans_payload(const void *data, size_t size);
-/** The bytes of such a payload, or NULL if it stands for zeros or is something else. */
+/** The bytes of such a payload, aligned as by malloc(), or NULL if it stands for zeros or is something else. */
 SWANS_API const uint8_t *swans_payload_data(const swans_packet *payload);
 
 /** Store in network order, and return the address after it. */

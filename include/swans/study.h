@@ -17,6 +17,8 @@ typedef struct {
     JIST_ROOM_TO_GROW_(4);
 } swans_cluster;
 
+typedef enum { SWANS_AS_TEXT, SWANS_AS_CSV, SWANS_AS_JSON } swans_table_format;
+
 /** Zero means the default in every field. Lists end with NULL. */
 typedef struct {
     /** Each is "KEY=A,B,...". Every combination is run. */
@@ -42,15 +44,16 @@ typedef struct {
     FILE *log;
     /** Every rank makes the same call, and only rank 0 touches the database. */
     const swans_cluster *cluster;
-    JIST_ROOM_TO_GROW_(12);
+    /** Where to print this sweep's table, and how. swans_print_study() may find a later sweep of another process. */
+    FILE *table;
+    swans_table_format table_format;
+    JIST_ROOM_TO_GROW_(10);
 } swans_study_options;
 
 /** Does the runs that the database lacks, each in a process forked from the caller's. If some fail, they
  *  are recorded, the rest go on, and the result is SWANS_FAILED. `options` may be NULL. */
 SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_study_options *options,
                                    const char *database, swans_error *error);
-
-typedef enum { SWANS_AS_TEXT, SWANS_AS_CSV, SWANS_AS_JSON } swans_table_format;
 
 /** The last sweep of a database: means with Student-t 95% intervals. */
 SWANS_API swans_status swans_print_study(const char *database, swans_table_format format, FILE *to, swans_error *error);

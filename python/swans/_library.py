@@ -28,6 +28,13 @@ def room_to_grow(words: int) -> tuple[str, Any]:
     return "reserved", POINTER * words
 
 
+def in_range(name: str, value: int, bits: int) -> int:
+    """ctypes would wrap it in silence."""
+    if not 0 <= value < 1 << bits:
+        raise BadInput(f"{name} must be from 0 to 2**{bits} - 1, not {value}")
+    return value
+
+
 def function(name: str, result: Any, *arguments: Any) -> Any:
     found = _LIBRARY[name]
     found.restype = result

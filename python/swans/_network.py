@@ -8,17 +8,20 @@ import threading
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._library import POINTER, BadInput, Error, call_with_error, catching_interrupts, function, room_to_grow
+from ._library import POINTER, BadInput, Error, call_with_error, catching_interrupts, function, in_range, room_to_grow
 
 StrPath = str | os.PathLike[str]
 Progress = c.CFUNCTYPE(c.c_bool, POINTER, c.c_double, c.c_double)
+
+# The seconds after Ctrl-C that an event may still take. Once one is cut off, the run cannot be continued.
+_PATIENCE = 2.0
 
 
 class _Options(c.Structure):
     _fields_ = [("threads", c.c_uint), ("progress", Progress), ("progress_context", POINTER), ("patience", c.c_double),
                 ("pcap", c.c_char_p),
                 ("event_log", c.c_char_p), ("watched_nodes", c.c_char_p), ("profile", c.c_bool),
-                ("cause_depth", c.c_uint), ("allow_exec", c.c_bool), room_to_grow(12)]
+                ("cause_depth", c.c_uint), ("allow_exec", c.c_bool), ("check", c.c_size_t), room_to_grow(11)]
 
 
 _scenario_create = function("swans_scenario_create", POINTER)
@@ -66,7 +69,7 @@ class Network:
         self._handle = POINTER()
         self._interrupted = [threading.Event()]
         interrupted = self._interrupted
-        self._options = _Options(threads, Progress(lambda *_: not interrupted[0].is_set()), None, 0,
+        self._options = _Options(in_range("threads", threads, 32), Progress(lambda *_: not interrupted[0].is_set()), None, _PATIENCE,
                                  os.fsencode(pcap) if pcap else None, os.fsencode(log) if log else None,
                                  allow_exec=allow_exec)
         source = POINTER(_scenario_create() if isinstance(scenario, Mapping) else None)

@@ -6,7 +6,7 @@ import threading
 import traceback
 from collections.abc import Callable
 
-from ._library import POINTER, BadInput, Error, catching_interrupts, function, room_to_grow
+from ._library import POINTER, BadInput, Error, catching_interrupts, function, in_range, room_to_grow
 
 
 class Operation(enum.IntEnum):
@@ -94,7 +94,8 @@ class Session:
         return not self._interrupted.is_set()
 
     def run(self, first: Callable[[], object], seed: int, threads: int, lookahead: int) -> int:
-        config = _Config(seed=seed, threads=threads, lookahead=lookahead, progress=Progress(self._may_go_on))
+        config = _Config(seed=in_range("seed", seed, 64), threads=in_range("threads", threads, 32),
+                         lookahead=in_range("lookahead", lookahead, 63), progress=Progress(self._may_go_on))
         sim = POINTER()
         status = _sim_create(c.byref(config), c.byref(sim))
         if status:

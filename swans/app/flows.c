@@ -98,8 +98,9 @@ json_t *swans_flows_results(const flow_set *self, jist_time now)
     json_t *each = json_array();
     bool fine = true;
     for (size_t i = 0; i < self->count; i++) {
-        add_flow(&all, &self->flows[i], now);
-        fine &= json_array_append_new(each, describe_flow(&self->flows[i], now)) == 0;
+        const flow *one = self->flows ? &self->flows[i] : &(flow){self->plans[i], (flow_set *)self};
+        add_flow(&all, one, now);
+        fine &= json_array_append_new(each, describe_flow(one, now)) == 0;
     }
     json_t *section = describe_totals(&all);
     if (json_object_set_new(section, "each", each) == 0 && fine)

@@ -50,7 +50,7 @@ void swans_flows_start(swans_network *network);
 void swans_start_udp_flow(flow *self);
 void swans_start_tcp_flow(flow *self);
 
-/* The "flows" section of the results at this time, or NULL if memory has run out. */
+/* The "flows" section of the results at this time, or NULL if memory has run out. The flows need not have started. */
 json_t *swans_flows_results(const flow_set *self, jist_time now);
 
 #endif

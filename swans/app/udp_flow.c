@@ -50,6 +50,7 @@ static void udp_source_on_send(udp_source *self)
     const flow_plan *plan = &owner->plan;
     datagram *data = jist_timeless_alloc(sizeof *data, settle);
     *data = (datagram){{{&swans_traced_payload_type, NULL, plan->size, plan->size}, arrive}, owner, jist_now()};
+    jist_allow_changes_(data);
     owner->sent++;
     owner->in_flight++;
     uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + (owner - owner->set->flows) % SOURCE_PORTS);

@@ -41,6 +41,7 @@ enum { OPTION_SET = 256, OPTION_LOAD, FIRST_OWN_OPTION };
 #define LOAD_OPTION {"load", required_argument, NULL, OPTION_LOAD}
 #define SCENARIO_OPTIONS LOAD_OPTION, {"set", required_argument, NULL, OPTION_SET}
 /* clang-format on */
+#define CHECK_HELP "  --check           look for mistakes in the models, slowly, and stop at the first\n"
 #define LOAD_HELP "  --load PLUGIN     load models or classes from a shared object\n"
 
 /* Handles the shared options and the file's name, and gives each other option to `own`, which returns

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static int list_models(int count, char **arguments);
 
@@ -67,7 +68,8 @@ int main(int count, char **arguments)
     catch_signals();
     int status = dispatch(count, arguments);
     errno = 0;
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    /* Some file systems tell of a full quota only when a descriptor is closed. */
+    if (fflush(stdout) == 0 && !ferror(stdout) && (close(dup(STDOUT_FILENO)) == 0 || errno == EBADF))
         return status;
     (void)fprintf(stderr, "swans: cannot write to standard output: %s\n",
                   errno ? strerror(errno) : "a write failed; is the disk full, or the pipe closed?");

@@ -12,7 +12,8 @@ enum {
     OPTION_PROFILE,
     OPTION_CAUSES,
     OPTION_REPORT,
-    OPTION_ALLOW_EXEC
+    OPTION_ALLOW_EXEC,
+    OPTION_CHECK
 };
 
 typedef struct {
@@ -47,6 +48,9 @@ static int take_option(void *context, int option, char *value)
     case OPTION_ALLOW_EXEC:
         asked->options.allow_exec = true;
         return 0;
+    case OPTION_CHECK:
+        asked->options.check = true;
+        return 0;
     case OPTION_PROFILE:
         asked->options.profile = true;
         return 0;
@@ -79,6 +83,7 @@ static int run(int count, char **arguments)
         {"allow-exec", no_argument, NULL, OPTION_ALLOW_EXEC},
         {"report", required_argument, NULL, OPTION_REPORT},
         {"profile", no_argument, NULL, OPTION_PROFILE},
+        {"check", no_argument, NULL, OPTION_CHECK},
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
     };
@@ -128,7 +133,7 @@ const command run_command = {
     "  --report FILE     write a page with a map of the run and its figures over time\n"
     "  --watch A,B,...   capture and log only at these nodes\n" LOAD_HELP
     "  --allow-exec      let the scenario start real programs\n"
-    "  --profile         show events and time by method, and memory by kind\n"
+    "  --profile         show events and time by method, and memory by kind\n" CHECK_HELP
     "  --causes N        if the run fails, list the N events that led there\n",
     run,
 };

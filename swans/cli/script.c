@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { OPTION_THREADS = FIRST_OWN_OPTION, OPTION_SEED, OPTION_LOOKAHEAD, OPTION_CAUSES };
+enum { OPTION_THREADS = FIRST_OWN_OPTION, OPTION_SEED, OPTION_LOOKAHEAD, OPTION_CAUSES, OPTION_CHECK };
 
 /* A few seconds' worth at Lua's speed. */
 enum { LONGEST_INSTANT_CHAIN = 5000000 };
@@ -15,10 +15,14 @@ static int take_option(void *context, int option, char *value)
         return parse_count(&script_command, "--threads", value, JIST_MAX_THREADS, &config->threads);
     if (option == OPTION_CAUSES)
         return parse_count(&script_command, "--causes", value, 32, &config->cause_depth);
-    char *end = NULL;
-    long long number = strtoll(value, &end, 10);
+    if (option == OPTION_CHECK) {
+        config->check = true;
+        return 0;
+    }
     if (option != OPTION_SEED && option != OPTION_LOOKAHEAD)
         return usage_error(&script_command, "unknown option -%c", option);
+    char *end = NULL;
+    long long number = strtoll(value, &end, 10);
     if (*end || end == value || number < 0 || number > JIST_END / 2)
         return usage_error(&script_command, "--%s needs a whole number, not \"%s\"",
                            option == OPTION_SEED ? "seed" : "lookahead", value);
@@ -43,6 +47,7 @@ static int run(int count, char **arguments)
         {"threads", required_argument, NULL, OPTION_THREADS},
         {"seed", required_argument, NULL, OPTION_SEED},
         {"lookahead", required_argument, NULL, OPTION_LOOKAHEAD},
+        {"check", no_argument, NULL, OPTION_CHECK},
         {"causes", required_argument, NULL, OPTION_CAUSES},
         {0},
     };
@@ -68,7 +73,7 @@ const command script_command = {
     "Run a Lua driver as the first event of a simulation.",
     LOAD_HELP "  --seed N          the seed (default: 1)\n"
               "  --lookahead T     the least ticks between groups (default: 0)\n"
-              "  --threads N       use N workers (default: 1); the results are the same\n"
+              "  --threads N       use N workers (default: 1); the results are the same\n" CHECK_HELP
               "  --causes N        if the run fails, list the N events that led there\n",
     run,
     TAKES_FILE_AND_MORE,

@@ -21,6 +21,7 @@ static void on_signal(int number)
         return;
     static const char message[] = "swans: interrupted\n";
     (void)!write(STDERR_FILENO, message, sizeof message - 1);
+    jist_report_place();
     _exit(EXIT_INTERRUPTED);
 }
 

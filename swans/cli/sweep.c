@@ -26,7 +26,6 @@ typedef struct {
     const char *varied[MOST_VARIED + 1];
     size_t varied_count;
     const char *database;
-    swans_table_format format;
 } request;
 
 static int parse_positive(const char *option, const char *text, double *number)
@@ -58,7 +57,7 @@ static int take_option(void *context, int option, char *value)
     else if (option == OPTION_MEMORY)
         options->memory = (misuse = parse_positive("--memory", value, &gigabytes)) ? 0 : (size_t)(gigabytes * 1e9);
     else if (option == OPTION_JSON || option == OPTION_CSV)
-        asked->format = option == OPTION_JSON ? SWANS_AS_JSON : SWANS_AS_CSV;
+        options->table_format = option == OPTION_JSON ? SWANS_AS_JSON : SWANS_AS_CSV;
     else if (option == OPTION_ALLOW_EXEC)
         options->allow_exec = true;
     else
@@ -68,6 +67,12 @@ static int take_option(void *context, int option, char *value)
 }
 
 typedef void leave_function(void);
+
+static long number_in(const char *variable)
+{
+    const char *text = getenv(variable);
+    return text ? strtol(text, NULL, 10) : 0;
+}
 
 /* Returns an exit status. The cluster's size stays 0 unless a launcher of MPI started this process. */
 static int join_cluster(swans_cluster *cluster, leave_function **leave)
@@ -87,7 +92,13 @@ static int join_cluster(swans_cluster *cluster, leave_function **leave)
     leave_function *(*join)(swans_cluster *) = NULL;
     memcpy((void *)&join, (void *)&symbol, sizeof join);
     *leave = join(cluster);
-    return 0;
+    if (cluster->size > 1 || (number_in("PMI_SIZE") <= 1 && !number_in("PMI_RANK") && !number_in("PMIX_RANK")))
+        return 0;
+    (*leave)();
+    (void)fputs("swans: Open MPI cannot reach the other processes, so each would do the whole sweep: start them with "
+                "Open MPI's own mpirun, or srun --mpi=pmix\n",
+                stderr);
+    return EXIT_USAGE;
 }
 
 static int sweep_and_print(request *asked, const swans_scenario *scenario)
@@ -98,20 +109,25 @@ static int sweep_and_print(request *asked, const swans_scenario *scenario)
     if (misuse)
         return misuse;
     progress_bar bar = {0};
-    swans_error error;
+    swans_error error = {"out of memory"};
     asked->options.cluster = cluster.size ? &cluster : NULL;
     asked->options.progress_context = &bar;
     progress_begin(&bar);
-    swans_status status = swans_sweep(scenario, &asked->options, asked->database, &error);
+    /* The table follows the bar's last line. */
+    char *table = NULL;
+    size_t size = 0;
+    swans_status status = SWANS_FAILED;
+    if ((asked->options.table = open_memstream(&table, &size))) {
+        status = swans_sweep(scenario, &asked->options, asked->database, &error);
+        status = fclose(asked->options.table) && status == SWANS_OK ? SWANS_FAILED : status;
+    }
     progress_end(&bar);
     if (leave)
         leave();
-    /* What was done is worth seeing even if the rest was not. */
-    swans_error trouble;
-    swans_status printed = cluster.rank || status == SWANS_BAD_INPUT
-                               ? SWANS_OK
-                               : swans_print_study(asked->database, asked->format, stdout, &trouble);
-    return status == SWANS_OK ? exit_status(printed, &trouble) : exit_status(status, &error);
+    if (table)
+        (void)fputs(table, stdout);
+    free(table);
+    return exit_status(status, &error);
 }
 
 static int run(int count, char **arguments)

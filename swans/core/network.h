@@ -165,6 +165,8 @@ uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
 
 /* Gives the node its entity, in the group that it is to have. */
 void swans_create_node_entity(node *host, jist_group group);
+/* The model whose timer is running at a site, or NULL. */
+const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site);
 /* As jist_prefetch_with(). The hint gets a `swans_node`. */
 void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context);
 

@@ -34,6 +34,15 @@ void swans_create_node_entity(node *host, jist_group group)
     host->entity = swans_node_create_in(group, &(swans_node){host}).handle;
 }
 
+const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site)
+{
+    enum { LAYER_ARGUMENT = 1 };
+    if (!site->arguments || site->method != jist_method_find(&swans_node_class, "timer"))
+        return NULL;
+    return host->stack->layers[((const uint8_t *)site->arguments)[site->method->arguments[LAYER_ARGUMENT].offset]]
+        .model;
+}
+
 void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context)
 {
     jist_prefetch_with(&swans_node_class, hint, context);

@@ -27,10 +27,15 @@ void swans_release(const swans_packet *packet)
     jist_release((jist_timeless){packet});
 }
 
+typedef struct {
+    swans_packet packet;
+    _Alignas(max_align_t) uint8_t bytes[];
+} data_packet;
+
 static void write_data(const swans_packet *payload, const swans_ip *ip, uint8_t *bytes)
 {
     (void)ip;
-    memcpy(bytes, payload + 1, payload->size);
+    memcpy(bytes, ((const data_packet *)payload)->bytes, payload->size);
 }
 
 static const swans_packet_type data_type = {"data", write_data};
@@ -40,12 +45,12 @@ const swans_packet *swans_payload(const void *data, size_t size)
 {
     if (!data)
         return swans_packet_create(&zeros_type, sizeof(swans_packet), size, NULL);
-    swans_packet *made = swans_packet_create(&data_type, sizeof *made + size, size, NULL);
-    memcpy(made + 1, data, size);
-    return made;
+    data_packet *made = swans_packet_create(&data_type, sizeof *made + size, size, NULL);
+    memcpy(made->bytes, data, size);
+    return &made->packet;
 }
 
 const uint8_t *swans_payload_data(const swans_packet *payload)
 {
-    return payload && payload->type == &data_type ? (const uint8_t *)(payload + 1) : NULL;
+    return payload && payload->type == &data_type ? ((const data_packet *)payload)->bytes : NULL;
 }

@@ -19,6 +19,22 @@ static const swans_model *models[MAX_MODELS];
 static refusal refusals[MAX_REFUSALS];
 static size_t model_count, refusal_count;
 
+static void take_lock(void)
+{
+    pthread_mutex_lock(&lock);
+}
+
+static void release_lock(void)
+{
+    pthread_mutex_unlock(&lock);
+}
+
+/* A sweep forks, and another thread of the host may be reading a scenario just then. */
+__attribute__((constructor)) static void hold_lock_across_fork(void)
+{
+    pthread_atfork(take_lock, release_lock, release_lock);
+}
+
 static int compare(const swans_model *a, const swans_model *b)
 {
     return a->kind != b->kind ? (int)a->kind - (int)b->kind : strcmp(a->name, b->name);
@@ -112,4 +128,14 @@ const char *swans_kind_name(swans_kind kind)
         [SWANS_APPLICATION] = "apps",
     };
     return names[kind];
+}
+
+const char *swans_default_model(const char *key)
+{
+    static const char *const defaults[][2] = {{"pathloss", "free-space"}, {"mobility", "static"}, {"radio", "additive"},
+                                              {"mac", "802.11"},          {"net", "ipv4"},        {"routing", "none"}};
+    for (size_t i = 0; i < sizeof defaults / sizeof *defaults; i++)
+        if (strcmp(key, defaults[i][0]) == 0)
+            return defaults[i][1];
+    return NULL;
 }

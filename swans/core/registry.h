@@ -19,6 +19,9 @@ swans_status swans_report_refusal(const void *plugin, size_t first_new, swans_er
 const swans_model *swans_model_at(size_t index);
 const swans_model *swans_find_model(swans_kind kind, const char *name);
 
+/* The model that a scenario gets if it names none at this key, such as "mac". NULL for any other key. */
+const char *swans_default_model(const char *key);
+
 /* The scenario key that chooses models of this kind. */
 const char *swans_kind_name(swans_kind kind);
 

@@ -1,5 +1,6 @@
 #include "core/wire.h"
 
+#include "core/error.h"
 #include <string.h>
 
 static void write_ip(const swans_packet *header, const swans_ip *outer, uint8_t *bytes)
@@ -7,6 +8,8 @@ static void write_ip(const swans_packet *header, const swans_ip *outer, uint8_t 
     static const uint8_t service_of[] = {[SWANS_PRIORITY_REAL_TIME] = 0xb8, [SWANS_PRIORITY_CONTROL] = 0xc0};
     (void)outer;
     const swans_ip *ip = (const swans_ip *)header;
+    if (header->size > UINT16_MAX)
+        swans_warn("the capture shows a wrong length for IP packets of more than %d bytes", UINT16_MAX);
     bytes[0] = 0x45;
     bytes[1] = service_of[ip->priority];
     swans_put16(swans_put16(bytes + 2, header->size), ip->id);

@@ -13,6 +13,9 @@
 enum { LEVEL_CAP = 6, CACHE_LINE = 64, FADE_BOUNDS = 16, COMING_NODES = 8 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
+/* A sum of powers that reaches this, 150 dB above the weakest signal, fails the run before it can wrap. */
+#define OVERLOAD (UINT64_C(1) << 62)
+
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
 #define GREATEST_FADE 10.0
 

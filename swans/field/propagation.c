@@ -2,9 +2,6 @@
  * keeps branches out of them and lets their cache misses overlap. */
 #include "field/field.h"
 
-/* Sums of 16,384 such signals still fit. It is 114 dB above the weakest. */
-#define GREATEST_POWER 0x1p50
-
 static void make_room(region *part)
 {
     /* Only the part that searches use is ever touched. */
@@ -122,7 +119,7 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
         uint32_t index = part->candidates[i];
         const radio_kind *heard = uniform ? &heard_alike : &self->kinds[radios[index].kind];
         double power = heard_alike.radiated * heard->gain * part->shares[i];
-        *kept = (arrival){index, (float)(power < GREATEST_POWER ? power : GREATEST_POWER)};
+        *kept = (arrival){index, (float)(power < (double)OVERLOAD ? power : (double)OVERLOAD)};
         kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_SILENT) &
                 (uniform || heard->wavelength == sent->wavelength);
     }

@@ -63,6 +63,15 @@ static void start_at(field *medium, const signal_start *signal, arrival heard)
         tell_carrier(detail, true);
 }
 
+__attribute__((noinline)) static void report_overload(const field *medium, const signal_start *signal)
+{
+    char name[16];
+    jist_fail("node %s is heard at over %.0f dBm, and sums cannot span more than 150 dB: raise field.limit, or the "
+              "lowest sensitivity or threshold",
+              swans_name_of(medium->network, signal->sender_node, name),
+              10 * log10((double)OVERLOAD * medium->power_unit));
+}
+
 static void run_start(void *data)
 {
     const signal_start *signal = data;
@@ -75,16 +84,20 @@ static void run_start(void *data)
     const arrival *arrivals = part->arrivals;
     uint32_t *concerned = part->candidates;
     size_t concerned_count = 0;
+    uint64_t all_sums = 0;
     float threshold = medium->least_threshold;
     unsigned level = is_home ? radios[signal->source.sender].level : LEVEL_CAP;
     for (size_t i = 0; i < count; i++) {
         radio *receiver = &radios[arrivals[i].radio];
         receiver->power += (uint64_t)(int64_t)arrivals[i].power;
+        all_sums |= receiver->power;
         level = receiver->level < level ? receiver->level : level;
         concerned[concerned_count] = (uint32_t)i;
         concerned_count +=
             (arrivals[i].power >= threshold) | ((receiver->locked | (receiver->flags & RADIO_LISTENING)) != 0);
     }
+    if (UNLIKELY(all_sums >= OVERLOAD))
+        report_overload(medium, signal);
     for (size_t i = 0; i < concerned_count; i++)
         __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
 

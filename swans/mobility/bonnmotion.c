@@ -21,6 +21,7 @@ static bool read_waypoints(track *path, text_reader *text, char *line, bool has_
             (has_height && !swans_text_number(text, swans_next_word(&line, separators), "z of a waypoint",
                                               -FARTHEST_COORDINATE, FARTHEST_COORDINATE, &height)))
             return false;
+        swans_note_height(text, height);
         if (time < last)
             return swans_text_refuse(
                 text, "time goes back from %g to %g (if waypoints have a z, start the file with #3D)", last, time);

@@ -53,6 +53,8 @@ static bool read_action(text_reader *text, char **words, size_t count, command *
         into->kind = word_is(words[1], "X_") ? SET_X : word_is(words[1], "Y_") ? SET_Y : NOTHING;
         if (!read_coordinate(text, words[2], words[1], into->kind == SET_X ? &into->place.x : &into->place.y))
             return false;
+        if (into->kind == NOTHING)
+            swans_note_height(text, into->place.y);
     } else if (word_is(words[0], "switch") && (word_is(words[1], "ON") || word_is(words[1], "OFF"))) {
         expected = 2;
         into->kind = word_is(words[1], "ON") ? SWITCH_ON : SWITCH_OFF;

@@ -62,6 +62,8 @@ static bool add_sample(fcd *self, const char *element, const char **attributes)
                            &place.x) ||
         !swans_text_number(text, attribute(attributes, "y"), "y", -FARTHEST_COORDINATE, FARTHEST_COORDINATE, &place.y))
         return false;
+    if (attribute(attributes, "z"))
+        swans_note_height(text, strtod(attribute(attributes, "z"), NULL));
     track *path = swans_track_named(self->result, text, name);
     if (!path)
         return false;
@@ -93,6 +95,8 @@ static void on_start(void *context, const char *element, const char **attributes
     else if (strcasecmp(element, "vehicle") == 0 || strcasecmp(element, "person") == 0)
         fine = self->in_step ? add_sample(self, element, attributes)
                              : swans_text_refuse(self->text, "a %s is outside any timestep", element);
+    else if (self->depth > 1)
+        swans_text_warn(self->text, "<%.40s> is ignored: only vehicles and persons become nodes", element);
     if (!fine)
         XML_StopParser(self->parser, XML_FALSE);
 }
@@ -110,8 +114,45 @@ static void on_comment(void *context, const char *comment)
     ((fcd *)context)->says_geo |= strstr(comment, "<fcd-output.geo value=\"true\"") != NULL;
 }
 
+static void refuse_entity(fcd *self, const char *name)
+{
+    self->text->line_number = self->skipped_lines + XML_GetCurrentLineNumber(self->parser);
+    swans_text_refuse(
+        self->text, "the entity \"%.80s\" stands for another file, and those are never read: put its text here", name);
+    XML_StopParser(self->parser, XML_FALSE);
+}
+
+/* Without these two, Expat passes over such entities in silence. */
+static int on_external_entity(XML_Parser parser, const char *context, const char *base, const char *file,
+                              const char *public_id)
+{
+    (void)context;
+    (void)base;
+    (void)public_id;
+    refuse_entity(XML_GetUserData(parser), file);
+    return XML_STATUS_ERROR;
+}
+
+static void on_skipped_entity(void *context, const char *name, int is_parameter)
+{
+    (void)is_parameter;
+    refuse_entity(context, name);
+}
+
+/* They could be of entities inside attributes, which no handler hears of. */
+static int on_outside_definitions(void *context)
+{
+    fcd *self = context;
+    self->text->line_number = self->skipped_lines + XML_GetCurrentLineNumber(self->parser);
+    swans_text_warn(self->text, "the DTD in another file is not read, nor any entity or default that it defines");
+    return XML_STATUS_OK;
+}
+
 static bool parse(fcd *self)
 {
+    XML_SetNotStandaloneHandler(self->parser, on_outside_definitions);
+    XML_SetExternalEntityRefHandler(self->parser, on_external_entity);
+    XML_SetSkippedEntityHandler(self->parser, on_skipped_entity);
     XML_SetUserData(self->parser, self);
     XML_SetElementHandler(self->parser, on_start, on_end);
     XML_SetCommentHandler(self->parser, on_comment);

@@ -161,3 +161,9 @@ const swans_mobility_model swans_trace_model = {
     stays_until,
 };
 SWANS_REGISTER(swans_trace_model);
+
+void swans_note_height(text_reader *text, double height)
+{
+    if (height != 0)
+        swans_text_warn(text, "heights are ignored: the field is flat");
+}

@@ -61,6 +61,7 @@ bool swans_read_ns2_trace(trace *self, text_reader *text);
 bool swans_read_bonnmotion_trace(trace *self, text_reader *text);
 bool swans_read_sumo_trace(trace *self, text_reader *text);
 
+void swans_note_height(text_reader *text, double height);
 /* The track of this name, which is added if it is new, or NULL on a failure. */
 track *swans_track_named(trace *self, text_reader *text, const char *name);
 /* Times must not fall. */

@@ -6,6 +6,7 @@
 #include "routing/static.h"
 #include "scenario/actions.h"
 
+#include "network/locate.h"
 #include <stdlib.h>
 
 /* Each entry has a node's number in its low half. */
@@ -60,6 +61,7 @@ static void start_nodes(const swans_network *network)
 void swans_build_nodes(void *context)
 {
     swans_network *network = context;
+    jist_locate_with_(swans_locate, network);
     size_t count = network->node_count;
     size_t radios = 0;
     for (size_t i = 0; i < count; i++) {

@@ -9,6 +9,8 @@
 #include "routing/static.h"
 #include "scenario/read.h"
 
+#include "core/c_locale.h"
+#include "results/results.h"
 #include <stdlib.h>
 #include <time.h>
 
@@ -28,8 +30,8 @@ static bool may_go_on(void *context, jist_time now)
     const swans_network *network = context;
     const swans_options *options = &network->options;
     return !swans_recorder_has_failed(network) &&
-           (!options->progress ||
-            options->progress(options->progress_context, swans_seconds(now), swans_seconds(network->duration)));
+           swans_tell_progress(options->progress, options->progress_context, swans_seconds(now),
+                               swans_seconds(network->duration));
 }
 
 static bool allocate_counters(swans_network *network, unsigned threads)
@@ -44,6 +46,17 @@ static bool allocate_counters(swans_network *network, unsigned threads)
             swans_arena_alloc(&network->memory, (size_t)network->node_count * network->counter_count, sizeof(uint64_t));
     network->nodes = (node **)swans_arena_alloc(&network->memory, network->node_count, sizeof(node *));
     return network->nodes && (network->node_counters || !network->per_node_results);
+}
+
+static swans_status check_counter_paths(const swans_network *network, swans_error *error)
+{
+    for (const counter_block *block = network->blocks; block < network->blocks + network->block_count; block++)
+        for (const swans_counter *each = block->model->counters; each && each->path; each++)
+            if (swans_result_in_the_way(network, each->path))
+                return swans_report(error, SWANS_BAD_INPUT,
+                                    "model %s: its counter \"%s\" collides with the result \"%s\"", block->model->name,
+                                    each->path, swans_result_in_the_way(network, each->path));
+    return SWANS_OK;
 }
 
 static swans_status start(swans_network *network, swans_error *error)
@@ -67,6 +80,7 @@ static swans_status start(swans_network *network, swans_error *error)
         .max_depth = LONGEST_INSTANT_CHAIN,
         .profile = options->profile,
         .cause_depth = options->cause_depth,
+        .check = options->check,
     };
     if (!allocate_counters(network, config.threads))
         return swans_engine_outcome(network->sim, JIST_NO_MEMORY, error);
@@ -98,6 +112,7 @@ static swans_network *new_network(const swans_options *options)
 swans_status swans_create(const swans_scenario *scenario, const swans_options *options, swans_network **network,
                           swans_error *error)
 {
+    USE_C_LOCALE();
     *network = NULL;
     double began = wall_clock();
     swans_network *made = new_network(options);
@@ -107,7 +122,7 @@ swans_status swans_create(const swans_scenario *scenario, const swans_options *o
     json_t *tree = NULL;
     swans_status status = swans_unless_short(swans_read_scenario(scenario, made, &tree, NULL, error), error);
     json_decref(tree);
-    if (status == SWANS_OK)
+    if (status == SWANS_OK && (status = check_counter_paths(made, error)) == SWANS_OK)
         status = start(made, error);
     if (status != SWANS_OK) {
         swans_destroy(made);
@@ -118,14 +133,17 @@ swans_status swans_create(const swans_scenario *scenario, const swans_options *o
     return SWANS_OK;
 }
 
-swans_status swans_survey_scenario(const swans_scenario *scenario, bool allow_exec, json_t **tree, json_t *paths,
-                                   size_t *nodes, swans_error *error)
+swans_status swans_survey_scenario(const swans_scenario *scenario, bool allow_exec, scenario_survey *found,
+                                   swans_error *error)
 {
     swans_network *network = new_network(&(swans_options){.allow_exec = allow_exec});
     if (!network)
         return swans_out_of_memory(error);
-    swans_status status = swans_read_scenario(scenario, network, tree, paths, error);
-    *nodes = network->node_count;
+    swans_status status = swans_read_scenario(scenario, network, &found->tree, found->paths, error);
+    found->nodes = network->node_count;
+    if (status == SWANS_OK && (status = check_counter_paths(network, error)) == SWANS_OK && found->results &&
+        !(*found->results = swans_result_shape(network)))
+        status = swans_out_of_memory(error);
     swans_destroy(network);
     return status;
 }

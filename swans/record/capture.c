@@ -62,6 +62,14 @@ static void dump(void *context, const void *data, size_t size)
     pcap_dump(context, &header, frame->bytes);
 }
 
+/* The nearest whole number that a field of radiotap can hold. */
+static int clipped(double value, int least, int most, const char *what)
+{
+    if (round(value) < least || round(value) > most)
+        swans_warn("the capture shows a wrong %s for some frames: radiotap's field is too narrow", what);
+    return (int)fmax(fmin(round(value), most), least);
+}
+
 /* Flags, rate, channel, and the power that was sent or received. */
 static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
 {
@@ -76,7 +84,7 @@ static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
         BAND_2_GHZ = 0x80
     };
     unsigned present = FLAGS | RATE | CHANNEL | (sent ? SENT_POWER : SIGNAL);
-    unsigned megahertz = (unsigned)fmin(round(seen->frequency / 1e6), UINT16_MAX);
+    unsigned megahertz = (unsigned)clipped(seen->frequency / 1e6, 1, UINT16_MAX, "frequency");
     const uint8_t header[RADIOTAP_SIZE] = {
         0,
         0,
@@ -87,12 +95,12 @@ static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
         0,
         0,
         HAS_FCS,
-        (uint8_t)fmin(round(seen->rate / 500e3), UINT8_MAX),
+        (uint8_t)clipped(seen->rate / 500e3, 1, UINT8_MAX, "rate"),
         (uint8_t)megahertz,
         (uint8_t)(megahertz >> 8),
         CCK | BAND_2_GHZ,
         0,
-        (uint8_t)(int8_t)fmax(fmin(round(seen->dbm), INT8_MAX), INT8_MIN),
+        (uint8_t)clipped(seen->dbm, INT8_MIN, INT8_MAX, "power"),
     };
     memcpy(bytes, header, sizeof header);
 }

@@ -57,6 +57,25 @@ swans_status swans_output_open(output_file *self, const char *path, file_uses *u
     return SWANS_OK;
 }
 
+/* Some file systems tell of a full quota only when a file is synchronized, or a descriptor of it is closed. */
+static bool reach_disk(int file)
+{
+    if (fsync(file) && errno != EINVAL && errno != ENOTSUP)
+        return false;
+    int copy = fcntl(file, F_DUPFD_CLOEXEC, 0);
+    return copy >= 0 && close(copy) == 0;
+}
+
+/* The new name survives a power cut. If that cannot be had, the file is whole all the same. */
+static void synchronize_folder(const char *path)
+{
+    int folder = open(swans_folder_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder >= 0) {
+        (void)fsync(folder);
+        close(folder);
+    }
+}
+
 static bool take_name(output_file *self)
 {
     char open_file[32];
@@ -64,7 +83,10 @@ static bool take_name(output_file *self)
     if (self->is_nameless && linkat(AT_FDCWD, open_file, AT_FDCWD, self->draft, AT_SYMLINK_FOLLOW))
         return false;
     self->is_nameless = false;
-    return rename(self->draft, self->target) == 0;
+    if (rename(self->draft, self->target))
+        return false;
+    synchronize_folder(self->target);
+    return true;
 }
 
 swans_status swans_output_publish(output_file *self, swans_error *error)
@@ -72,7 +94,8 @@ swans_status swans_output_publish(output_file *self, swans_error *error)
     if (!self->stream)
         return SWANS_OK;
     errno = 0;
-    if (fflush(self->stream) || ferror(self->stream) || (self->draft && !take_name(self)))
+    if (fflush(self->stream) || ferror(self->stream) || !reach_disk(fileno(self->stream)) ||
+        (self->draft && !take_name(self)))
         return swans_report(error, SWANS_FAILED, "cannot write %s: %s", self->path,
                             errno ? strerror(errno) : "a write failed; is the disk full, or the pipe closed?");
     free(self->draft);

@@ -19,7 +19,7 @@ typedef struct {
 } output_file;
 
 swans_status swans_output_open(output_file *self, const char *path, file_uses *uses, swans_error *error);
-/* Flushes the file and gives it its name. More can be written afterwards. */
+/* Sees the file onto the disk, and only then gives it its name. More can be written afterwards. */
 swans_status swans_output_publish(output_file *self, swans_error *error);
 /* Removes a file that was never published. Accepts one that is zero. */
 void swans_output_close(output_file *self);

@@ -3,9 +3,10 @@
 #include "app/flows.h"
 #include "core/shortage.h"
 
+#include "core/c_locale.h"
+#include "results/peak_memory.h"
 #include <math.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 enum { RESULT_FORMAT = 1, PROFILE_ENTRIES = 64 };
 
@@ -79,17 +80,57 @@ static json_t *describe_run(const swans_network *network)
         json_array_append_new(workers, json_pack("{sI sf}", "events", (json_int_t)stats.events, "waiting_seconds",
                                                  stats.waiting_seconds));
     }
-    struct rusage usage = {0};
-    getrusage(RUSAGE_SELF, &usage);
     return json_pack("{si sI sf sI so so*}", "threads", (int)threads, "events",
                      (json_int_t)jist_sim_events(network->sim), "wall_seconds", network->wall_seconds,
-                     "peak_memory_bytes", (json_int_t)usage.ru_maxrss * 1024, "workers", workers, "profile",
+                     "peak_memory_bytes", (json_int_t)swans_peak_memory(), "workers", workers, "profile",
                      network->options.profile ? describe_profile(network) : NULL);
 }
 
 static json_t *time_value(jist_time time)
 {
     return time % SWANS_SECOND ? json_real(swans_seconds(time)) : json_integer(time / SWANS_SECOND);
+}
+
+/* Whether one path is the other, or leads through it. */
+static bool lies_under(const char *path, const char *above)
+{
+    size_t length = strlen(above);
+    return strncmp(path, above, length) == 0 && (!path[length] || path[length] == '.');
+}
+
+const char *swans_result_in_the_way(const swans_network *network, const char *path)
+{
+    static const char *const own[] = {"format", "nodes", "duration", "partial_until", "seed", "digest", "run"};
+    for (size_t i = 0; i < sizeof own / sizeof *own; i++)
+        if (lies_under(path, own[i]))
+            return own[i];
+    if (strcmp(path, "drops") == 0 || (network->flows && lies_under(path, "flows")) ||
+        (network->per_node_results && (lies_under(path, "per_node") || lies_under(path, "node"))))
+        return path;
+    for (uint32_t counter = 0; counter < network->counter_count; counter++)
+        if (lies_under(swans_counter_path(network, counter), path) &&
+            strcmp(swans_counter_path(network, counter), path) != 0)
+            return swans_counter_path(network, counter);
+    return NULL;
+}
+
+json_t *swans_result_shape(const swans_network *network)
+{
+    json_t *tree = json_pack("{si si si si}", "format", 0, "nodes", 0, "duration", 0, "seed", 0);
+    json_t *counters = json_object();
+    bool fine = tree && counters;
+    for (uint32_t counter = 0; fine && counter < network->counter_count; counter++)
+        fine = add_at(counters, swans_counter_path(network, counter), 0);
+    json_t *nodes = network->per_node_results ? json_array() : NULL;
+    for (uint32_t i = 0; fine && nodes && i < network->node_count; i++)
+        fine = json_array_append(nodes, counters) == 0;
+    fine = (!nodes || json_object_set_new(tree, "per_node", nodes) == 0) && fine &&
+           json_object_update(tree, counters) == 0 &&
+           (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, 0)) == 0);
+    json_decref(counters);
+    if (!fine)
+        json_decref(tree);
+    return fine ? tree : NULL;
 }
 
 json_t *swans_collect_results(const swans_network *network)
@@ -119,8 +160,9 @@ json_t *swans_lookup(json_t *tree, const char *path)
 {
     while (tree && *path) {
         size_t length = strcspn(path, ".");
-        tree = json_is_array(tree) ? json_array_get(tree, strtoul(path, NULL, 10) - 1)
-                                   : json_object_getn(tree, path, length);
+        tree = json_is_array(tree) && strspn(path, "0123456789") == length
+                   ? json_array_get(tree, strtoul(path, NULL, 10) - 1)
+                   : json_object_getn(tree, path, length);
         path += length + (path[length] == '.');
     }
     return tree;
@@ -141,6 +183,7 @@ double swans_result(swans_network *network, const char *path)
 
 char *swans_results_json(swans_network *network)
 {
+    USE_C_LOCALE();
     json_t *tree = swans_collect_results(network);
     char *text = json_dumps(tree, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
     json_decref(tree);

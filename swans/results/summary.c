@@ -1,4 +1,5 @@
 /* The results for people. */
+#include "core/c_locale.h"
 #include "results/results.h"
 
 enum { LINE_WIDTH = 100, LABEL_WIDTH = 11 };
@@ -95,6 +96,7 @@ static void print_profile(FILE *to, json_t *profile)
 
 void swans_print_summary(swans_network *network, FILE *to)
 {
+    USE_C_LOCALE();
     json_t *tree = swans_collect_results(network);
     if (!tree) {
         (void)fputs("out of memory for the results\n", to);

@@ -1,4 +1,5 @@
 /* The list of models, from the tables that scenarios are read with. */
+#include "core/c_locale.h"
 #include "core/registry.h"
 #include "field/field.h"
 #include "scenario/flows.h"
@@ -33,6 +34,7 @@ static void print_model(FILE *to, const swans_model *model)
 
 void swans_print_models(FILE *to)
 {
+    USE_C_LOCALE();
     (void)fputs("Each line gives a parameter, its default and unit, and its meaning.\n\nscenario\n", to);
     print_parameters(to, swans_run_parameters);
     (void)fputs("\nfield: also size = {x, y} in m, and pathloss\n", to);

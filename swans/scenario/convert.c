@@ -46,6 +46,11 @@ static json_t *convert_table(conversion *self, unsigned depth)
     lua_State *lua = self->lua;
     size_t names = 0;
     size_t others = 0;
+    if (lua_getmetatable(lua, -1)) {
+        swans_warn("%s: a table of the scenario has a metatable; only its own keys count, not inherited ones",
+                   self->name);
+        lua_pop(lua, 1);
+    }
     for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1))
         ++*(lua_type(lua, -2) == LUA_TSTRING ? &names : &others);
     if (names ? others : others != lua_rawlen(lua, -1))
@@ -60,6 +65,10 @@ static json_t *convert_table(conversion *self, unsigned depth)
         lua_pushnil(lua);
     while (names && fine && lua_next(lua, -2)) {
         const char *key = lua_tostring(lua, -2);
+        if (strlen(key) != lua_rawlen(lua, -2)) {
+            fine = refuse(self, "a key cannot hold a zero byte");
+            break;
+        }
         fine = json_object_set_new_nocheck(made, key, convert_item(self, depth, key, 0)) == 0;
     }
     if (fine)
@@ -84,7 +93,8 @@ static json_t *convert(conversion *self, unsigned depth)
                                                : refuse(self, "the number is not finite");
     case LUA_TSTRING:
         self->values += lua_rawlen(lua, -1) / 32;
-        return json_string_nocheck(lua_tostring(lua, -1));
+        return strlen(lua_tostring(lua, -1)) == lua_rawlen(lua, -1) ? json_string_nocheck(lua_tostring(lua, -1))
+                                                                    : refuse(self, "a string cannot hold a zero byte");
     case LUA_TTABLE:
         return lua_checkstack(lua, 4) ? convert_table(self, depth) : NULL;
     default:

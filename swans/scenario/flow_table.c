@@ -183,6 +183,8 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
                        plan.rate, (uint32_t)size, (uint32_t)transport, (uint32_t)packets};
     if (swans_flow_fault(&plan))
         return swans_text_refuse(text, "%s", swans_flow_fault(&plan));
+    if (transport == TRANSPORT_TCP && plan.rate > 0)
+        swans_text_warn(text, TCP_HAS_NO_RATE);
     return swans_add_flow(self, &plan) || swans_text_out_of_memory(text);
 }
 

@@ -135,6 +135,8 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
         return false;
     if (swans_flow_fault(&plan))
         return swans_refuse(in, key, "%s", swans_flow_fault(&plan));
+    if (plan.transport == TRANSPORT_TCP && (plan.rate > 0 || plan.jitter))
+        swans_warn("flows: %s", TCP_HAS_NO_RATE);
     if (json_object_get(entry, "stop") && swans_ticks(config.start.low) > config.stop)
         return swans_refuse(in, key, "it stops before it starts");
     if (config.within > 0 && !sort_nodes(pairs))

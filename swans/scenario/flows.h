@@ -13,6 +13,7 @@ bool swans_read_flows(reader *in, json_t *spec);
 
 /* The defaults, for a flow whose nodes are still to be set. */
 flow_plan swans_default_flow(const swans_network *network);
+#define TCP_HAS_NO_RATE "a tcp flow is a bulk transfer, so its rate and jitter are ignored"
 /* What is wrong with a plan, or NULL. */
 const char *swans_flow_fault(const flow_plan *plan);
 /* False if memory has run out. */

@@ -37,6 +37,8 @@ static bool read_run(reader *self, json_t *tree, run_config *run)
     if (run->seed != floor(run->seed))
         return swans_refuse(self, "seed", "must be a whole number, not %g", run->seed);
     const json_t *seed = json_object_get(tree, "seed");
+    if (!json_is_integer(seed) && run->seed >= 0x1p63)
+        return swans_refuse(self, "seed", "must be less than 2^63");
     self->network->seed = json_is_integer(seed) ? (uint64_t)json_integer_value(seed) : (uint64_t)run->seed;
     self->network->duration = run->duration;
     self->network->per_node_results = run->per_node;
@@ -48,14 +50,16 @@ static bool read_path_loss(reader *self, json_t *settings, configured_model *pat
     json_t *spec = json_object_get(settings, "pathloss");
     json_t *table = json_object_get(settings, "table");
     if (!table)
-        return swans_read_model(self, "field.pathloss", spec, SWANS_PATH_LOSS, "free-space", NULL, path_loss);
+        return swans_read_model(self, "field.pathloss", spec, SWANS_PATH_LOSS, swans_default_model("pathloss"), NULL,
+                                path_loss);
     char buffer[32];
     const char *name = swans_model_name(spec, buffer);
     /* A table may stay in the file while other models are tried from the command line. */
     json_t *merged = json_pack("{sO}", "table", table);
     bool fine = !spec || (name && strcmp(name, "table") == 0)
                     ? swans_read_model(self, "field", merged, SWANS_PATH_LOSS, "table", NULL, path_loss)
-                    : swans_read_model(self, "field.pathloss", spec, SWANS_PATH_LOSS, "free-space", NULL, path_loss);
+                    : swans_read_model(self, "field.pathloss", spec, SWANS_PATH_LOSS, swans_default_model("pathloss"),
+                                       NULL, path_loss);
     json_decref(merged);
     return fine;
 }
@@ -115,8 +119,8 @@ static bool read_tree(reader *self, json_t *tree)
     if (self->scenario->path && !swans_note_use(&self->network->files, self->scenario->path, "the scenario"))
         return swans_reader_out_of_memory(self);
     if (!read_run(self, tree, &run) || !read_field(self, json_object_get(tree, "field")) ||
-        !swans_read_model(self, "mobility", json_object_get(tree, "mobility"), SWANS_MOBILITY, "static", NULL,
-                          &mobility) ||
+        !swans_read_model(self, "mobility", json_object_get(tree, "mobility"), SWANS_MOBILITY,
+                          swans_default_model("mobility"), NULL, &mobility) ||
         !count_nodes(self, placement, run.nodes, mobility) || !swans_read_stacks(self, tree, mobility) ||
         !swans_place_nodes(self, placement))
         return false;

@@ -3,12 +3,14 @@
  * owns nothing but the blocks of our allocator, which are freed without asking Lua. */
 #include "scenario/sandbox.h"
 
+#include "core/c_locale.h"
 #include "core/error.h"
-#include "script/host.h"
+#include "lua/repeatable.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 enum { MOST_SECONDS = 5, MOST_MEBIBYTES = 1024, POLL_NS = 50000000, NS_PER_SECOND = 1000000000 };
@@ -29,7 +31,7 @@ typedef struct {
 static void *resize_block(sandbox *self, void *memory, size_t old_size, size_t new_size)
 {
     block *old = memory ? (block *)memory - 1 : NULL;
-    old_size = old ? old_size + 2 * sizeof(block) : 0;
+    old_size = old ? old_size + sizeof(block) : 0;
     if (new_size > ((size_t)MOST_MEBIBYTES << 20) ||
         self->bytes - old_size + new_size > ((size_t)MOST_MEBIBYTES << 20)) {
         self->too_large = true;
@@ -40,7 +42,7 @@ static void *resize_block(sandbox *self, void *memory, size_t old_size, size_t n
     if (moved) {
         *moved = links;
         links.previous->next = links.next->previous = moved;
-        self->bytes += new_size + 2 * sizeof(block) - old_size;
+        self->bytes += new_size + sizeof(block) - old_size;
         return moved + 1;
     }
     if (!new_size && old) {
@@ -65,7 +67,7 @@ static void *allocate(void *context, void *memory, size_t old_size, size_t new_s
 static int print_to_log(lua_State *lua)
 {
     for (int i = 1, count = lua_gettop(lua); i <= count; i++) {
-        const char *text = luaL_tolstring(lua, i, NULL);
+        const char *text = swans_lua_to_text(lua, i);
         int state = 0;
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
         (void)fprintf(stderr, "%s%c", text, i < count ? '\t' : '\n');
@@ -78,18 +80,18 @@ static int print_to_log(lua_State *lua)
 static int run_chunk(lua_State *lua)
 {
     lua_chunk *chunk = lua_touserdata(lua, 1);
-    swans_lua_confine(lua);
-    swans_lua_make_repeatable(lua, chunk->seed, &chunk->drew_random_numbers);
+    swans_lua_open_confined(lua, chunk->seed, &chunk->drew_random_numbers);
     lua_register(lua, "print", print_to_log);
     if (luaL_loadbufferx(lua, chunk->source, chunk->size, lua_pushfstring(lua, "@%s", chunk->name), "t") != LUA_OK)
         return lua_error(lua);
     lua_call(lua, 0, 1);
-    return 1;
+    return swans_lua_heap(lua)->fault ? luaL_error(lua, "%s", swans_lua_heap(lua)->fault) : 1;
 }
 
 static void *run_thread(void *context)
 {
     sandbox *self = context;
+    swans_enter_c_locale();
     lua_pushcfunction(self->lua, run_chunk);
     lua_pushlightuserdata(self->lua, self->chunk);
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL); /* NOLINT(cert-pos47-c): see the top of the file */
@@ -148,7 +150,8 @@ static swans_status run(sandbox *self, json_t **result, swans_error *error)
 swans_status swans_evaluate(lua_chunk *chunk, json_t **result, swans_error *error)
 {
     sandbox box = {.chunk = chunk, .blocks = {&box.blocks, &box.blocks}};
-    box.lua = lua_newstate(allocate, &box);
+    lua_heap heap = {allocate, &box};
+    box.lua = swans_lua_new_state(&heap);
     swans_status status = run(&box, result, error);
     for (block *next = box.blocks.next; next != &box.blocks;) {
         block *freed = next;

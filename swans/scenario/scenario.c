@@ -4,6 +4,9 @@
 #include "core/shortage.h"
 #include "text/words.h"
 
+#include "core/c_locale.h"
+#include "scenario/values.h"
+#include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,6 +47,7 @@ static swans_status run_file(lua_chunk *chunk, json_t **tree, swans_error *error
 
 swans_status swans_scenario_load(const char *path, swans_scenario **scenario, swans_error *error)
 {
+    USE_C_LOCALE();
     swans_watch_for_shortage();
     swans_scenario *made = swans_scenario_create();
     swans_status status = made && (made->path = strdup(path))
@@ -126,7 +130,7 @@ static swans_status apply(json_t *tree, const json_t *change, swans_error *error
     if (fine && appends) {
         json_t *list = descend(tree, step, NULL);
         fine = json_is_array(list) && json_array_append_new(list, copy_tables(value)) == 0;
-    } else if (fine) {
+    } else if (fine && !swans_names_same_model(step, child_of(tree, step), value)) {
         fine = put_child(tree, step, copy_tables(value));
     }
     return fine ? SWANS_OK
@@ -138,7 +142,9 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
 {
     double number = 0;
     char *end = NULL;
+    errno = 0;
     long long whole = strtoll(text, &end, 10);
+    bool is_whole = !*end && !errno;
     if (*text == '{') {
         char *source = NULL;
         if (asprintf(&source, "return %s", text) < 0)
@@ -150,7 +156,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
     if (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)
         *value = json_boolean(*text == 't');
     else if (swans_parse_number(text, &number))
-        *value = !*end && (double)whole == number ? json_integer(whole) : json_real(number);
+        *value = is_whole ? json_integer(whole) : json_real(number);
     else
         *value = json_string_nocheck(text);
     return *value ? SWANS_OK : swans_out_of_memory(error);
@@ -159,6 +165,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
 static swans_status change(swans_scenario *self, swans_error *error, const char *key, bool appends, const char *format,
                            va_list arguments)
 {
+    USE_C_LOCALE();
     swans_watch_for_shortage();
     char *text = NULL;
     if (vasprintf(&text, format, arguments) < 0)

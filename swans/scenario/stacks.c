@@ -101,15 +101,20 @@ static bool read_subsets(builder *self)
 }
 
 /* An override of the same model changes only the parameters that it names. Takes over `base`. */
-static json_t *overridden(json_t *base, json_t *change)
+static json_t *overridden(const char *name, json_t *base, json_t *change)
 {
+    if (swans_names_same_model(name, base, change))
+        return base;
     char base_buffer[32];
     char change_buffer[32];
     const char *base_name = swans_model_name(base, base_buffer);
+    base_name = base_name ? base_name : swans_default_model(name);
     const char *change_name = swans_model_name(change, change_buffer);
     json_t *merged = NULL;
     if (base && json_is_object(change) && (!change_name || (base_name && strcmp(base_name, change_name) == 0))) {
-        merged = json_is_object(base) ? json_copy(base) : base_name ? json_pack("{sO}", "model", base) : json_object();
+        merged = json_is_object(base)  ? json_copy(base)
+                 : json_is_array(base) ? json_object()
+                                       : json_pack("{sO}", "model", base);
         json_object_update(merged, change);
     }
     json_decref(base);
@@ -128,15 +133,15 @@ static json_t *setting(const builder *self, uint32_t set, const char *name, key_
     if (!change)
         return inherited;
     *key = swans_key(swans_item_key("overrides", self->sets[set].subset).text, name);
-    return overridden(inherited, change);
+    return overridden(name, inherited, change);
 }
 
-static bool read_layer(builder *self, uint32_t set, const char *name, swans_kind kind, const char *fallback,
-                       configured_model *read)
+static bool read_layer(builder *self, uint32_t set, const char *name, swans_kind kind, configured_model *read)
 {
     key_path key;
     json_t *spec = setting(self, set, name, &key);
-    bool fine = swans_read_model(self->in, key.text, spec, kind, fallback, NULL, read);
+    bool fine = swans_read_model(self->in, key.text, spec, kind,
+                                 kind == SWANS_TRANSPORT ? name : swans_default_model(name), NULL, read);
     json_decref(spec);
     return fine;
 }
@@ -221,8 +226,7 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
     reader *in = self->in;
     configured_model chosen;
     configured_model mac;
-    if (!read_layer(self, set, "radio", SWANS_RADIO, "additive", &chosen) ||
-        !read_layer(self, set, "mac", SWANS_MAC, "802.11", &mac) ||
+    if (!read_layer(self, set, "radio", SWANS_RADIO, &chosen) || !read_layer(self, set, "mac", SWANS_MAC, &mac) ||
         !add_interface(self, made, layers, "radio", chosen, mac))
         return false;
     key_path key;
@@ -235,9 +239,9 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
         key_path item = swans_item_key(key.text, i);
         fine = swans_check_keys(in, item.text, each, NULL, "radio|mac") &&
                swans_read_model(in, swans_key(item.text, "radio").text, json_object_get(each, "radio"), SWANS_RADIO,
-                                "additive", NULL, &chosen) &&
-               swans_read_model(in, swans_key(item.text, "mac").text, json_object_get(each, "mac"), SWANS_MAC, "802.11",
-                                NULL, &mac) &&
+                                swans_default_model("radio"), NULL, &chosen) &&
+               swans_read_model(in, swans_key(item.text, "mac").text, json_object_get(each, "mac"), SWANS_MAC,
+                                swans_default_model("mac"), NULL, &mac) &&
                add_interface(self, made, layers, item.text, chosen, mac);
     }
     json_decref(more);
@@ -250,7 +254,7 @@ static bool read_mobility(builder *self, uint32_t set, stack *made)
     json_decref(setting(self, set, "mobility", &key));
     made->mobility = self->mobility;
     if (strcmp(key.text, "mobility") != 0) {
-        if (!read_layer(self, set, "mobility", SWANS_MOBILITY, "static", &made->mobility))
+        if (!read_layer(self, set, "mobility", SWANS_MOBILITY, &made->mobility))
             return false;
         if (made->mobility.model == &swans_trace_model.model)
             return swans_refuse(self->in, key.text,
@@ -273,6 +277,14 @@ static bool add_applications(builder *self, uint32_t set, layer_list *layers)
     return true;
 }
 
+/* As malloc() aligns. A smaller layer can hold nothing that needs it. */
+enum { LAYER_ALIGNMENT = _Alignof(max_align_t) };
+
+static size_t aligned_for_layer(size_t offset)
+{
+    return (offset + LAYER_ALIGNMENT - 1) / LAYER_ALIGNMENT * LAYER_ALIGNMENT;
+}
+
 static bool lay_out(builder *self, stack *made, const layer_list *layers)
 {
     made->layers = swans_keep(self->in, layers->count, sizeof *made->layers);
@@ -285,6 +297,7 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
     for (unsigned i = 0; i < layers->count; i++) {
         const swans_model *model = layers->models[i].model;
         bool is_mac = i < made->interface_count;
+        size = model->layer_size >= LAYER_ALIGNMENT ? aligned_for_layer(size) : size;
         made->layers[i] = (layer_info){.model = model,
                                        .config = layers->models[i].config,
                                        .stack = made,
@@ -295,6 +308,8 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
                                        .interface = (uint8_t)(is_mac ? i : 0),
                                        .link_offset = is_mac ? (uint32_t)(sizeof(node) + i * sizeof(net_link)) : 0};
         size += model->layer_size > sizeof(swans_layer) ? (model->layer_size + 7) / 8 * 8 : sizeof(swans_layer);
+        if (model->layer_size > INT32_MAX || size > INT32_MAX)
+            return swans_refuse(self->in, model->name, "the layers of one node cannot take more than 2 GiB");
         if (!find_counters(self, model, &made->layers[i].first_counter))
             return false;
         if (model->receive && made->protocols[model->protocol])
@@ -304,7 +319,7 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
         if (model->receive)
             made->protocols[model->protocol] = (uint8_t)i;
     }
-    made->node_size = size;
+    made->node_size = aligned_for_layer(size);
     return true;
 }
 
@@ -313,13 +328,13 @@ static bool build_stack(builder *self, uint32_t set)
     stack *made = swans_keep(self->in, 1, sizeof *made);
     layer_list layers = {0};
     if (!made || !read_mobility(self, set, made) || !read_interfaces(self, set, made, &layers) ||
-        !read_layer(self, set, "net", SWANS_NETWORK, swans_ip_model.name, &layers.models[layers.count++]) ||
-        !read_layer(self, set, "routing", SWANS_ROUTING, "none", &layers.models[layers.count++]))
+        !read_layer(self, set, "net", SWANS_NETWORK, &layers.models[layers.count++]) ||
+        !read_layer(self, set, "routing", SWANS_ROUTING, &layers.models[layers.count++]))
         return false;
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)) && layers.count < MAX_LAYERS; i++)
         if (model->kind == SWANS_TRANSPORT &&
-            !read_layer(self, set, model->name, SWANS_TRANSPORT, model->name, &layers.models[layers.count++]))
+            !read_layer(self, set, model->name, SWANS_TRANSPORT, &layers.models[layers.count++]))
             return false;
     self->sets[set].built = made;
     return add_applications(self, set, &layers) && lay_out(self, made, &layers);

@@ -54,7 +54,9 @@ typedef struct {
 static shown_value show(const json_t *value)
 {
     shown_value shown;
-    if (json_is_number(value))
+    if (json_is_integer(value))
+        (void)snprintf(shown.text, sizeof shown.text, "%lld", json_integer_value(value));
+    else if (json_is_real(value))
         (void)snprintf(shown.text, sizeof shown.text, "%.15g", json_number_value(value));
     else if (json_is_string(value))
         (void)snprintf(shown.text, sizeof shown.text, "\"%.50s\"", json_string_value(value));
@@ -214,6 +216,8 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
         if (!swans_read_number(self, key, value, wanted->min, fmin(wanted->max, SWANS_MAX_SECONDS), &number))
             return false;
         *(jist_time *)into = swans_ticks(number);
+        if (number > 0 && !swans_ticks(number))
+            swans_warn("%s: %g s is rounded to 0, since time is counted in nanoseconds", key, number);
         return true;
     case SWANS_FLAG:
         *(bool *)into = json_is_true(value);
@@ -259,6 +263,15 @@ const char *swans_model_name(const json_t *spec, char buffer[32])
     /* On a command line, 802.11 is a number. */
     (void)snprintf(buffer, 32, "%.15g", json_number_value(name));
     return buffer;
+}
+
+bool swans_names_same_model(const char *key, const json_t *spec, const json_t *value)
+{
+    char buffers[2][32];
+    const char *name = json_is_object(value) ? NULL : swans_model_name(value, buffers[0]);
+    const char *present =
+        json_object_get(spec, "model") ? swans_model_name(spec, buffers[1]) : swans_default_model(key);
+    return json_is_object(spec) && name && present && strcmp(name, present) == 0;
 }
 
 static bool refuse_model(reader *self, const char *key, swans_kind kind, const char *name)

@@ -46,6 +46,9 @@ bool swans_read_model(reader *self, const char *key, json_t *spec, swans_kind ki
 /* The name that a layer's value gives its model, or NULL. A number is written into `buffer`. */
 const char *swans_model_name(const json_t *spec, char buffer[32]);
 
+/* Whether `value` is no more than the name of the model that `spec`, at a key such as "mac", has already. */
+bool swans_names_same_model(const char *key, const json_t *spec, const json_t *value);
+
 bool swans_read_number(reader *self, const char *key, const json_t *value, double least, double most, double *number);
 bool swans_read_path(reader *self, const char *key, const json_t *value, bool is_input, const char **path);
 bool swans_read_node(reader *self, const char *key, const json_t *name, uint32_t *number);

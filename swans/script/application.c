@@ -3,8 +3,6 @@
 #include "core/network.h"
 #include "script/sockets.h"
 
-#include <stdlib.h>
-
 enum { MOST_BYTES = 256 << 20, INSTRUCTIONS_A_CHECK = 10000, MOST_CHECKS = 100000 };
 
 typedef struct {
@@ -15,7 +13,7 @@ typedef struct {
 typedef struct {
     swans_layer layer;
     lua_State *lua;
-    size_t bytes;
+    lua_heap heap;
     /* How much it has computed since this time. */
     jist_time instant;
     unsigned checks;
@@ -34,17 +32,6 @@ static const swans_counter counters[] = {
     {0},
 };
 
-static void *allocate(void *context, void *memory, size_t old_size, size_t new_size)
-{
-    lua_app *self = context;
-    size_t bytes = self->bytes - (memory ? old_size : 0) + new_size;
-    void *moved = new_size && bytes <= MOST_BYTES ? realloc(memory, new_size) : NULL;
-    if (!new_size)
-        free(memory);
-    self->bytes = moved || !new_size ? bytes : self->bytes;
-    return moved;
-}
-
 static void check_progress(lua_State *lua, lua_Debug *unused)
 {
     (void)unused;
@@ -62,8 +49,7 @@ static void check_progress(lua_State *lua, lua_Debug *unused)
 static int prepare(lua_State *lua)
 {
     const app_config *config = swans_config(layer_of(lua));
-    swans_lua_confine(lua);
-    swans_lua_make_repeatable(lua, jist_random(), NULL);
+    swans_lua_open_confined(lua, jist_random(), NULL);
     swans_lua_open_sockets(lua);
     lua_settop(lua, 0);
     swans_lua_load_file(lua, config->file);
@@ -76,14 +62,15 @@ static int prepare(lua_State *lua)
 static void run(swans_layer *layer)
 {
     lua_app *self = (lua_app *)layer;
-    lua_State *lua = self->lua = lua_newstate(allocate, self);
+    self->heap.context = layer;
+    self->heap.most_bytes = MOST_BYTES;
+    lua_State *lua = self->lua = swans_lua_new_state(&self->heap);
     JIST_REQUIRE(lua, "out of memory");
     lua_sethook(lua, check_progress, LUA_MASKCOUNT, INSTRUCTIONS_A_CHECK);
     lua_pushcfunction(lua, prepare);
     const char *error =
         lua_pcall(lua, 0, LUA_MULTRET, 0) == LUA_OK ? swans_lua_run(lua, lua_gettop(lua) - 1) : lua_tostring(lua, -1);
-    char name[16];
-    JIST_REQUIRE(!error, "node %s: %s", swans_name_of(layer->info_->network, node_number(node_of(layer)), name), error);
+    JIST_REQUIRE(!error, "%s", error);
     swans_count(layer, COUNT_FINISHED, 1);
 }
 

@@ -1,4 +1,5 @@
 /* Scripts that drive the engine, and their `jist` table. */
+#include "core/c_locale.h"
 #include "core/error.h"
 #include "script/host.h"
 
@@ -9,7 +10,8 @@ enum { INSTRUCTIONS_A_POLL = 10000 };
 
 typedef struct {
     lua_State *lua;
-    bool at_fault;
+    lua_heap heap;
+    bool at_fault, warns, in_warning;
 } script;
 
 JIST_PRIVATE_CLASS_(script, EVENT(begin, (int, arguments)), DESTROY());
@@ -165,12 +167,23 @@ static void heed_interrupt(lua_State *lua, lua_Debug *unused)
     jist_heed_interrupt();
 }
 
+/* Lua's warn(). Messages that begin with "@" switch it on and off, and it starts off. */
+static void print_warning(void *context, const char *piece, int continues)
+{
+    script *self = context;
+    if (!self->in_warning && !continues && *piece == '@')
+        self->warns = strcmp(piece, "@on") == 0 || (self->warns && strcmp(piece, "@off") != 0);
+    else if (self->warns)
+        (void)fprintf(stderr, "%s%s%s", self->in_warning ? "" : "Lua warning: ", piece, continues ? "" : "\n");
+    self->in_warning = continues;
+}
+
 static int prepare(lua_State *lua)
 {
     const launch *plan = lua_touserdata(lua, 1);
     lua_sethook(lua, heed_interrupt, LUA_MASKCOUNT, INSTRUCTIONS_A_POLL);
-    luaL_openlibs(lua);
-    swans_lua_make_repeatable(lua, plan->seed, NULL);
+    lua_setwarnf(lua, print_warning, plan->owner);
+    swans_lua_open_all(lua, plan->seed);
     open_engine(lua, plan->owner);
     lua_settop(lua, 0);
     swans_lua_load_file(lua, plan->path);
@@ -184,7 +197,8 @@ static int prepare(lua_State *lua)
 /* Leaves the chunk and its arguments on the stack, or returns why not. */
 static const char *open_script(const launch *plan)
 {
-    lua_State *lua = plan->owner->lua = luaL_newstate();
+    USE_C_LOCALE();
+    lua_State *lua = plan->owner->lua = swans_lua_new_state(&plan->owner->heap);
     if (!lua)
         return "out of memory";
     *(lua_State **)lua_getextraspace(lua) = NULL;
@@ -200,6 +214,7 @@ static void script_on_begin(script *self, int arguments)
 
 static void script_on_destroy(script *self)
 {
+    USE_C_LOCALE();
     if (self->lua)
         lua_close(self->lua);
     self->lua = NULL;

@@ -193,6 +193,9 @@ static const jist_class *class_named(lua_State *lua, int index)
 {
     const char *name = luaL_checkstring(lua, index);
     const jist_class *type = jist_class_find(name);
+    for (size_t i = 0; type && jist_class_at(i); i++)
+        if (jist_class_at(i) != type && strcmp(jist_class_at(i)->name, name) == 0)
+            luaL_error(lua, "two classes are named \"%s\": rename one", name);
     name_list known = {0};
     for (size_t i = 0; !type && jist_class_at(i); i++)
         swans_add_names(&known, jist_class_at(i)->name);
@@ -218,10 +221,13 @@ int swans_lua_create(lua_State *lua)
         order->group = *(jist_group *)luaL_checkudata(lua, 3, GROUP_TYPE);
     if (!lua_isnil(lua, 2)) {
         luaL_checktype(lua, 2, LUA_TTABLE);
-        for (lua_pushnil(lua); lua_next(lua, 2); lua_pop(lua, 1))
-            swans_lua_store(lua, lua_gettop(lua),
-                            find_field(lua, type, lua_type(lua, -2) == LUA_TSTRING ? lua_tostring(lua, -2) : "", false),
-                            order->block, "field");
+        /* Sorted, so that of two faulty fields the same one is reported every time. */
+        for (lua_Integer i = 1, count = swans_lua_sorted_keys(lua, 2); i <= count; i++, lua_pop(lua, 1)) {
+            const char *name = lua_rawgeti(lua, -1, i) == LUA_TSTRING ? lua_tostring(lua, -1) : "";
+            const jist_value_info *field = find_field(lua, type, name, false);
+            lua_rawget(lua, 2);
+            swans_lua_store(lua, lua_gettop(lua), field, order->block, "field");
+        }
     }
     swans_lua_try(lua, create, order);
     swans_lua_push_entity(lua, order->target.handle, type);

@@ -23,9 +23,13 @@ const char *swans_lua_run(lua_State *lua, int arguments)
         blocking_call *call = results == 1 && lua_islightuserdata(process, -1) ? lua_touserdata(process, -1) : NULL;
         if (!call)
             return "a script can yield only inside a coroutine of its own";
+        if (swans_lua_heap(lua)->fault)
+            break;
         lua_pop(process, 1);
         call->perform(call);
     }
+    if (swans_lua_heap(lua)->fault)
+        return swans_lua_heap(lua)->fault;
     if (status != LUA_OK)
         return lua_type(process, -1) == LUA_TSTRING ? lua_tostring(process, -1)
                                                     : "the script raised an error that is no string";
@@ -55,7 +59,7 @@ const char *swans_lua_join(lua_State *lua)
     luaL_buffinit(lua, &line);
     for (int i = 1; i <= count; i++) {
         luaL_addstring(&line, i > 1 ? "\t" : "");
-        luaL_tolstring(lua, i, NULL);
+        swans_lua_to_text(lua, i);
         luaL_addvalue(&line);
     }
     luaL_pushresult(&line);

@@ -3,8 +3,8 @@
 #ifndef SWANS_SCRIPT_HOST_H
 #define SWANS_SCRIPT_HOST_H
 
-#include <lauxlib.h>
-#include <lualib.h>
+#include "lua/repeatable.h"
+
 #include <swans/swans.h>
 
 /* Runs the function below `arguments` values on the stack, and pops them. It may block. Returns NULL, or
@@ -25,12 +25,6 @@ int swans_lua_block(lua_State *lua, lua_KFunction finish);
 void swans_lua_try(lua_State *lua, jist_function *function, void *context);
 
 int swans_lua_no_results(lua_State *lua, int status, lua_KContext unused);
-
-/* Opens only the libraries that compute. It may raise an error, as may the next. */
-void swans_lua_confine(lua_State *lua);
-/* Makes random numbers follow `seed`, and `pairs` go in sorted order. Sets `drew`, unless that is NULL, when
- * a number is drawn. */
-void swans_lua_make_repeatable(lua_State *lua, uint64_t seed, bool *drew);
 
 /* Pushes a chunk from a file in any encoding that scenarios may have. It may raise an error. */
 void swans_lua_load_file(lua_State *lua, const char *path);

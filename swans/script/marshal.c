@@ -1,6 +1,8 @@
 /* Between Lua's values and the types of the reflection tables. */
 #include "script/host.h"
 
+#include <math.h>
+
 void swans_lua_push_entity(lua_State *lua, jist_handle handle, const jist_class *type)
 {
     if (!handle.bits) {
@@ -57,7 +59,7 @@ static bool store(lua_State *lua, int index, const jist_value_info *info, void *
         return store_integer(lua, index, info, to);
     case JIST_TYPE_REAL:
         memcpy(to, info->size == sizeof real ? (void *)&real : (void *)&(float){(float)real}, info->size);
-        return lua_type(lua, index) == LUA_TNUMBER;
+        return lua_type(lua, index) == LUA_TNUMBER && (info->size == sizeof real || isinf(real) || !isinf((float)real));
     case JIST_TYPE_STRING:
     case JIST_TYPE_BYTES:
         memcpy(to, &text, info->size);
@@ -79,7 +81,7 @@ void swans_lua_store(lua_State *lua, int index, const jist_value_info *info, voi
         return;
     const lua_entity *given = luaL_testudata(lua, index, ENTITY_TYPE);
     luaL_error(lua, "%s %s must fit %s, and %s does not", what, info->name, info->type_name,
-               given && given->type ? given->type->name : luaL_tolstring(lua, index, NULL));
+               given && given->type ? given->type->name : swans_lua_to_text(lua, index));
 }
 
 void swans_lua_push(lua_State *lua, const jist_value_info *info, const void *block)

@@ -149,7 +149,11 @@ static int bind_socket(lua_State *lua)
 
 static int listen_on(lua_State *lua)
 {
-    return push_outcome(lua, swans_socket_listen(socket_at(lua), (unsigned)luaL_optinteger(lua, 2, 16)));
+    lua_Integer backlog = luaL_optinteger(lua, 2, 16);
+    /* As for listen(2), one that is out of range means as many as can be. */
+    return push_outcome(
+        lua,
+        swans_socket_listen(socket_at(lua), backlog >= 0 && backlog < UINT32_MAX ? (unsigned)backlog : UINT32_MAX));
 }
 
 static int set_timeout(lua_State *lua)

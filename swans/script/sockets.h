@@ -10,9 +10,7 @@ enum { COUNT_SENT, COUNT_RECEIVED, COUNT_FINISHED };
 /* An application's layer is the context of its interpreter's allocator. */
 static inline swans_layer *layer_of(lua_State *lua)
 {
-    void *layer = NULL;
-    lua_getallocf(lua, &layer);
-    return layer;
+    return swans_lua_heap(lua)->context;
 }
 
 void swans_lua_open_sockets(lua_State *lua);

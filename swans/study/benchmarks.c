@@ -1,4 +1,5 @@
 /* Storing benchmark results. */
+#include "core/c_locale.h"
 #include "results/results.h"
 #include "study/database.h"
 #include "study/task.h"
@@ -12,6 +13,7 @@ static json_t *either(json_t *result, const char *of_engine, const char *of_netw
 swans_status swans_record_benchmark(const char *path, FILE *json, const char *name, const char *label,
                                     swans_error *error)
 {
+    USE_C_LOCALE();
     json_error_t fault;
     json_t *result = json_loadf(json, 0, &fault);
     if (!result)
@@ -27,7 +29,7 @@ swans_status swans_record_benchmark(const char *path, FILE *json, const char *na
     json_decref(result);
     if (!values)
         return swans_report(error, SWANS_BAD_INPUT, "this is not what jist-bench --json or swans run --json prints");
-    database store;
+    database store = {0};
     swans_database_open(&store, path, true, error);
     swans_execute(
         &store, "INSERT INTO benchmarks (name, version, size, threads, operations, seconds) VALUES (?, ?, ?, ?, ?, ?)",

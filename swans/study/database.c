@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* "SWAN" */
-enum { APPLICATION_ID = 0x5357414e, SCHEMA_VERSION = 1, BUSY_MS = 30000 };
+enum { APPLICATION_ID = 0x5357414e, SCHEMA_VERSION = 1, LONGEST_WAIT_SECONDS = 30, RETRY_MS = 10 };
 
 static const char schema[] =
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, identity TEXT NOT NULL UNIQUE, seed INTEGER NOT NULL, version TEXT NOT "
@@ -24,6 +24,12 @@ static bool check(database *self, int code)
 {
     bool is_input = code == SQLITE_NOTADB || code == SQLITE_CANTOPEN || code == SQLITE_CORRUPT ||
                     code == SQLITE_READONLY || code == SQLITE_ERROR;
+    if (code == SQLITE_BUSY && self->status == SWANS_OK) {
+        self->gave_up_waiting = true;
+        self->status = swans_report(
+            self->error, SWANS_FAILED,
+            "%s: the database is locked by another program, such as a notebook with an open cursor", self->path);
+    }
     if (code != SQLITE_OK && code != SQLITE_DONE && self->status == SWANS_OK)
         self->status = swans_report(self->error, is_input ? SWANS_BAD_INPUT : SWANS_FAILED, "%s: %s", self->path,
                                     code == SQLITE_NOMEM ? "out of memory" : sqlite3_errmsg(self->connection));
@@ -38,14 +44,31 @@ static json_int_t single_number(database *self, const char *sql)
     return number;
 }
 
+static int wait_for_lock(void *context, int tries)
+{
+    const database *self = context;
+    double waited = tries * (RETRY_MS * 1e-3);
+    if (self->keeps_waiting ? !self->keeps_waiting(self->context, waited) : waited >= LONGEST_WAIT_SECONDS)
+        return false;
+    sqlite3_sleep(RETRY_MS);
+    return true;
+}
+
 bool swans_database_open(database *self, const char *path, bool writable, swans_error *error)
 {
-    *self = (database){.path = path, .error = error};
+    self->path = path;
+    self->error = error;
+    if (!*path || strcmp(path, ":memory:") == 0 || strncmp(path, "file:", strlen("file:")) == 0) {
+        self->status = swans_report(error, SWANS_BAD_INPUT,
+                                    "the database needs the name of a file, and SQLite gives \"%s\" another meaning%s",
+                                    path, *path ? ": put ./ before it" : "");
+        return false;
+    }
     /* Even a reader may have to roll back what a killed writer left. A file that cannot be written still opens. */
     if (!check(self, sqlite3_open_v2(path, &self->connection,
                                      SQLITE_OPEN_READWRITE | (writable ? SQLITE_OPEN_CREATE : 0), NULL)))
         return false;
-    sqlite3_busy_timeout(self->connection, BUSY_MS);
+    sqlite3_busy_handler(self->connection, wait_for_lock, self);
     /* Not write-ahead logging, which fails on the network file systems of clusters. */
     if (writable && swans_execute(self, "BEGIN IMMEDIATE", NULL)) {
         if (!single_number(self, "SELECT count(*) FROM sqlite_schema") && self->status == SWANS_OK)
@@ -99,8 +122,9 @@ json_t *swans_query(database *self, const char *sql, json_t *values)
 {
     sqlite3_stmt *statement = NULL;
     json_t *rows = json_array();
-    int code = self->status == SWANS_OK && rows ? sqlite3_prepare_v2(self->connection, sql, -1, &statement, NULL)
-                                                : SQLITE_NOMEM;
+    int code = self->status == SWANS_OK && rows && (values || !strchr(sql, '?'))
+                   ? sqlite3_prepare_v2(self->connection, sql, -1, &statement, NULL)
+                   : SQLITE_NOMEM;
     for (int i = 0; code == SQLITE_OK && i < sqlite3_bind_parameter_count(statement); i++)
         code = bind(statement, i + 1, json_array_get(values, (size_t)i));
     while (code == SQLITE_OK && (code = sqlite3_step(statement)) == SQLITE_ROW) {

@@ -5,6 +5,7 @@
 #include "core/network.h"
 
 #include <jansson.h>
+#include <swans/study.h>
 
 typedef struct {
     struct sqlite3 *connection;
@@ -12,9 +13,15 @@ typedef struct {
     /* Once this is not SWANS_OK, nothing more is done and `error` says why. */
     swans_status status;
     swans_error *error;
+    /* Asked again and again while another program has the file locked. If it is NULL, the wait ends after 30 s. */
+    bool (*keeps_waiting)(void *context, double seconds_waited);
+    void *context;
+    /* Whether that is why it failed. Then `status` may be reset, and the statement tried again. */
+    bool gave_up_waiting;
 } database;
 
-/* With `writable`, a file that does not exist is made. Close it even if this fails. */
+/* With `writable`, a file that does not exist is made. Close it even if this fails. It keeps `keeps_waiting` and
+ * `context`, and the rest must be zero. */
 bool swans_database_open(database *self, const char *path, bool writable, swans_error *error);
 swans_status swans_database_close(database *self);
 
@@ -25,9 +32,10 @@ json_t *swans_query(database *self, const char *sql, json_t *values);
 /* The same, for a statement that gives no rows. */
 bool swans_execute(database *self, const char *sql, json_t *values);
 
-/* The last sweep as {name, keys, measures, rows}, or NULL if there is none or on a failure. Each row has
- * `values` for the keys, `runs`, `failed`, and for each measure its `mean` and `ci95`. */
-json_t *swans_study_table(database *self);
+/* A sweep, or the last if `id` is 0, as {name, keys, measures, rows}, or NULL if there is none or on a failure. Each
+ * row has `values` for the keys, `runs`, `failed`, and for each measure its `mean` and `ci95`. */
+json_t *swans_study_table(database *self, json_int_t id);
+void swans_print_table(const json_t *table, swans_table_format format, FILE *to);
 
 /* The half width of the 95% interval of a mean, or NaN for fewer than two observations. */
 double swans_interval(const jist_tally *observations);

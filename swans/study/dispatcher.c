@@ -11,6 +11,9 @@ enum { MOST_CHILDREN = 1024, TICK_MS = 100, CLUSTER_TICK_MS = 2 };
 /* What a run is taken to need until one has been measured. Routing tables can take this much a node. */
 #define PROCESS_BYTES 32e6
 #define GUESSED_BYTES_PER_NODE 4000.0
+#define USABLE_SHARE_OF_MEMORY 0.9
+
+#define FAREWELL "{}"
 
 typedef struct {
     child_run child;
@@ -29,25 +32,6 @@ typedef struct {
     /* By rank: the task that it has, or NULL. */
     json_t **remote;
 } workload;
-
-static double number_after(const char *path, const char *label)
-{
-    FILE *file = fopen(path, "re");
-    double number = 0;
-    for (char line[256]; file && number == 0 && fgets(line, sizeof line, file);)
-        if (strncmp(line, label, strlen(label)) == 0)
-            number = strtod(line + strlen(label), NULL);
-    if (file)
-        (void)fclose(file);
-    return number > 0 ? number : INFINITY;
-}
-
-static double available_bytes(void)
-{
-    return 0.9 * fmin(1024 * number_after("/proc/meminfo", "MemAvailable:"),
-                      fmin(number_after("/sys/fs/cgroup/memory.max", ""),
-                           number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", "")));
-}
 
 static double nodes_of(const json_t *task)
 {
@@ -167,7 +151,8 @@ bool swans_dispatch(dispatcher *owner, json_t *tasks)
 {
     const swans_study_options *options = owner->options;
     workload self = {owner, tasks, .free_processors = processors_for(options),
-                     .free_bytes = options->memory ? (double)options->memory : available_bytes(),
+                     .free_bytes = options->memory ? (double)options->memory
+                                                   : USABLE_SHARE_OF_MEMORY * (double)jist_available_memory(),
                      .remote = options->cluster ? (json_t **)calloc(options->cluster->size, sizeof(json_t *)) : NULL};
     bool goes_on = true;
     while (goes_on && (self.next < json_array_size(tasks) || self.local_count || self.remote_count))
@@ -179,7 +164,7 @@ bool swans_dispatch(dispatcher *owner, json_t *tasks)
     return goes_on;
 }
 
-/* Any message that is no task dismisses a rank. */
+/* Any message that is no task dismisses a rank, which answers in kind. */
 void swans_serve_rank_zero(const swans_study_options *options)
 {
     child_run run = {0};
@@ -199,10 +184,19 @@ void swans_serve_rank_zero(const swans_study_options *options)
     }
     if (run.pid)
         json_decref(swans_finish_child(&run, true));
+    options->cluster->send(options->cluster->context, 0, FAREWELL);
 }
 
 void swans_dismiss_ranks(const swans_cluster *cluster)
 {
     for (unsigned rank = 1; rank < cluster->size; rank++)
-        cluster->send(cluster->context, rank, "{}");
+        cluster->send(cluster->context, rank, FAREWELL);
+    /* A rank may be in the middle of sending an outcome, and cannot leave until that has been taken. */
+    for (unsigned left = cluster->size - 1; left;) {
+        char *text = cluster->receive(cluster->context, &(unsigned){0});
+        if (!text)
+            poll(NULL, 0, CLUSTER_TICK_MS);
+        left -= text && strcmp(text, FAREWELL) == 0;
+        free(text);
+    }
 }

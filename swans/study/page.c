@@ -1,5 +1,6 @@
 #include "study/page.h"
 
+#include "core/c_locale.h"
 #include "study/database.h"
 
 extern const char swans_page_html[], swans_page_css[], swans_page_js[], swans_chart_js[];
@@ -38,11 +39,12 @@ swans_status swans_write_page(output_file *page, const char *script, json_t *dat
 
 swans_status swans_write_study_report(const char *path, const char *page_path, swans_error *error)
 {
-    database store;
+    USE_C_LOCALE();
+    database store = {0};
     output_file page = {0};
     swans_database_open(&store, path, false, error);
     json_t *data =
-        json_pack("{so? so?}", "sweep", swans_study_table(&store), "benchmarks",
+        json_pack("{so? so?}", "sweep", swans_study_table(&store, 0), "benchmarks",
                   swans_query(&store,
                               "SELECT name, version, size, threads, max(operations / seconds) AS rate FROM benchmarks"
                               " GROUP BY name, version, size, threads ORDER BY min(id)",

@@ -2,6 +2,7 @@
 #include "study/database.h"
 #include "text/cells.h"
 
+#include "core/c_locale.h"
 #include <math.h>
 
 typedef struct {
@@ -107,18 +108,25 @@ static void print_csv_line(const json_t *table, const json_t *row, FILE *to)
     (void)fputc('\n', to);
 }
 
+void swans_print_table(const json_t *table, swans_table_format format, FILE *to)
+{
+    if (format == SWANS_AS_TEXT)
+        print_text(table, to);
+    if (format == SWANS_AS_JSON && json_dumpf(table, to, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) == 0)
+        (void)fputc('\n', to);
+    for (size_t line = 0; format == SWANS_AS_CSV && line <= length_of(table, "rows"); line++)
+        print_csv_line(table, json_array_get(json_object_get(table, "rows"), line - 1), to);
+}
+
 swans_status swans_print_study(const char *path, swans_table_format format, FILE *to, swans_error *error)
 {
-    database store;
-    json_t *table = swans_database_open(&store, path, false, error) ? swans_study_table(&store) : NULL;
+    USE_C_LOCALE();
+    database store = {0};
+    json_t *table = swans_database_open(&store, path, false, error) ? swans_study_table(&store, 0) : NULL;
     if (!table && store.status == SWANS_OK)
         store.status = swans_report(error, SWANS_BAD_INPUT, "%s: it holds no sweep", path);
-    if (table && format == SWANS_AS_TEXT)
-        print_text(table, to);
-    if (table && format == SWANS_AS_JSON && json_dumpf(table, to, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) == 0)
-        (void)fputc('\n', to);
-    for (size_t line = 0; table && format == SWANS_AS_CSV && line <= length_of(table, "rows"); line++)
-        print_csv_line(table, json_array_get(json_object_get(table, "rows"), line - 1), to);
+    if (table)
+        swans_print_table(table, format, to);
     json_decref(table);
     return swans_database_close(&store);
 }

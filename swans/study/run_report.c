@@ -7,6 +7,7 @@
 #include "study/page.h"
 #include "study/task.h"
 
+#include "core/c_locale.h"
 #include <stdlib.h>
 
 /* These keep the page within a few megabytes at any size of network. */
@@ -134,6 +135,7 @@ static json_t *describe_run(const film *self, const char *title)
 
 swans_status swans_run_with_report(swans_network *network, const char *title, const char *path, swans_error *error)
 {
+    USE_C_LOCALE();
     output_file page = {0};
     film self = {network, malloc(network->node_count * sizeof(swans_point)), find_bounds(network), json_array()};
     swans_status status = SWANS_FAILED;
@@ -151,9 +153,9 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
                                  error);
         add_frame(&self);
         /* A short step may end before the engine has asked. */
-        if (status == SWANS_OK && step < FRAMES && network->options.progress &&
-            !network->options.progress(network->options.progress_context, swans_seconds(jist_sim_now(network->sim)),
-                                       swans_seconds(network->duration)) &&
+        if (status == SWANS_OK && step < FRAMES &&
+            !swans_tell_progress(network->options.progress, network->options.progress_context,
+                                 swans_seconds(jist_sim_now(network->sim)), swans_seconds(network->duration)) &&
             (status = swans_recorder_publish(network, error)) == SWANS_OK)
             status = swans_report(error, SWANS_INTERRUPTED, "interrupted");
     }

@@ -3,10 +3,16 @@
 #include "study/database.h"
 #include "study/dispatcher.h"
 
+#include "core/c_locale.h"
+#include "study/measures.h"
 #include <math.h>
 #include <stdlib.h>
 
 enum { MOST_POINTS = 100000, DEFAULT_MOST_SEEDS = 100 };
+
+/* In seconds. The first is enough for another sweep to store a run. */
+#define BRIEF_WAIT 0.05
+#define WAIT_WORTH_TELLING 1.0
 
 /* One combination of the varied values. */
 typedef struct {
@@ -19,10 +25,14 @@ typedef struct {
     const swans_study_options *options;
     database store;
     json_t *keys, *choices, *id;
+    /* The measures that no combination is known to have yet, and the results that the first has. */
+    json_t *unknown_measures, *first_results;
+    /* The values for STORE_RUN of runs that have ended while another program had the database locked. */
+    json_t *unsaved;
     point *points;
     size_t point_count, done, planned, reused, failed;
     uint64_t first_seed;
-    bool interrupted;
+    bool interrupted, is_dispatching, told_of_lock;
 } sweep;
 
 /* Splits at the commas that are outside braces. */
@@ -84,8 +94,31 @@ static swans_status make_point(sweep *self, const swans_scenario *scenario, size
     }
     /* Every combination is checked before any is run, or the database is touched. */
     json_t *task = NULL;
-    if (status == SWANS_OK && (status = swans_make_task(&made->maker, self->first_seed, &task, error)) == SWANS_OK)
+    json_t *results = NULL;
+    if (status == SWANS_OK &&
+        (status = swans_make_task(&made->maker, self->first_seed, &task,
+                                  json_array_size(self->unknown_measures) ? &results : NULL, error)) == SWANS_OK)
         json_decref(task);
+    swans_strike_known_measures(self->unknown_measures, results);
+    self->first_results = self->first_results ? self->first_results : json_incref(results);
+    json_decref(results);
+    return status;
+}
+
+static swans_status make_points(sweep *self, const swans_scenario *scenario, swans_error *error)
+{
+    const json_t *seed = json_object_get(scenario->tree, "seed");
+    if (seed && (!json_is_number(seed) || json_number_value(seed) != (double)self->first_seed))
+        return swans_report(error, SWANS_BAD_INPUT, "seed: must be a whole number from 0, and less than 2^63");
+    self->unknown_measures = swans_split_measures(self->options->measures ? self->options->measures : "");
+    if (!self->unknown_measures || !(self->points = calloc(self->point_count, sizeof(point))))
+        return swans_out_of_memory(error);
+    swans_status status = SWANS_OK;
+    for (size_t i = 0; status == SWANS_OK && i < self->point_count; i++)
+        status = make_point(self, scenario, i, error);
+    if (status == SWANS_OK && json_array_size(self->unknown_measures))
+        return swans_refuse_measure(json_string_value(json_array_get(self->unknown_measures, 0)), self->first_results,
+                                    error);
     return status;
 }
 
@@ -94,8 +127,8 @@ static void plan_run(sweep *self, size_t index, json_t *tasks, json_t *queued)
     point *where = &self->points[index];
     json_t *task = NULL;
     database *store = &self->store;
-    if ((store->status = swans_make_task(&where->maker, self->first_seed + where->planned++, &task, store->error)) !=
-        SWANS_OK)
+    if ((store->status = swans_make_task(&where->maker, self->first_seed + where->planned++, &task, NULL,
+                                         store->error)) != SWANS_OK)
         return;
     json_t *identity = json_object_get(task, "identity");
     swans_execute(
@@ -115,12 +148,52 @@ static void plan_run(sweep *self, size_t index, json_t *tasks, json_t *queued)
     json_decref(task);
 }
 
-static bool report_progress(void *context)
+static bool report_progress(sweep *self)
+{
+    self->interrupted |= !swans_tell_progress(self->options->progress, self->options->progress_context,
+                                              (double)self->done, (double)self->planned);
+    return !self->interrupted;
+}
+
+/* While runs are under way the sweep does not stop for a lock, and at other times it waits until it is interrupted. */
+static bool keeps_waiting(void *context, double seconds_waited)
 {
     sweep *self = context;
-    self->interrupted |= self->options->progress && !self->options->progress(self->options->progress_context,
-                                                                             (double)self->done, (double)self->planned);
-    return !self->interrupted;
+    if (seconds_waited < BRIEF_WAIT || self->is_dispatching)
+        return seconds_waited < BRIEF_WAIT;
+    if (seconds_waited >= WAIT_WORTH_TELLING && !self->told_of_lock && self->options->log) {
+        (void)fprintf(self->options->log,
+                      "waiting for %s: another program has it locked, such as a notebook with an open cursor\n",
+                      self->store.path);
+        self->told_of_lock = true;
+    }
+    return report_progress(self);
+}
+
+/* Another sweep may have stored the same run meanwhile. That one stays, with its id, unless it failed. */
+#define STORE_RUN                                                                                               \
+    "INSERT INTO runs (identity, seed, version, file, scenario_json, inputs_json, digest, results_json, error)" \
+    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (identity) DO UPDATE SET digest = excluded.digest,"        \
+    " results_json = excluded.results_json, error = excluded.error, finished = CURRENT_TIMESTAMP"               \
+    " WHERE runs.error IS NOT NULL"
+
+/* False on a failure. A lock is none while runs are under way. */
+static bool save_runs(sweep *self)
+{
+    database *store = &self->store;
+    while (json_array_size(self->unsaved) &&
+           swans_execute(store, STORE_RUN, json_incref(json_array_get(self->unsaved, 0))))
+        json_array_remove(self->unsaved, 0);
+    if (store->gave_up_waiting && self->is_dispatching) {
+        store->gave_up_waiting = false;
+        store->status = SWANS_OK;
+    }
+    return store->status == SWANS_OK;
+}
+
+static bool tick(void *context)
+{
+    return save_runs(context) && report_progress(context);
 }
 
 /* Seed by seed, so that a sweep that is cut short has something of every combination. */
@@ -156,14 +229,13 @@ static bool store_run(void *context, json_t *task, json_t *outcome)
                       json_is_string(cause) ? json_string_value(cause) : "no cause");
         free(values);
     }
-    return swans_execute(&self->store,
-                         "INSERT OR REPLACE INTO runs (identity, seed, version, file, scenario_json, inputs_json, "
-                         "digest, results_json, error)"
-                         " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                         json_pack("[OOsOOOO?O?O?]", json_object_get(task, "identity"), json_object_get(task, "seed"),
-                                   jist_version(), json_object_get(task, "file"), json_object_get(task, "scenario"),
-                                   json_object_get(task, "inputs"), json_object_get(results, "digest"), results,
-                                   cause));
+    if (json_array_append_new(self->unsaved,
+                              json_pack("[OOsOOOO?O?O?]", json_object_get(task, "identity"),
+                                        json_object_get(task, "seed"), jist_version(), json_object_get(task, "file"),
+                                        json_object_get(task, "scenario"), json_object_get(task, "inputs"),
+                                        json_object_get(results, "digest"), results, cause)))
+        self->store.status = swans_out_of_memory(self->store.error);
+    return self->store.status == SWANS_OK;
 }
 
 static bool is_precise(const json_t *row, const json_t *measures, double precision)
@@ -183,7 +255,7 @@ static bool ask_for_more(sweep *self)
 {
     const swans_study_options *options = self->options;
     unsigned most = options->max_seeds ? options->max_seeds : DEFAULT_MOST_SEEDS;
-    json_t *table = options->precision > 0 ? swans_study_table(&self->store) : NULL;
+    json_t *table = options->precision > 0 ? swans_study_table(&self->store, json_integer_value(self->id)) : NULL;
     size_t growing = 0;
     size_t wide = 0;
     for (size_t i = 0; table && i < self->point_count; i++) {
@@ -209,11 +281,14 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
     json_t *added = swans_query(store, "INSERT INTO sweeps (name, keys_json, measures) VALUES (?, ?, ?) RETURNING id",
                                 json_pack("[oOs?]", swans_text_value(name), self->keys, self->options->measures));
     self->id = json_object_get(json_array_get(added, 0), "id");
-    dispatcher runs = {self->options, store_run, report_progress, self};
+    dispatcher runs = {self->options, store_run, tick, self};
     bool whole = added;
     for (bool more = whole; more; more = whole && ask_for_more(self)) {
         json_t *tasks = plan_round(self);
+        self->is_dispatching = true;
         whole = store->status == SWANS_OK && !self->interrupted && swans_dispatch(&runs, tasks);
+        self->is_dispatching = false;
+        whole &= save_runs(self);
         json_decref(tasks);
     }
     json_t *others = swans_query(
@@ -225,6 +300,11 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
                       "%s had %zu of these runs already, and keeps %lld of other scenarios, inputs or seeds apart\n",
                       store->path, self->reused, unused);
     json_decref(others);
+    /* What was done is worth seeing even if the rest was not. */
+    json_t *table = self->options->table ? swans_study_table(store, json_integer_value(self->id)) : NULL;
+    if (table)
+        swans_print_table(table, self->options->table_format, self->options->table);
+    json_decref(table);
     json_decref(added);
     if (store->status != SWANS_OK)
         return store->status;
@@ -238,6 +318,7 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
 swans_status swans_sweep(const swans_scenario *scenario, const swans_study_options *options, const char *path,
                          swans_error *error)
 {
+    USE_C_LOCALE();
     swans_study_options defaults = {0};
     options = options ? options : &defaults;
     if (JIST_ROOM_IS_USED_(options))
@@ -246,18 +327,24 @@ swans_status swans_sweep(const swans_scenario *scenario, const swans_study_optio
         swans_serve_rank_zero(options);
         return SWANS_OK;
     }
-    sweep self = {options, .keys = json_array(), .choices = json_array(), .first_seed = swans_scenario_seed(scenario)};
+    sweep self = {options,
+                  {.keeps_waiting = keeps_waiting, .context = &self},
+                  .keys = json_array(),
+                  .choices = json_array(),
+                  .unsaved = json_array(),
+                  .first_seed = swans_scenario_seed(scenario)};
     swans_status status = read_varied(&self, error);
-    if (status == SWANS_OK && !(self.points = calloc(self.point_count, sizeof(point))))
-        status = swans_out_of_memory(error);
-    for (size_t i = 0; self.points && status == SWANS_OK && i < self.point_count; i++)
-        status = make_point(&self, scenario, i, error);
-    if (status == SWANS_OK) {
+    if (status == SWANS_OK && (status = make_points(&self, scenario, error)) == SWANS_OK) {
         const char *name = scenario->path ? basename(scenario->path) : "scenario";
         status =
             swans_database_open(&self.store, path, true, error) ? run_rounds(&self, name, error) : self.store.status;
         swans_database_close(&self.store);
     }
+    if (self.store.gave_up_waiting && self.interrupted)
+        status = swans_report(
+            error, SWANS_INTERRUPTED,
+            "interrupted while %s was locked; %zu finished runs were not stored, and the same command does them again",
+            path, json_array_size(self.unsaved));
     if (options->cluster)
         swans_dismiss_ranks(options->cluster);
     for (size_t i = 0; self.points && i < self.point_count; i++) {
@@ -267,5 +354,8 @@ swans_status swans_sweep(const swans_scenario *scenario, const swans_study_optio
     free(self.points);
     json_decref(self.keys);
     json_decref(self.choices);
+    json_decref(self.unknown_measures);
+    json_decref(self.first_results);
+    json_decref(self.unsaved);
     return status;
 }

@@ -2,7 +2,7 @@
  * depend on how they were spread or resumed. */
 #include "results/results.h"
 #include "study/database.h"
-#include "text/words.h"
+#include "study/measures.h"
 
 #include <math.h>
 
@@ -45,24 +45,17 @@ static bool any_run_has(json_t *runs, const char *path, bool nonzero)
 /* Those that were asked for, or else the usual ones that this study has. */
 static json_t *choose_measures(database *self, json_t *runs, const char *asked)
 {
-    char names[1024];
-    (void)snprintf(names, sizeof names, "%s",
-                   asked ? asked
-                   : any_run_has(runs, "flows.goodput_kbps", false)
-                       ? "flows.delivery_ratio,flows.mean_delay,flows.goodput_kbps,routing.transmissions"
-                       : "radio.sent,radio.received,routing.transmissions");
-    json_t *measures = json_array();
-    char *rest = names;
-    for (const char *name; (name = swans_next_word(&rest, ", "));) {
-        bool known =
-            strncmp(name, "run.", 4) != 0 && (any_run_has(runs, name, !asked) || strncmp(name, "drops.", 6) == 0);
-        if (known)
-            json_array_append_new(measures, json_string(name));
-        else if (asked && any_run_has(runs, "nodes", false))
-            self->status =
-                swans_report(self->error, SWANS_BAD_INPUT, "the runs have no result \"%s\" to measure", name);
-    }
-    return measures;
+    json_t *names =
+        swans_split_measures(asked ? asked
+                             : any_run_has(runs, "flows.goodput_kbps", false)
+                                 ? "flows.delivery_ratio,flows.mean_delay,flows.goodput_kbps,routing.transmissions"
+                                 : "radio.sent,radio.received,routing.transmissions");
+    if (!names)
+        self->status = swans_out_of_memory(self->error);
+    for (size_t i = json_array_size(names); !asked && i--;)
+        if (!any_run_has(runs, json_string_value(json_array_get(names, i)), true))
+            json_array_remove(names, i);
+    return names;
 }
 
 static json_t *number_or_null(double number)
@@ -121,9 +114,10 @@ static json_int_t point_of(const json_t *runs, size_t index)
     return json_integer_value(json_object_get(json_array_get(runs, index), "point"));
 }
 
-json_t *swans_study_table(database *self)
+json_t *swans_study_table(database *self, json_int_t id)
 {
-    json_t *sweeps = swans_query(self, "SELECT * FROM sweeps ORDER BY id DESC LIMIT 1", NULL);
+    json_t *sweeps =
+        swans_query(self, "SELECT * FROM sweeps WHERE ?1 IN (0, id) ORDER BY id DESC LIMIT 1", json_pack("[I]", id));
     const json_t *sweep = json_array_get(sweeps, 0);
     const char *asked = json_string_value(json_object_get(sweep, "measures"));
     /* The lists of flows and nodes can be far larger than all the rest. */

@@ -3,6 +3,7 @@
 #include "network/survey.h"
 #include "results/results.h"
 
+#include "results/peak_memory.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <sha2.h>
@@ -13,21 +14,16 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-json_t *swans_text_value(const char *text)
-{
-    json_t *value = json_string(text);
-    char *plain = value ? NULL : strdup(text);
-    for (char *at = plain; at && *at; at++)
-        *at = *at & 0x80 ? '?' : *at;
-    value = value ? value : json_string(plain);
-    free(plain);
-    return value;
-}
-
 static json_t *absolute_path(const char *path)
 {
-    char folder[4096];
-    return *path == '/' || !getcwd(folder, sizeof folder) ? json_string(path) : json_sprintf("%s/%s", folder, path);
+    char *folder = *path == '/' ? NULL : getcwd(NULL, 0);
+    char *whole = NULL;
+    if (asprintf(&whole, "%s%s%s", folder ? folder : "", folder ? "/" : "", path) < 0)
+        whole = NULL;
+    json_t *value = json_string_nocheck(whole);
+    free(whole);
+    free(folder);
+    return value;
 }
 
 /* `paths` holds [the string in the tree, where it leads, whether it is read]. */
@@ -45,35 +41,48 @@ static json_t *with_absolute_paths(json_t *value, const json_t *paths)
     return copy;
 }
 
-static void add_input(json_t *inputs, const char *path)
+/* False if memory has run out. */
+static bool add_input(json_t *inputs, const char *path)
 {
     char hash[SHA256_DIGEST_STRING_LENGTH];
     /* A folder has no hash, and a missing file is the run's to report. */
-    if (SHA256File(path, hash))
-        json_array_append_new(inputs, json_pack("{so ss}", "path", absolute_path(path), "sha256", hash));
+    return !SHA256File(path, hash) ||
+           json_array_append_new(inputs, json_pack("{so ss}", "path", absolute_path(path), "sha256", hash)) == 0;
 }
 
-static swans_status survey(task_maker *self, swans_error *error)
+static json_t *list_inputs(const task_maker *self, const json_t *paths)
+{
+    json_t *inputs = json_array();
+    bool fine = true;
+    for (size_t i = 0; i < json_array_size(paths); i++)
+        if (json_is_true(json_array_get(json_array_get(paths, i), 2)))
+            fine &= add_input(inputs, json_string_value(json_array_get(json_array_get(paths, i), 1)));
+    for (const char *const *plugin = self->plugins; plugin && *plugin; plugin++)
+        fine &= add_input(inputs, *plugin);
+    if (!fine)
+        json_decref(inputs);
+    return fine ? inputs : NULL;
+}
+
+static swans_status survey(task_maker *self, json_t **results, swans_error *error)
 {
     json_decref(self->last);
     json_decref(self->as_written);
     self->last = self->as_written = NULL;
-    json_t *paths = json_array();
-    size_t nodes = 0;
-    swans_status status =
-        swans_survey_scenario(self->scenario, self->allow_exec, &self->as_written, paths, &nodes, error);
-    json_t *inputs = json_array();
-    for (size_t i = 0; status == SWANS_OK && i < json_array_size(paths); i++)
-        if (json_is_true(json_array_get(json_array_get(paths, i), 2)))
-            add_input(inputs, json_string_value(json_array_get(json_array_get(paths, i), 1)));
-    for (const char *const *plugin = self->plugins; plugin && *plugin; plugin++)
-        add_input(inputs, *plugin);
-    if (status == SWANS_OK)
-        self->last = json_pack(
-            "{so? so sO sI}", "file", self->scenario->path ? absolute_path(self->scenario->path) : NULL, "scenario",
-            with_absolute_paths(self->as_written, paths), "inputs", inputs, "nodes", (json_int_t)nodes);
-    json_decref(inputs);
-    json_decref(paths);
+    scenario_survey found = {json_array(), results};
+    swans_status status = found.paths ? swans_survey_scenario(self->scenario, self->allow_exec, &found, error)
+                                      : swans_out_of_memory(error);
+    if (status == SWANS_OK) {
+        json_t *task =
+            json_pack("{so? so so sI}", "file", self->scenario->path ? absolute_path(self->scenario->path) : NULL,
+                      "scenario", with_absolute_paths(found.tree, found.paths), "inputs",
+                      list_inputs(self, found.paths), "nodes", (json_int_t)found.nodes);
+        if (!(self->last = swans_storable(task)) || !(self->as_written = swans_storable(found.tree)))
+            status = swans_out_of_memory(error);
+        json_decref(task);
+    }
+    json_decref(found.tree);
+    json_decref(found.paths);
     return status;
 }
 
@@ -90,12 +99,14 @@ static json_t *with_seed(json_t *tree, uint64_t seed)
     return copy;
 }
 
-swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swans_error *error)
+swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, json_t **results, swans_error *error)
 {
     swans_status status = SWANS_OK;
+    if (seed > INT64_MAX)
+        return swans_report(error, SWANS_BAD_INPUT, "seed: the seeds of the sweep must stay less than 2^63");
     if (!self->last || self->scenario->chunk.drew_random_numbers)
         if ((status = swans_scenario_set(self->scenario, error, "seed", "%" PRIu64, seed)) != SWANS_OK ||
-            (status = survey(self, error)) != SWANS_OK)
+            (status = survey(self, results, error)) != SWANS_OK)
             return status;
     SHA2_CTX context;
     SHA256Init(&context);
@@ -112,7 +123,7 @@ swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swa
                                                         with_seed(json_object_get(self->last, "scenario"), seed))) == 0)
         return SWANS_OK;
     json_decref(*task);
-    return swans_report(error, SWANS_BAD_INPUT, "the scenario cannot be stored: its text and paths must be UTF-8");
+    return swans_out_of_memory(error);
 }
 
 void swans_free_task_maker(task_maker *self)
@@ -124,24 +135,30 @@ void swans_free_task_maker(task_maker *self)
 
 swans_status swans_check_inputs(const json_t *task, swans_error *error)
 {
-    const json_t *inputs = json_object_get(task, "inputs");
-    for (size_t i = 0; i < json_array_size(inputs); i++) {
+    json_t *inputs = swans_restored(json_object_get(task, "inputs"));
+    swans_status status = inputs ? SWANS_OK : swans_out_of_memory(error);
+    for (size_t i = 0; status == SWANS_OK && i < json_array_size(inputs); i++) {
         const char *path = json_string_value(json_object_get(json_array_get(inputs, i), "path"));
         const char *expected = json_string_value(json_object_get(json_array_get(inputs, i), "sha256"));
         char hash[SHA256_DIGEST_STRING_LENGTH];
         if (path && expected && (!SHA256File(path, hash) || strcmp(hash, expected) != 0))
-            return swans_report(error, SWANS_BAD_INPUT, "%s: the file has changed, or is gone", path);
+            status = swans_report(error, SWANS_BAD_INPUT, "%s: the file has changed, or is gone", path);
     }
-    return SWANS_OK;
+    json_decref(inputs);
+    return status;
 }
 
 swans_status swans_perform_task(const json_t *task, const swans_options *options, json_t **results, swans_error *error)
 {
-    swans_scenario scenario = {.path = (char *)json_string_value(json_object_get(task, "file")),
-                               .tree = json_object_get(task, "scenario")};
+    json_t *file = swans_restored(json_object_get(task, "file"));
+    swans_scenario scenario = {.path = (char *)json_string_value(file),
+                               .tree = swans_restored(json_object_get(task, "scenario"))};
     swans_network *network = NULL;
     *results = NULL;
-    swans_status status = swans_create(&scenario, options, &network, error);
+    swans_status status =
+        scenario.tree ? swans_create(&scenario, options, &network, error) : swans_out_of_memory(error);
+    json_decref(scenario.tree);
+    json_decref(file);
     /* Checked last, since a file may change while a long sweep is under way. */
     if (status == SWANS_OK && (status = swans_run(network, error)) == SWANS_OK &&
         (status = swans_check_inputs(task, error)) == SWANS_OK && !(*results = swans_collect_results(network)))
@@ -171,8 +188,12 @@ bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bo
     (void)fflush(NULL);
     self->pid = fork();
     if (self->pid == 0) {
-        /* Ctrl-C is the parent's to handle, and standard output is for the table. */
-        (void)signal(SIGINT, SIG_IGN);
+        /* No handler of the host's may run here. Ctrl-C is the parent's to handle, and standard output is for the
+         * table. */
+        for (int number = 1; number < SIGRTMIN; number++)
+            if (signal(number, number == SIGINT ? SIG_IGN : SIG_DFL) == SIG_IGN)
+                (void)signal(number, SIG_IGN);
+        swans_disown_inherited_memory();
         if (prctl(PR_SET_PDEATHSIG, SIGKILL) || getppid() != parent || dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
             _exit(EXIT_FAILURE);
         int failed = json_dumpfd(outcome_of(task, threads, allow_exec), self->outcome_file, JSON_COMPACT);

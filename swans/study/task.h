@@ -1,11 +1,12 @@
 /* A task is all that defines one run, as JSON that can be stored or sent to another rank:
- * {identity, seed, file, scenario, inputs, nodes}. Paths in it are absolute. Its identity is a hash of the
- * scenario as written, the contents of the inputs and the simulator's version. */
+ * {identity, seed, file, scenario, inputs, nodes}. Paths in it are absolute, and its text is storable. Its identity is
+ * a hash of the scenario as written, the contents of the inputs and the simulator's version. */
 #ifndef SWANS_STUDY_TASK_H
 #define SWANS_STUDY_TASK_H
 
 #include "scenario/scenario.h"
 
+#include "study/stored_text.h"
 #include <swans/network.h>
 #include <sys/types.h>
 
@@ -18,8 +19,8 @@ typedef struct {
     json_t *last, *as_written;
 } task_maker;
 
-/* It checks the whole scenario. */
-swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, swans_error *error);
+/* It checks the whole scenario. The first call may ask for its swans_result_shape() in `results`. */
+swans_status swans_make_task(task_maker *self, uint64_t seed, json_t **task, json_t **results, swans_error *error);
 void swans_free_task_maker(task_maker *self);
 
 /* Whether the inputs still have the contents that the task was made from. */
@@ -38,8 +39,5 @@ typedef struct {
 bool swans_start_child(child_run *self, const json_t *task, unsigned threads, bool allow_exec);
 /* Waits for the process, after killing it if `abandon`, and returns its outcome: {results} or {error}. */
 json_t *swans_finish_child(child_run *self, bool abandon);
-
-/* A JSON string, in which bytes that are not UTF-8 have become question marks. */
-json_t *swans_text_value(const char *text);
 
 #endif

@@ -1,4 +1,5 @@
 /* Running stored runs again. */
+#include "core/c_locale.h"
 #include "study/database.h"
 #include "study/task.h"
 
@@ -50,8 +51,9 @@ static swans_status verify(json_t *stored, const swans_study_options *options, s
 
 swans_status swans_verify_study(const char *path, uint64_t run, const swans_study_options *options, swans_error *error)
 {
+    USE_C_LOCALE();
     const swans_study_options defaults = {0};
-    database store;
+    database store = {0};
     swans_database_open(&store, path, false, error);
     json_t *ids = swans_query(&store,
                               "SELECT id FROM runs WHERE error IS NULL AND (id = ?1 OR ?1 = 0 AND identity IN"

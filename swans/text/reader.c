@@ -32,6 +32,23 @@ bool swans_text_refuse(text_reader *self, const char *format, ...)
     return false;
 }
 
+void swans_text_warn(text_reader *self, const char *format, ...)
+{
+    const char **slot = self->warned_formats;
+    const char **last = slot + sizeof self->warned_formats / sizeof *slot - 1;
+    while (slot < last && *slot && *slot != format)
+        slot++;
+    if (*slot == format)
+        return;
+    *slot = format;
+    char cause[512];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    swans_warn("%s:%zu: %s", self->path, self->line_number, cause);
+}
+
 bool swans_text_out_of_memory(text_reader *self)
 {
     self->status = swans_report(self->error, SWANS_FAILED, "%s: out of memory", self->path);

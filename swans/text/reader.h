@@ -21,6 +21,7 @@ typedef struct {
     /* The Tcl statements that are left of the last line. */
     char *statements;
 
+    const char *warned_formats[8];
     struct byte_source *file;
     void *converter;
     char *raw, *text;
@@ -49,6 +50,8 @@ swans_status swans_text_slurp(const char *path, char **text, size_t *size, swans
 
 /* Reports a fault at the current line, unless one was reported before. Returns false. */
 bool swans_text_refuse(text_reader *self, const char *format, ...) JIST_PRINTF(2);
+/* Warns of the current line, unless this format has been used for the file before. */
+void swans_text_warn(text_reader *self, const char *format, ...) JIST_PRINTF(2);
 bool swans_text_out_of_memory(text_reader *self);
 
 #endif

@@ -2,28 +2,17 @@
 
 #include "text/names.h"
 
-#include <locale.h>
 #include <math.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define DIGITS "0123456789"
 
-static locale_t plain_locale;
-
-static void make_plain_locale(void)
-{
-    plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-}
-
 bool swans_parse_number(const char *word, double *number)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, make_plain_locale);
     char *end = NULL;
-    *number = strtod_l(word, &end, plain_locale);
+    *number = strtod(word, &end);
     return end != word && !*end && isfinite(*number) && !strpbrk(word, "xX");
 }
 

@@ -65,10 +65,10 @@ static void read_trace(const char *path)
 
 static void survey(const swans_scenario *scenario)
 {
-    json_t *tree = NULL;
     swans_error error = {""};
-    require(swans_survey_scenario(scenario, false, &tree, NULL, &(size_t){0}, &error) == SWANS_OK || *error.message);
-    json_decref(tree);
+    scenario_survey found = {0};
+    require(swans_survey_scenario(scenario, false, &found, &error) == SWANS_OK || *error.message);
+    json_decref(found.tree);
 }
 
 static void run(const swans_scenario *scenario)

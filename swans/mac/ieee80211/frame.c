@@ -2,6 +2,7 @@
 
 #include "mac/address.h"
 
+#include "core/error.h"
 #include <string.h>
 #include <zlib.h>
 
@@ -23,6 +24,9 @@ static void write_frame(const swans_packet *header, const swans_ip *ip, uint8_t 
     bytes[0] = type_of[frame->kind];
     bytes[1] = frame->retry ? RETRY_FLAG : 0;
     jist_time microseconds = (frame->duration + SWANS_MICROSECOND - 1) / SWANS_MICROSECOND;
+    if (microseconds > LONGEST_DURATION_US)
+        swans_warn("the capture shows 802.11 durations of over %d us as that: the field is too narrow",
+                   LONGEST_DURATION_US);
     uint8_t *at =
         put_little16(bytes + 2, microseconds < LONGEST_DURATION_US ? (uint32_t)microseconds : LONGEST_DURATION_US);
     at = put_link_address(at, frame->to);
