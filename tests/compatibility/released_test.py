@@ -123,6 +123,12 @@ class Released(unittest.TestCase):
                 self.assertEqual(sorted(released - present), [], "these were released, and must stay")
                 self.assertEqual(sorted(present - released), [], "these would be public for good: record them if that is meant")
 
+    def test_no_symbol_can_collide_with_a_user_s(self):
+        archives = list(BIN.parent.rglob("lib[js][iw]*.a"))
+        self.assertTrue(archives)
+        for name in output_of("nm", "--defined-only", "--extern-only", "--format=just-symbols", *archives).split():
+            self.assertRegex(name, r"^(jist_|swans_|SWANS_|JIST_|DW\.ref\.)|:$")
+
     def test_a_study_of_each_format_opens_whole(self):
         studies = list(HERE.glob("study-*.sqlite"))
         self.assertTrue(studies)

@@ -102,8 +102,10 @@ class Engine(unittest.TestCase):
 
 class Interrupts(unittest.TestCase):
     def assert_interrupted(self, body):
-        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+        timer.start()
         self.assertRaises(KeyboardInterrupt, body)
+        timer.join()
 
     def test_ctrl_c_stops_a_network_which_keeps_its_results(self):
         network = swans.Network({**PAIR, "duration": 1e9})

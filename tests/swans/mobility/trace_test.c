@@ -49,8 +49,10 @@ Test(trace, bonnmotion_nodes_rest_before_and_after_their_waypoints)
 {
     test_file("trace", "2 10 10 4 30 10 6 30 10 7 30 20\n0.0 1e1 -5\n");
     assert_positions("0,3,5,9", "0,0,10,10 1,0,10,-5 0,3,20,10 1,3,10,-5 0,5,30,10 1,5,10,-5 0,9,30,20 1,9,10,-5 ");
-    test_file("trace", "#3D\n0 0 0 7 10 10 20 7\n");
+    test_file("trace", "#3D\n0 0 0 0 10 10 20 0\n");
     assert_positions("5", "0,5,5,10 ");
+    test_file("trace", "#3D\n0 0 0 7 10 10 20 900\n");
+    assert_contains(positions("5"), "trace:2: heights are ignored");
 }
 
 static const char sumo[] =

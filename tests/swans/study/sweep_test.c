@@ -148,13 +148,17 @@ Test(sweep, bad_input_is_refused_before_anything_is_run_or_overwritten)
         {"sweep s.lua --db s.lua", "not a database"},
         {"report new -o page", "unable to open"},
         {"sweep s.lua --db db --measure flows.nothing", "no result \"flows.nothing\""},
+        {"sweep s.lua --db db --measure drops.queue_ful", "did you mean \"drops.queue_full\""},
+        {"sweep s.lua --db ''", "database"},
+        {"sweep s.lua --db :memory:", "database"},
+        {"sweep s.lua --db file:new", "database"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         command_result result = here(test_format("swans %s", cases[i][0]));
         assert_contains(result.err, cases[i][1]);
         cr_assert_eq(result.status, 2);
     }
-    succeed("test ! -e new && grep -q duration s.lua");
+    succeed("test ! -e new && test ! -e db && grep -q duration s.lua && swans sweep s.lua --db db");
     query("PRAGMA user_version = 2");
     assert_contains(here("swans report db -o page").err, "version 2, which needs a later swans");
 }
@@ -190,3 +194,69 @@ Test(sweep, verify_accepts_results_that_have_been_added_since)
     query("UPDATE runs SET results_json = json_set(results_json, '$.radio.gone', 0)");
     cr_assert_eq(swans_verify_study(test_path("db"), 0, NULL, NULL), SWANS_FAILED);
 }
+
+#define LONG_SWEEP "swans sweep s.lua --set duration=100 --set routing=aodv --seeds 20 --threads 1 --csv --db db"
+#define UNTIL_A_RUN_IS_STORED "until grep -aqs digest.: db; do sleep 0.01; done; "
+
+Test(sweep, two_in_one_database_print_their_own_tables)
+{
+    write_scenario();
+    const char *first =
+        succeed("{ " LONG_SWEEP " & " UNTIL_A_RUN_IS_STORED "swans sweep s.lua --db db > other && wait $!; }");
+    assert_contains(first, "\n20,0,");
+    cr_assert_str_eq(succeed(LONG_SWEEP), first);
+}
+
+/* The reader's cursor stays open until the file `done` exists. */
+#define READER                                                                         \
+    "python3 -c 'import os, sqlite3, time\ndb = sqlite3.connect(\"db\", timeout=60)\n" \
+    "rows = db.execute(\"SELECT * FROM sqlite_schema\")\nopen(\"reading\", \"w\")\n"   \
+    "while not os.path.exists(\"done\"): time.sleep(0.02)' & until test -e reading; do sleep 0.01; done; "
+
+Test(sweep, a_reader_delays_it_and_a_signal_still_stops_it)
+{
+    write_scenario();
+    succeed("swans sweep s.lua --db db");
+    cr_assert_eq(here("{ " READER LONG_SWEEP " & sleep 0.5; kill $!; wait $!; status=$?; touch done; wait; "
+                      "rm reading done; exit $status; }")
+                     .status,
+                 130);
+    assert_contains(succeed("{ " READER LONG_SWEEP " & sleep 0.5; touch done; wait $!; }"), "\n20,0,");
+}
+
+Test(sweep, a_changed_input_is_seen_in_a_folder_whose_name_is_not_utf8)
+{
+    write_scenario();
+    const char *command = "cd M?ller && swans sweep s.lua --db db --measure flows.sent --csv";
+    succeed("mkdir M\374ller && mv s.lua flows.csv M?ller");
+    assert_contains(succeed(command), "1,0,40.0");
+    succeed("sed -i s/,4/,1/ M?ller/flows.csv");
+    assert_contains(succeed(command), "1,0,10.0");
+    assert_contains(succeed("swans verify M?ller/db"), "the same results");
+}
+
+#ifdef HAS_MPI
+#define ISOLATED "unshare --map-root-user --net sh -c \"ip link set lo up && "
+
+Test(sweep, the_launcher_of_another_mpi_is_refused)
+{
+    write_scenario();
+    command_result result =
+        here(ISOLATED "OMPI_MCA_plm_rsh_agent=false PMI_RANK=1 PMI_SIZE=2 swans sweep s.lua --db db\"");
+    cr_assert_neq(result.status, 0);
+    assert_contains(result.err, "mpirun");
+    succeed("test ! -e db");
+}
+
+Test(sweep, all_ranks_end_after_a_database_error)
+{
+    write_scenario();
+    succeed("swans sweep s.lua --db db");
+    query("CREATE TRIGGER broken BEFORE INSERT ON runs BEGIN SELECT raise(FAIL, 'no room'); END");
+    command_result result =
+        here(ISOLATED "timeout 60 mpirun --allow-run-as-root --oversubscribe --mca plm_rsh_agent false"
+                      " -n 3 swans sweep s.lua " VARIED " --db db\"");
+    assert_between(result.status, 1, 2);
+    assert_contains(result.err, "no room");
+}
+#endif
