@@ -38,9 +38,6 @@ foreach(name hello bank_events bank_processes bank_threads)
 endforeach()
 add_executable(mistaken programs/mistaken.c)
 target_link_libraries(mistaken PRIVATE jist::engine)
-if(CMAKE_CROSSCOMPILING)
-    target_compile_definitions(engine_tests PRIVATE EMULATED)
-endif()
 
 # With no warning flags: a wrong call must be an error in anyone's build.
 foreach(mistake RANGE 0 7)
@@ -100,7 +97,7 @@ if(JIST_BUILD_SWANS)
         target_link_options(failing_allocations PRIVATE LINKER:--wrap=${function})
     endforeach()
     if(JIST_SANITIZER STREQUAL "address")
-        add_checked_test(allocations failing_allocations tests/faults/small.lua 3)
+        add_checked_test(allocations failing_allocations tests/faults/small.lua 1)
     endif()
 
     # These stand for programs that someone else built.

@@ -90,7 +90,7 @@ static void add_all_but_tables(global_watch *self, uintptr_t start, uintptr_t en
                                    {(uintptr_t)jist_public_classes, sizeof jist_public_classes}};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
         if (tables[i][0] >= start && tables[i][0] < end) {
-            add_all_but_tables(self, start, tables[i][0] / LINE_BYTES * LINE_BYTES);
+            add_all_but_tables(self, start, tables[i][0]);
             add_all_but_tables(self, tables[i][0] + tables[i][1], end);
             return;
         }
@@ -110,7 +110,8 @@ static bool uses_engine(const struct dl_phdr_info *object, const ElfW(Phdr) * dy
     }
     const char *table = (const char *)(names < object->dlpi_addr ? object->dlpi_addr + names : names);
     /* NOLINTEND(performance-no-int-to-ptr) */
-    return memmem(table, size, "\0jist_", sizeof "jist_") || memmem(table, size, "\0swans_", sizeof "swans_");
+    return table &&
+           (memmem(table, size, "\0jist_", sizeof "jist_") || memmem(table, size, "\0swans_", sizeof "swans_"));
 }
 
 static int add_object(struct dl_phdr_info *object, size_t size, void *context)

@@ -215,14 +215,13 @@ HOT_INLINE bool receive_item(worker *running, jist_channel target, void *item, j
     return received.data;
 }
 
-__attribute__((noinline, cold)) static bool transfer_checked(jist_choice choice, jist_time timeout)
+__attribute__((noinline, cold)) static bool transfer_checked(request_kind kind, jist_choice choice, jist_time timeout)
 {
     worker *running = running_worker();
     const channel *state = peek_at(running, &channel_class, choice.channel.handle);
-    request_kind kind = choice.send ? ASKS_TO_SEND : ASKS_TO_RECEIVE;
     jist_check_request(running, choice.channel.handle, kind, state ? state->name : NULL, timeout);
-    bool done = choice.send ? send_item(running, choice.channel, choice.send, timeout)
-                            : receive_item(running, choice.channel, choice.receive, timeout);
+    bool done = kind == ASKS_TO_SEND ? send_item(running, choice.channel, choice.send, timeout)
+                                     : receive_item(running, choice.channel, choice.receive, timeout);
     jist_note_outcome(running, choice.channel.handle, kind, done);
     return done;
 }
@@ -230,15 +229,16 @@ __attribute__((noinline, cold)) static bool transfer_checked(jist_choice choice,
 bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
 {
     worker *running = running_worker();
-    return UNLIKELY(running->checker) ? transfer_checked((jist_choice){target, .send = item}, timeout)
+    return UNLIKELY(running->checker) ? transfer_checked(ASKS_TO_SEND, (jist_choice){target, .send = item}, timeout)
                                       : send_item(running, target, item, timeout);
 }
 
 bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
 {
     worker *running = running_worker();
-    return UNLIKELY(running->checker) ? transfer_checked((jist_choice){target, .receive = item}, timeout)
-                                      : receive_item(running, target, item, timeout);
+    return UNLIKELY(running->checker)
+               ? transfer_checked(ASKS_TO_RECEIVE, (jist_choice){target, .receive = item}, timeout)
+               : receive_item(running, target, item, timeout);
 }
 
 void jist_channel_post(jist_channel target, const void *item, unsigned options)

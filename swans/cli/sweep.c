@@ -122,6 +122,8 @@ static int sweep_and_print(request *asked, const swans_scenario *scenario)
         status = fclose(asked->options.table) && status == SWANS_OK ? SWANS_FAILED : status;
     }
     progress_end(&bar);
+    asked->options.cluster = NULL;
+    asked->options.progress_context = NULL;
     if (leave)
         leave();
     if (table)

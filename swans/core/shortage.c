@@ -2,8 +2,8 @@
 
 #include "core/error.h"
 
-#include <jansson.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 static json_malloc_t allocate;
 static _Thread_local bool fell_short;
@@ -33,4 +33,16 @@ void swans_watch_for_shortage(void)
 swans_status swans_unless_short(swans_status status, swans_error *error)
 {
     return fell_short ? swans_out_of_memory(error) : status;
+}
+
+char *swans_json_text(const json_t *value, size_t flags)
+{
+    size_t size = json_dumpb(value, NULL, 0, flags);
+    char *text = size ? malloc(size + 1) : NULL;
+    if (text && json_dumpb(value, text, size, flags) == size) {
+        text[size] = '\0';
+        return text;
+    }
+    free(text);
+    return NULL;
 }

@@ -185,7 +185,7 @@ char *swans_results_json(swans_network *network)
 {
     USE_C_LOCALE();
     json_t *tree = swans_collect_results(network);
-    char *text = json_dumps(tree, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+    char *text = swans_json_text(tree, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
     json_decref(tree);
     return text;
 }

@@ -1,5 +1,6 @@
 #include "study/database.h"
 
+#include "core/shortage.h"
 #include <sqlite3.h>
 #include <stdlib.h>
 
@@ -101,7 +102,7 @@ static int bind(sqlite3_stmt *statement, int index, const json_t *value)
         return sqlite3_bind_text(statement, index, json_string_value(value), -1, NULL);
     if (json_is_null(value))
         return SQLITE_OK;
-    char *text = json_dumps(value, JSON_COMPACT);
+    char *text = swans_json_text(value, JSON_COMPACT);
     return text ? sqlite3_bind_text(statement, index, text, -1, free) : SQLITE_NOMEM;
 }
 

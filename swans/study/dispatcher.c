@@ -2,6 +2,7 @@
 
 #include "results/results.h"
 
+#include "core/shortage.h"
 #include <math.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -104,7 +105,7 @@ static bool collect_local(workload *self)
 /* Takes over the message. */
 static void send_json(const swans_cluster *cluster, unsigned to, json_t *message)
 {
-    char *text = json_dumps(message, JSON_COMPACT);
+    char *text = swans_json_text(message, JSON_COMPACT);
     cluster->send(cluster->context, to, text ? text : "{\"error\": \"out of memory\"}");
     free(text);
     json_decref(message);

@@ -4,6 +4,7 @@
 #include "study/dispatcher.h"
 
 #include "core/c_locale.h"
+#include "core/shortage.h"
 #include "study/measures.h"
 #include <math.h>
 #include <stdlib.h>
@@ -223,7 +224,7 @@ static bool store_run(void *context, json_t *task, json_t *outcome)
     self->done++;
     self->failed += !results;
     if (!results && self->options->log) {
-        char *values = json_dumps(json_object_get(task, "values"), JSON_COMPACT);
+        char *values = swans_json_text(json_object_get(task, "values"), JSON_COMPACT);
         (void)fprintf(self->options->log, "the run of %s with seed %lld failed: %s\n", values ? values : "",
                       json_integer_value(json_object_get(task, "seed")),
                       json_is_string(cause) ? json_string_value(cause) : "no cause");

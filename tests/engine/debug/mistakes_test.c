@@ -3,8 +3,8 @@
 
 #include <signal.h>
 
-/* ThreadSanitizer and the emulator take faults and signals for themselves. */
-#if !defined(JIST_THREAD_SANITIZER) && !defined(EMULATED)
+/* ThreadSanitizer takes faults and signals for itself. */
+#ifndef JIST_THREAD_SANITIZER
 #define TAKES_FAULTS
 #endif
 

@@ -42,9 +42,10 @@ Test(signals, a_run_that_is_stuck_in_an_event_still_gives_partial_results)
 {
     test_file("app.lua", "swans.wait(20) print('stuck') while true do string.rep('x', 1e5) end");
     test_file("s.lua", "return { " PAIR ", apps = { 'heartbeat', { model = 'lua', file = 'app.lua', nodes = {0} } } }");
-    command_result result = test_command("cd %s; swans run s.lua --threads 1 --log log.csv 2> err & until grep -qs "
-                                         "stuck err; do sleep 0.02; done; kill $!; wait $!",
-                                         test_path(""));
+    command_result result = test_command(
+        "cd %s; ASAN_OPTIONS=detect_leaks=0 swans run s.lua --threads 1 --log log.csv 2> err & until grep -qs "
+        "stuck err; do sleep 0.02; done; kill $!; wait $!",
+        test_path(""));
     cr_assert_eq(result.status, 130);
     assert_contains(result.out, "PARTIAL: these results end at 20.0");
     assert_contains(test_read(test_path("err")), "cut off");

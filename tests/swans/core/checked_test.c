@@ -78,7 +78,7 @@ Test(checked, every_example_passes_and_prints_the_same)
 {
     static const char *const commands[] = {
         "driver", "echo_nodes", "file_transfer README.md /dev/null", "ring",
-        "swans script docs/examples/ring.lua --lookahead 10 --threads 2 --load " BINARY_DIR "/ring_model.so"};
+        ("swans script docs/examples/ring.lua --lookahead 10 --threads 2 --load " BINARY_DIR "/ring_model.so")};
     for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
         command_result checked = test_command("JIST_CHECK=1 %s", commands[i]);
         cr_assert_eq(checked.status, 0, "%s: %s", commands[i], checked.err);
