@@ -3,8 +3,8 @@ add_executable(jist-bench ${sources})
 target_link_libraries(jist-bench PRIVATE jist::engine)
 
 # The scripts here build these when they need them. The yardsticks get the best code that this processor can run.
-foreach(name heap_phold bare_beacons critical_path)
+foreach(name heap_phold bare_beacons core_costs)
     add_executable(${name} EXCLUDE_FROM_ALL peers/${name}.c)
     target_compile_options(${name} PRIVATE -march=native)
-    target_link_libraries(${name} PRIVATE m)
+    target_link_libraries(${name} PRIVATE m pthread)
 endforeach()

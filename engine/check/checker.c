@@ -20,7 +20,6 @@ bool jist_checker_init(jist_sim *sim)
     checker *made = sim->checker = calloc(1, sizeof *made);
     if (!made)
         return false;
-    pthread_mutex_init(&made->turn, NULL);
     made->credit_for_objects = made->credit_for_lanes = (uint64_t)FIRST_FENCES * EVENTS_PER_FENCE;
     made->globals = jist_watch_globals();
     made->lanes = jist_new_lanes();
@@ -38,13 +37,11 @@ void jist_checker_finish(jist_sim *sim)
                         &self->kinds,  &self->names,  &self->holders};
     for (size_t i = 0; i < sizeof maps / sizeof(word_map *); i++)
         jist_map_free(maps[i]);
-    pthread_mutex_destroy(&self->turn);
     free(self);
 }
 
 void jist_begin_checked_slice(worker *self)
 {
-    pthread_mutex_lock(&self->checker->turn);
     if (self->alone)
         self->checker->can_fence = jist_handles_faults();
     jist_enter_free_lane(self);
@@ -54,7 +51,6 @@ void jist_begin_checked_slice(worker *self)
 void jist_end_checked_slice(worker *self)
 {
     self->checker->event_is_open = false;
-    pthread_mutex_unlock(&self->checker->turn);
 }
 
 void jist_check_before_event(worker *self, uint64_t call)

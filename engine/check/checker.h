@@ -10,7 +10,7 @@
 #include "core/check.h"
 
 typedef struct checker {
-    pthread_mutex_t turn;
+
     /* The call of the last event that began, without what it pointed to, until that event has been checked. */
     uint64_t last_call;
     bool event_is_open, can_fence;

@@ -4,6 +4,7 @@
 #define JIST_CORE_CALL_H
 
 #include "core/kernel.h"
+#include "core/observe.h"
 
 /* The box of an ordinary method is its size, the arguments, and the contents of strings and bytes.
  * That of a blocking method starts with this instead, and has room for the result. */
@@ -25,10 +26,15 @@ typedef struct {
     uint32_t depth;
 } function_box;
 
-typedef struct {
+typedef struct batch_box {
     const jist_batch *batch;
-    uint32_t size, distance;
-    char data[];
+    uint32_t size;
+    uint8_t distance;
+    /* Whether `batch` begins a jist_placed_batch_, and whether this one sets nothing off within a hop of its sending.
+     */
+    bool is_placed, is_quiet;
+    site place;
+    _Alignas(POOL_GRAIN) char data[];
 } batch_box;
 
 typedef struct {
@@ -43,6 +49,22 @@ typedef struct {
 uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments);
 void jist_release_arguments(const method_entry *entry, const char *box);
 void jist_discard_call(worker *self, uint64_t call);
+
+/* The call without the causes that it may carry. */
+static inline uint64_t plain_call(uint64_t call)
+{
+    return UNLIKELY(call_id(call) == CALL_TRACED) ? jist_traced_call(call) : call;
+}
+
+/* For an event that has no target. */
+static inline batch_box *batch_of(const event *pending)
+{
+    return call_pointer(plain_call(pending->call));
+}
+
+/* A box that lies nowhere and promises nothing, and the call word that owns it. */
+batch_box *jist_new_batch(worker *self, const jist_batch *batch, size_t size);
+uint64_t jist_batch_call(worker *self, const batch_box *box);
 
 /* Frees the box of an ordinary method. */
 static inline void release_box(worker *self, const method_entry *entry, char *box)

@@ -1,5 +1,5 @@
 /* Where the engine reports to the checker, which exists only in a checked run. engine/check implements it. The engine
- * then runs one event at a time, so the checker needs no lock and may look at any entity. */
+ * then runs all workers on one thread, so the checker needs no lock and may look at any entity. */
 #ifndef JIST_CORE_CHECK_H
 #define JIST_CORE_CHECK_H
 

@@ -1,5 +1,6 @@
 /* Local time, and the calls that stop a run or schedule a function. */
 #include "core/call.h"
+#include "parallel/turn.h"
 
 jist_time jist_now(void)
 {
@@ -43,7 +44,7 @@ void jist_run_at(jist_time time, jist_function *function, void *context)
     jist_sim *sim = self->sim;
     JIST_REQUIRE(time >= self->current.time, "cannot run a function at %s, which has passed",
                  jist_format_time(time).text);
-    JIST_REQUIRE(self->counter, "a batch can schedule a function only during a visit");
+    JIST_REQUIRE(self->counter, "a batch or task can schedule a function only during a visit");
     uint32_t depth = self->alone && time == self->current.time ? sim->lone_depth + 1 : 0;
     JIST_REQUIRE(depth <= sim->config.max_depth,
                  "time does not advance: a chain of more than %" PRIu32 " functions without delay",

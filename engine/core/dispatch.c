@@ -52,6 +52,7 @@ __attribute__((noinline)) static void run_batch(worker *self, const event *next)
     if (UNLIKELY(self->observer))
         jist_observe_event(self);
     self->in_batch = true;
+    self->running_batch = box;
     box->batch->run(box->data);
     self->in_batch = false;
     pool_free(&self->memory, box, sizeof *box + box->size);
@@ -140,8 +141,7 @@ void jist_dispatch(worker *self)
 
 void jist_prefetch_with(const jist_class *type, void (*hint)(void *context, const void *state), void *context)
 {
-    const worker *self = running_worker();
-    JIST_REQUIRE(self->alone, "only code that runs alone can set the hint for prefetching");
+    const worker *self = lone_worker("set the hint for prefetching");
     self->sim->hinted_class = hint ? class_number_of(type) : 0;
     self->sim->hint = hint;
     self->sim->hint_context = context;
@@ -253,7 +253,7 @@ void jist_run_slice(worker *self, jist_time limit)
     self->budget_set_aside = SLICE_EVENTS - self->budget;
     jist_context_run(self, jist_event_loop);
     jist_route_the_rest(self);
-    self->stats.events += (uint64_t)(SLICE_EVENTS - self->budget - self->budget_set_aside);
+    self->events += (uint64_t)(SLICE_EVENTS - self->budget - self->budget_set_aside);
     self->budget = self->budget_set_aside = 0;
     self->current.call = 0;
     if (self->observer)
@@ -274,6 +274,7 @@ void jist_run_alone(worker *self, jist_time time, uint64_t call)
 {
     bool careful = self->careful_sends;
     self->alone = self->careful_sends = true;
+    self->sim->pins_are_fresh = false;
     self->next = (event){time, 0, self->sim->root, call};
     jist_context_run(self, run_lone_call);
     self->current.call = 0;

@@ -1,5 +1,6 @@
 /* Making, finding and destroying entities. */
 #include "core/check.h"
+#include "core/group.h"
 #include "core/observe.h"
 #include "process/scene.h"
 
@@ -70,17 +71,30 @@ static void *block_of(char *state, const jist_class *type)
     return block;
 }
 
+static jist_handle bring_to_life(const jist_sim *sim, const jist_class *type, uint32_t slot, uint32_t group,
+                                 uint64_t id)
+{
+    entity *record = record_at(sim, slot);
+    record->id = id;
+    record->stream = jist_mix(jist_mix(sim->config.seed) ^ jist_mix(~id));
+    jist_handle handle = {(uint64_t)slot << HANDLE_SLOT_SHIFT | (uint64_t)group << GENERATION_BITS |
+                          (generation_in(entity_tag(record)) + 1)};
+    atomic_store_explicit(&record->tag, tag_for(handle, class_number_of(type)), memory_order_relaxed);
+    return handle;
+}
+
 static jist_handle make_entity(worker *self, const jist_class *type, uint32_t group, uint64_t id, const void *state)
 {
     jist_sim *sim = self->sim;
     /* Lone code builds with the memory of the group's own worker, so that workers share no cache lines. */
-    worker *owner = self->alone ? sim->workers[sim->places[group].worker] : self;
+    bool is_elsewhere = self->alone && !self->in_task;
+    worker *owner = is_elsewhere ? sim->workers[sim->places[group].worker] : self;
     uint32_t slot = take_slot(sim, owner);
     entity *record = record_at(sim, slot);
     record->state.bits = 0;
     if (!state_is_inline(type)) {
         size_t size = block_size(type);
-        char *block = self->alone ? jist_pool_take_apart(&owner->memory, size) : pool_alloc(&self->memory, size);
+        char *block = is_elsewhere ? jist_pool_take_apart(&owner->memory, size) : pool_alloc(&self->memory, size);
         record->state.pointer = place_state(block, type);
         if (type->has_agenda)
             *agenda_of(record) = (agenda){0};
@@ -90,12 +104,51 @@ static jist_handle make_entity(worker *self, const jist_class *type, uint32_t gr
         memcpy(entity_state(record, type), state, type->state_size);
     else
         memset(entity_state(record, type), 0, type->state_size);
-    record->id = id;
-    record->stream = jist_mix(jist_mix(sim->config.seed) ^ jist_mix(~id));
-    jist_handle handle = {(uint64_t)slot << HANDLE_SLOT_SHIFT | (uint64_t)group << GENERATION_BITS |
-                          (generation_in(entity_tag(record)) + 1)};
-    atomic_store_explicit(&record->tag, tag_for(handle, class_number_of(type)), memory_order_relaxed);
-    return handle;
+    return bring_to_life(sim, type, slot, group, id);
+}
+
+typedef struct {
+    const jist_class *type;
+    size_t count;
+    uint32_t first_slot, first_group, first_number;
+    uint64_t first_id;
+} litter;
+
+static void make_share(worker *self, void *context)
+{
+    const litter *all = context;
+    jist_sim *sim = self->sim;
+    size_t begin = share_begin(sim, all->count, self->index);
+    size_t end = share_begin(sim, all->count, self->index + 1);
+    jist_clear_group_slots(sim, all->first_group + begin, all->first_group + end, self->index);
+    for (uint32_t i = (uint32_t)begin; i < end; i++) {
+        sim->counters[all->first_group + i] = first_counter(all->first_number + i);
+        bring_to_life(sim, all->type, all->first_slot + i, all->first_group + i, all->first_id + i);
+    }
+}
+
+jist_handle jist_create_many_(const jist_class *type, size_t count)
+{
+    worker *self = lone_worker("make a group");
+    jist_sim *sim = self->sim;
+    JIST_REQUIRE(count && state_is_inline(type), "cannot make %zu of %s at once", count, type->name);
+    litter all = {type, count};
+    all.first_slot = jist_slab_claim_many(&sim->entities, count, &self->memory, sizeof(entity));
+    JIST_REQUIRE(all.first_slot, "a simulation cannot hold more than 2^%d entities", SLAB_INDEX_BITS);
+    all.first_group = jist_add_group_slots(self, count);
+    jist_clear_group_slots(sim, all.first_group + count, sim->group_slots, 0);
+    all.first_number = jist_number_groups(sim, (uint32_t)count);
+    all.first_id = next_order(self) & ~ORDER_ORDINARY;
+    *self->counter += count - 1;
+    jist_run_task(self, make_share, &all);
+    count_memory(self, JIST_MEMORY_ENTITIES, (int64_t)(count * sizeof(entity)));
+    return (jist_handle){(uint64_t)all.first_slot << HANDLE_SLOT_SHIFT | (uint64_t)all.first_group << GENERATION_BITS |
+                         1};
+}
+
+jist_handle jist_nth_(jist_handle first, size_t index)
+{
+    return (jist_handle){first.bits + (index << HANDLE_SLOT_SHIFT | index << GENERATION_BITS)};
 }
 
 void jist_create_root(worker *self)
@@ -108,7 +161,7 @@ jist_handle jist_create(const jist_class *type, jist_group group, const void *st
     worker *self = running_worker();
     JIST_REQUIRE(!type->is_interface, "%s is an interface, and has no entities of its own", type->name);
     JIST_REQUIRE(group.bits && group.bits < self->sim->group_slots, "cannot make a %s: no such group", type->name);
-    JIST_REQUIRE(self->counter, "a batch can make entities only during a visit");
+    JIST_REQUIRE(self->counter, "a batch or task can make entities only during a visit");
     return make_entity(self, type, group.bits, next_order(self) & ~ORDER_ORDINARY, state);
 }
 

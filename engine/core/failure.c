@@ -1,6 +1,7 @@
 /* Failing a run. Each worker keeps its first failure, and the one with the least key is reported. */
 #include "core/call.h"
 #include "core/observe.h"
+#include "parallel/turn.h"
 #include "process/scene.h"
 
 #include <stdarg.h>
@@ -28,7 +29,7 @@ call_name jist_call_name(uint64_t call)
     return name;
 }
 
-void jist_locate_with_(bool (*locate)(void *context, const struct jist_site_ *site, char *text, size_t size),
+void jist_locate_with_(bool (*locate)(void *context, const struct jist_site_ *where, char *text, size_t size),
                        void *context)
 {
     jist_sim *sim = running_worker()->sim;
@@ -40,9 +41,9 @@ static bool locate_in_model(const worker *self, uint64_t call, const stack_trace
 {
     const method_entry *entry = &jist_methods[call_id(call)];
     uint64_t inline_arguments = call >> 16;
-    struct jist_site_ site = {self->current.target, entry->method, entry->boxed ? NULL : &inline_arguments,
-                              trace->functions, trace->count};
-    return self->sim->locate && self->sim->locate(self->sim->locate_context, &site, text, size);
+    struct jist_site_ where = {self->current.target, entry->method, entry->boxed ? NULL : &inline_arguments,
+                               trace->functions, trace->count};
+    return self->sim->locate && self->sim->locate(self->sim->locate_context, &where, text, size);
 }
 
 static void locate_in_engine(const worker *self, uint64_t call, char *text, size_t size)
@@ -66,7 +67,7 @@ size_t jist_describe_place(const worker *self, uint64_t call, const stack_trace 
     return (size_t)snprintf(text, size, "at %s, %s: ", jist_format_time(self->current.time).text, place);
 }
 
-__attribute__((noreturn)) static void abandon_event(worker *self)
+void jist_abandon_event(worker *self)
 {
     /* It may own the frames of callers on other workers, so it is freed with the simulation. */
     if (!self->failure.call)
@@ -87,7 +88,7 @@ static failure *begin_failure(worker *self, jist_status status, uint64_t call, c
     record->happened = true;
     record->status = status;
     record->key = jist_output_key(self);
-    record->in_batch = self->in_batch && status == JIST_FAILED;
+    record->in_batch = (self->in_batch || self->in_task) && status == JIST_FAILED;
     jist_describe_place(self, call, trace, record->message, sizeof record->message);
     return record;
 }
@@ -119,7 +120,7 @@ void jist_fail(const char *format, ...)
     }
     va_end(arguments);
     jist_stop_phase(self, self->current.time);
-    abandon_event(self);
+    jist_abandon_event(self);
 }
 
 void jist_fail_with(const diagnosis *found)
@@ -134,7 +135,7 @@ void jist_fail_with(const diagnosis *found)
         add_causes(self, record);
     }
     jist_stop_phase(self, found->status == JIST_FAILED ? self->current.time : -1);
-    abandon_event(self);
+    jist_abandon_event(self);
 }
 
 void jist_running_out_of_memory(void)
@@ -162,7 +163,7 @@ void jist_out_of_memory(void)
     jist_stop_phase(self, -1);
     /* The engine may be between events, where the call word is not ours to free. */
     self->current.call = 0;
-    abandon_event(self);
+    jist_abandon_event(self);
 }
 
 __attribute__((noinline, noreturn)) static void cut_off(worker *self)
@@ -173,7 +174,7 @@ __attribute__((noinline, noreturn)) static void cut_off(worker *self)
     if (record)
         (void)snprintf(record->message + strlen(record->message), sizeof record->message / 2, "%s", CUT_OFF);
     jist_stop_phase(self, -1);
-    abandon_event(self);
+    jist_abandon_event(self);
 }
 
 void jist_heed_interrupt(void)

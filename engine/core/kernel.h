@@ -8,13 +8,14 @@
 #include "core/timeless.h"
 #include "debug/stack_trace.h"
 #include "memory/slab.h"
+#include "parallel/space.h"
 #include "process/context.h"
 #include "process/list.h"
 #include "queue/queue.h"
-#include "sync/link.h"
-#include "sync/team.h"
+#include "threads/team.h"
 
 #include <jist/detail/diagnosis.h>
+#include <jist/detail/spatial.h>
 #include <jist/jist.h>
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
@@ -61,14 +62,19 @@ typedef struct worker {
     /* Whether sends need more than a push: the worker runs alone, or tracks distances or causes. */
     bool careful_sends;
     bool alone, in_batch, short_of_memory;
+    /* In a task it counts as alone, but shares the simulation with the other workers; and whether it may visit. */
+    bool in_task, may_visit;
     /* Above zero while the engine calls code that must not block. */
     uint8_t unblockable;
     unsigned index;
     jist_sim *sim;
+    /* The thread that runs it, or last did. */
+    team_thread *thread;
     stack_context context;
     /* Scratch space of the event loop. On its stack these would be saved with every blocked call. */
     uint64_t inline_arguments;
     event next;
+    const struct batch_box *running_batch;
     /* The last event that the model's hint was called for. */
     const event *announced;
 
@@ -94,7 +100,7 @@ typedef struct worker {
     bool asked_for_index, hosts_guest;
     slab_share entities, timers;
     uint32_t next_group_slot;
-    jist_worker_stats stats;
+    uint64_t events;
     output_buffer output;
     pool memory;
     queue queue;
@@ -104,6 +110,8 @@ typedef struct worker {
     failure failure;
     loop_suspects suspects;
     link_state link;
+    /* The block that this record lies in. */
+    void *block;
 } worker;
 
 typedef struct {
@@ -111,10 +119,13 @@ typedef struct {
 } group_place;
 
 struct jist_sim {
+    team team;
+    census_state census;
     jist_config config;
-    /* Threads that hold groups. Without a lookahead that is one, whatever was asked for. */
+    /* Without a lookahead there is one, whatever was asked for. */
     unsigned worker_count;
-    worker *workers[JIST_MAX_THREADS];
+    worker *workers[MOST_WORKERS];
+    station *stations;
     /* By group slot. They change shape only while one worker runs alone. */
     uint64_t *counters;
     group_place *places;
@@ -126,12 +137,18 @@ struct jist_sim {
     void (*hint)(void *context, const void *state);
     void *hint_context;
     /* What jist_locate_with_() was given. */
-    bool (*locate)(void *context, const struct jist_site_ *site, char *text, size_t size);
+    bool (*locate)(void *context, const struct jist_site_ *where, char *text, size_t size);
     void *locate_context;
     struct checker *checker;
     /* Where JIST_TRACE has the events listed. */
     FILE *trace;
     bool distances_changed, groups_moved, closing;
+    /* Whether any worker reads the floor, and whether destructors may run side by side. */
+    bool takes_census, destroys_in_parallel;
+    /* A bit for each group slot that has a suspended frame. */
+    bool pins_are_fresh;
+    _Atomic uint64_t *pins;
+    size_t pins_capacity;
     /* An event was cut off at an arbitrary instruction, so nothing that it could reach may be used again. */
     _Atomic bool wrecked;
     /* How many lone functions of its own time led to the one that is running. */
@@ -141,14 +158,13 @@ struct jist_sim {
     jist_status status;
     const char *error;
 
-    team team;
+    space space;
     intern_table interned;
     struct {
         _Atomic int64_t held, peak;
     } memory[MEMORY_KINDS];
     slab entities, timers;
-    /* Events on their way from one queue to another, after groups have moved. */
-    event_array displaced;
+    pool_reserve reserves[MOST_ARENAS];
 };
 
 extern _Thread_local worker *jist_running_worker __attribute__((tls_model("initial-exec")));
@@ -163,21 +179,36 @@ static inline worker *running_worker(void)
     return running;
 }
 
-/* For times and durations that are not negative. Saturates at JIST_END. */
-static inline jist_time time_after(jist_time time, jist_time duration)
+/* The running worker, which must run alone. Otherwise fails, naming `action`. */
+static inline worker *lone_worker(const char *action)
 {
-    return duration > JIST_END - time ? JIST_END : time + duration;
+    worker *running = running_worker();
+    JIST_REQUIRE(running->alone && !running->in_task, "only code that runs alone can %s", action);
+    return running;
 }
 
-static inline jist_time earlier(jist_time a, jist_time b)
+static inline station *station_of(const worker *self)
 {
-    return a < b ? a : b;
+    return &self->sim->stations[self->index];
 }
 
-static inline jist_time later(jist_time a, jist_time b)
+/* Makes it the worker that this thread runs. */
+static inline void adopt_worker(team_thread *thread, worker *taken)
 {
-    return a > b ? a : b;
+    if (taken->thread != thread)
+        use_stack(&taken->context, thread->stack);
+    taken->thread = thread;
+    jist_running_worker = taken;
 }
+
+/* Where a worker's share of `count` things begins. */
+static inline size_t share_begin(const jist_sim *sim, size_t count, unsigned index)
+{
+    return count / sim->worker_count * index + count % sim->worker_count * index / sim->worker_count;
+}
+
+/* Whether any event has ever blocked, or any group has a scene. */
+bool jist_has_processes(const jist_sim *sim);
 
 static inline entity *entity_at(const jist_sim *sim, jist_handle handle)
 {
@@ -233,6 +264,9 @@ typedef struct {
 #define CUT_OFF "interrupted, and cut off"
 
 __attribute__((noreturn, cold)) void jist_fail_with(const diagnosis *found);
+
+/* Leaves the running event, for a failure that some worker has recorded. */
+__attribute__((noreturn, cold)) void jist_abandon_event(worker *self);
 
 /* For each event within LOOP_SAMPLE of the greatest depth. Fails the run if `next` is past it. */
 __attribute__((cold)) void jist_suspect_loop(worker *self, const event *next);

@@ -1,15 +1,18 @@
 #include "core/check.h"
+#include "parallel/turn.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
 
-/* A worker that holds this much asks for the phase to end. */
-enum { FLUSH_BYTES = 8 << 20, RECORD_ALIGNMENT = 16 };
+/* A worker that holds its share of the first, and the second, asks for the phase to end. */
+enum { FLUSH_BYTES = 16 << 20, LEAST_FLUSH_BYTES = 256 << 10, RECORD_ALIGNMENT = 16 };
 
 output_key jist_output_key(const worker *self)
 {
-    return (output_key){self->current.time, self->queue.depth, self->current.order,
-                        self->in_batch && self->self ? self->self->id : 0};
+    output_key key = {self->current.time, self->queue.depth, self->current.order};
+    if (self->in_batch || self->in_task)
+        key.entity = self->self ? self->self->id : self->in_task * self->index;
+    return key;
 }
 
 static int compare(uint64_t a, uint64_t b)
@@ -57,16 +60,17 @@ static void call_sink(worker *self, jist_sink *sink, void *context, const void *
 static void commit(worker *self, jist_sink *sink, void *context, size_t size)
 {
     output_buffer *buffer = &self->output;
-    if (self->alone || (self->sim->worker_count == 1 && !self->in_batch)) {
+    if (!self->in_task && (self->alone || (self->sim->worker_count == 1 && !self->in_batch))) {
         call_sink(self, sink, context, buffer->bytes + buffer->used, size);
         return;
     }
-    JIST_REQUIRE(self->self, "a batch can write output only during a visit");
+    JIST_REQUIRE(self->self, "a batch or task can write output only during a visit");
     buffer->records =
         jist_pool_grow(&self->memory, buffer->records, &buffer->capacity, buffer->count + 1, sizeof *buffer->records);
     buffer->records[buffer->count++] = (output_record){jist_output_key(self), buffer->used, size, sink, context};
     buffer->used += (size / RECORD_ALIGNMENT + 1) * RECORD_ALIGNMENT;
-    if (buffer->used + buffer->count * sizeof *buffer->records > FLUSH_BYTES)
+    if (buffer->used + buffer->count * sizeof *buffer->records >
+        FLUSH_BYTES / self->sim->worker_count + LEAST_FLUSH_BYTES)
         jist_stop_phase(self, time_after(self->current.time, self->sim->horizon));
 }
 
@@ -130,32 +134,46 @@ void jist_log(const char *format, ...)
     commit(self, jist_write_to_file, self->sim->config.log, append(self, size, "\n"));
 }
 
+/* What is left of one worker's output. */
+typedef struct {
+    const output_record *next, *end;
+    const char *bytes;
+} output_run;
+
+/* Restores a heap of runs, by their next records, below `hole`. */
+static void sink_run(output_run *heap, size_t count, size_t hole)
+{
+    output_run moved = heap[hole];
+    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
+        child += child + 1 < count && jist_compare_keys(&heap[child + 1].next->key, &heap[child].next->key) < 0;
+        if (jist_compare_keys(&moved.next->key, &heap[child].next->key) <= 0)
+            break;
+        heap[hole] = heap[child];
+    }
+    heap[hole] = moved;
+}
+
 void jist_flush_output(jist_sim *sim, const output_key *last)
 {
-    size_t cursors[JIST_MAX_THREADS] = {0};
+    output_run heap[MOST_WORKERS];
+    size_t count = 0;
     for (unsigned i = 0; i < sim->worker_count; i++) {
         output_buffer *buffer = &sim->workers[i]->output;
-        if (buffer->count > 1)
-            qsort(buffer->records, buffer->count, sizeof *buffer->records, compare_records);
+        if (!buffer->count)
+            continue;
+        qsort(buffer->records, buffer->count, sizeof *buffer->records, compare_records);
+        heap[count++] = (output_run){buffer->records, buffer->records + buffer->count, buffer->bytes};
+        buffer->count = buffer->used = 0;
     }
-    for (;;) {
-        const output_record *first = NULL;
-        unsigned owner = 0;
-        for (unsigned i = 0; i < sim->worker_count; i++) {
-            const output_buffer *buffer = &sim->workers[i]->output;
-            if (cursors[i] < buffer->count &&
-                (!first || jist_compare_keys(&buffer->records[cursors[i]].key, &first->key) < 0)) {
-                first = &buffer->records[cursors[i]];
-                owner = i;
-            }
-        }
-        if (!first || (last && jist_compare_keys(&first->key, last) > 0))
-            break;
-        first->sink(first->context, sim->workers[owner]->output.bytes + first->offset, first->size);
-        cursors[owner]++;
+    for (size_t hole = count / 2; hole--;)
+        sink_run(heap, count, hole);
+    while (count && (!last || jist_compare_keys(&heap->next->key, last) <= 0)) {
+        const output_record *first = heap->next++;
+        first->sink(first->context, heap->bytes + first->offset, first->size);
+        if (heap->next == heap->end)
+            heap[0] = heap[--count];
+        sink_run(heap, count, 0);
     }
-    for (unsigned i = 0; i < sim->worker_count; i++)
-        sim->workers[i]->output.count = sim->workers[i]->output.used = 0;
 }
 
 void jist_output_finish(output_buffer *self)

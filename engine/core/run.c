@@ -19,10 +19,11 @@ static bool settle(jist_sim *sim)
         jist_flush_output(sim, NULL);
         return true;
     }
-    /* How far a failed batch got depends on how its visits were spread, so none of its output counts. */
+    /* How far a failed batch or task got depends on how its visits were spread, so none of its output counts. */
     output_key last = first->key;
     if (first->in_batch)
-        last = (output_key){last.time, last.depth, last.order - 1, UINT64_MAX};
+        last = last.order ? (output_key){last.time, last.depth, last.order - 1, UINT64_MAX}
+                          : (output_key){.time = last.time - 1};
     jist_flush_output(sim, &last);
     sim->clock = first->key.time;
     sim->error = first->message;
@@ -51,11 +52,38 @@ static bool run_first_lone(worker *leader, event_array *heap, jist_time time)
     return settle(leader->sim);
 }
 
+static bool run_now(worker *leader, function_box call)
+{
+    function_box *box = pool_alloc(&leader->memory, sizeof *box);
+    *box = call;
+    leader->sim->lone_depth = 0;
+    jist_run_alone(leader, leader->sim->clock, call_with_pointer(CALL_FUNCTION, box));
+    return settle(leader->sim);
+}
+
+/* Brings groups and events to the workers that they should have. */
+static bool prepare_phase(worker *leader)
+{
+    jist_sim *sim = leader->sim;
+    const space *plane = &sim->space;
+    sim->team.pausing = false;
+    if (plane->changed || plane->is_uneven) {
+        if (plane->regroup)
+            return run_now(leader, (function_box){plane->regroup, plane->regroup_context});
+        jist_regroup(leader);
+    }
+    if (sim->groups_moved)
+        jist_rehome_events(leader);
+    return true;
+}
+
 /* Runs all that is due by `target`, or by the end time if that is earlier. */
 static jist_status advance(worker *leader, jist_time target)
 {
     jist_sim *sim = leader->sim;
     for (;;) {
+        if (!prepare_phase(leader))
+            return sim->status;
         target = earlier(target, sim->team.end_time);
         event_array *lone = first_lone_heap(sim);
         jist_time lone_time = lone ? lone->items[0].time : JIST_END;
@@ -75,20 +103,11 @@ static jist_status advance(worker *leader, jist_time target)
 }
 
 typedef struct {
-    team_task *body;
+    worker_call *body;
     jist_time until;
     function_box call;
     jist_status status;
 } request;
-
-static bool run_now(worker *leader, function_box call)
-{
-    function_box *box = pool_alloc(&leader->memory, sizeof *box);
-    *box = call;
-    leader->sim->lone_depth = 0;
-    jist_run_alone(leader, leader->sim->clock, call_with_pointer(CALL_FUNCTION, box));
-    return settle(leader->sim);
-}
 
 static void step(worker *leader, void *context)
 {

@@ -1,12 +1,13 @@
 /* Turning calls into events, and getting each to its worker. */
 #include "core/call.h"
 #include "core/observe.h"
-#include "sync/promise.h"
+#include "parallel/mailbox.h"
+#include "parallel/promise.h"
 
 /* Workers go by number here: another's record lies in cache lines that it writes at every event. */
 HOT_INLINE void route(worker *self, unsigned to, const event *posted)
 {
-    if (to != self->index && !self->alone) {
+    if (to != self->index && (!self->alone || self->in_task)) {
         jist_mail(self, to, posted);
         return;
     }
@@ -43,6 +44,15 @@ HOT_INLINE void route_later(worker *self, const event *posted)
     event_copy(&link->unrouted[link->unrouted_count++], posted);
 }
 
+HOT_INLINE jist_time least_delay(const worker *self, uint32_t group)
+{
+    const jist_sim *sim = self->sim;
+    return UNLIKELY(sim->space.span) ? jist_least_delay(sim, handle_group(self->current.target), group)
+                                     : sim->config.lookahead;
+}
+
+static const char too_close[] = "it is in another group, and the call is closer than the lookahead";
+
 /* Why the running code cannot make this call, or NULL. */
 static const char *objection(const worker *self, jist_time time, jist_handle to)
 {
@@ -50,27 +60,32 @@ static const char *objection(const worker *self, jist_time time, jist_handle to)
     if (UNLIKELY(!group || group >= self->sim->group_slots))
         return "the handle names no entity";
     if (UNLIKELY(!self->counter))
-        return "a batch can call only during a visit";
-    if (UNLIKELY(time - self->current.time < self->sim->config.lookahead && !group_is_local(self, group)))
-        return "it is in another group, and the call is closer than the lookahead";
+        return "a batch or task can call only during a visit";
+    if (UNLIKELY(time - self->current.time < self->sim->config.lookahead + self->sim->space.span) &&
+        !group_is_local(self, group) && time - self->current.time < least_delay(self, group))
+        return too_close;
     return NULL;
 }
 
-__attribute__((noreturn, cold)) static void refuse(worker *self, jist_time time, uint64_t call, const char *reason)
+__attribute__((noreturn, cold)) static void refuse(worker *self, jist_time time, jist_handle to, uint64_t call,
+                                                   const char *reason)
 {
     call_name name = jist_call_name(call);
     /* The caller's frame is not saved yet, so a blocking call's box owns nothing else. */
     jist_discard_call(self, call);
-    jist_fail("cannot call %s after %s with a lookahead of %s: %s", name.text,
-              jist_format_time(time - self->current.time).text, jist_format_time(self->sim->config.lookahead).text,
-              reason);
+    jist_time_text delay = jist_format_time(time - self->current.time);
+    if (reason == too_close && self->sim->space.span)
+        jist_fail("cannot call %s after %s: the distance to its group takes %s", name.text, delay.text,
+                  jist_format_time(least_delay(self, handle_group(to))).text);
+    jist_fail("cannot call %s after %s with a lookahead of %s: %s", name.text, delay.text,
+              jist_format_time(self->sim->config.lookahead).text, reason);
 }
 
 void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
     const char *reason = objection(self, time, to);
     if (UNLIKELY(reason))
-        refuse(self, time, call, reason);
+        refuse(self, time, to, call, reason);
     if (UNLIKELY(self->observer))
         call = jist_note_cause(self, call);
     event posted = {time, next_order(self), to, call};
@@ -94,7 +109,7 @@ jist_time jist_arrival_time(const worker *self, jist_handle to)
 {
     if (group_is_local(self, handle_group(to)))
         return self->now;
-    jist_time arrival = later(self->now, time_after(self->current.time, self->sim->config.lookahead));
+    jist_time arrival = later(self->now, time_after(self->current.time, least_delay(self, handle_group(to))));
     JIST_REQUIRE(arrival <= JIST_TIME_MAX, "the lookahead overflows the clock");
     return arrival;
 }

@@ -1,66 +1,14 @@
 /* Making and freeing a simulation. */
 #include "core/call.h"
 #include "core/check.h"
+#include "core/config.h"
 #include "core/dispatch.h"
 #include "core/observe.h"
+#include "parallel/mailbox.h"
 #include "process/scene.h"
-#include "sync/promise.h"
 
 #include <errno.h>
 #include <stdlib.h>
-
-enum {
-    /* Fewer groups than this seldom hold enough events within one lookahead to pay for a thread. */
-    GROUPS_PER_THREAD = 2048,
-    DEFAULT_MAX_DEPTH = 100000000,
-    DEFAULT_STACK_SIZE = 8 << 20,
-    LEAST_STACK_SIZE = 256 << 10,
-};
-
-const char *jist_config_error(const jist_config *config)
-{
-    if (!config)
-        return NULL;
-    if (config->threads > JIST_MAX_THREADS)
-        return "threads is more than JIST_MAX_THREADS, 64";
-    if (config->max_distance > JIST_MAX_DISTANCE)
-        return "max_distance is more than JIST_MAX_DISTANCE, 16";
-    if (config->lookahead < 0 || config->lookahead > JIST_END / 2)
-        return "lookahead is negative, or more than half of all time";
-    if (config->hop < 0 || config->hop > JIST_END / 2 / JIST_MAX_DISTANCE)
-        return "hop is negative, or more than a 32nd of all time";
-    if (config->unit_ticks < 0)
-        return "unit_ticks is negative";
-    if (config->max_depth == UINT32_MAX)
-        return "max_depth must be less than UINT32_MAX";
-    if (config->stack_size && config->stack_size < LEAST_STACK_SIZE)
-        return "stack_size is less than 256 KiB";
-    return JIST_ROOM_IS_USED_(config) ? "it has options of a later version, or did not start as zero" : NULL;
-}
-
-static unsigned threads_that_pay(const jist_config *config)
-{
-    size_t busy = config->lookahead ? config->expected_groups / GROUPS_PER_THREAD : 1;
-    if (busy <= 1)
-        return 1;
-    unsigned processors = jist_available_processors();
-    processors = processors < JIST_MAX_THREADS ? processors : JIST_MAX_THREADS;
-    return busy < processors ? (unsigned)busy : processors;
-}
-
-static jist_config with_defaults(jist_config config)
-{
-    config.threads = config.threads ? config.threads : threads_that_pay(&config);
-    config.max_distance = config.hop ? config.max_distance : 0;
-    config.unit_ticks = config.unit_ticks ? config.unit_ticks : 1;
-    config.unit_name = config.unit_name ? config.unit_name : "ticks";
-    config.output = config.output ? config.output : stdout;
-    config.log = config.log ? config.log : stderr;
-    config.max_depth = config.max_depth ? config.max_depth : DEFAULT_MAX_DEPTH;
-    config.stack_size = config.stack_size ? config.stack_size : DEFAULT_STACK_SIZE;
-    config.check |= jist_check_is_asked_for_();
-    return config;
-}
 
 static void *allocate_aligned(size_t size)
 {
@@ -70,22 +18,30 @@ static void *allocate_aligned(size_t size)
 
 static worker *new_worker(jist_sim *sim, unsigned index)
 {
-    worker *made = allocate_aligned(sizeof *made);
-    if (!made)
+    /* Most of it is first touched by the worker's own thread, or never. */
+    char *block = calloc(1, sizeof(worker) + 2 * CACHE_SEPARATION);
+    if (!block)
         return NULL;
+    worker *made = (worker *)(void *)(block + CACHE_SEPARATION - (uintptr_t)block % CACHE_SEPARATION);
+    made->block = block;
     made->sim = sim;
     made->index = index;
     made->checker = sim->checker;
     list_init(&made->waiters);
     list_init(&made->stirred_scenes);
-    if (!jist_pool_init(&made->memory, index)) {
-        free(made);
+    unsigned arena = index * (sim->team.count < MOST_ARENAS ? sim->team.count : MOST_ARENAS) / sim->worker_count;
+    if (!jist_pool_init(&made->memory, arena, &sim->reserves[arena])) {
+        free(block);
         return NULL;
     }
-    jist_queue_init(&made->queue, &made->memory);
-    made->link.inbox_bound = made->link.awaited = JIST_END;
-    made->link.tracks_distances = sim->worker_count > 1 && sim->config.max_distance;
+    jist_queue_init(&made->queue, &made->memory, sim->worker_count);
+    made->link.ran_until = -1;
+    made->link.tracks_distances = sim->worker_count > 1 && sim->config.max_distance && !sim->config.placed;
     made->careful_sends = made->link.tracks_distances;
+    station *own = station_of(made);
+    own->mail.soonest = JIST_END;
+    own->place.thread = index ? ANY_THREAD : 0;
+    jist_take_bearings(made);
     return made;
 }
 
@@ -102,36 +58,69 @@ static void prepare_guarded(worker *leader, void *prepared)
     *(bool *)prepared = jist_guard(leader, prepare, NULL);
 }
 
-static void discard_event(void *leader, const event *pending)
+static void discard_event(void *self, const event *pending)
 {
-    jist_discard_call(leader, pending->call);
+    jist_discard_call(self, pending->call);
 }
 
-static void destroy_entities(worker *leader, void *context)
+typedef struct {
+    uint32_t next, end;
+} slot_range;
+
+static void destroy_range(worker *self, void *context)
 {
-    uint32_t *next_slot = context;
-    while (*next_slot < leader->sim->entities.claimed)
-        jist_destroy_slot(leader, (*next_slot)++);
+    slot_range *slots = context;
+    while (slots->next < slots->end)
+        jist_destroy_slot(self, slots->next++);
+}
+
+/* A destructor that fails does not keep the others from running. */
+static void destroy_slots(worker *self, slot_range slots)
+{
+    while (!jist_guard(self, destroy_range, &slots))
+        ;
+}
+
+static void drop_events_of(worker *self, worker *owner)
+{
+    jist_queue_for_each(&owner->queue, discard_event, self);
+    jist_queue_finish(&owner->queue);
+    jist_link_finish(owner, discard_event, self);
+    jist_discard_call(self, owner->failure.call);
+    for (size_t k = 0; k < owner->lone_calls.count; k++)
+        discard_event(self, &owner->lone_calls.items[k]);
 }
 
 static void drop_pending(worker *leader, void *unused)
 {
     (void)unused;
     jist_sim *sim = leader->sim;
-    for (unsigned i = 0; i < sim->worker_count; i++) {
-        worker *each = sim->workers[i];
-        jist_queue_for_each(&each->queue, discard_event, leader);
-        jist_link_finish(each, discard_event, leader);
-        jist_discard_call(leader, each->failure.call);
-        for (size_t k = 0; k < each->lone_calls.count; k++)
-            discard_event(leader, &each->lone_calls.items[k]);
-    }
-    for (size_t i = 0; i < sim->displaced.count; i++)
-        discard_event(leader, &sim->displaced.items[i]);
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        drop_events_of(leader, sim->workers[i]);
     for (unsigned i = 0; i < sim->worker_count; i++)
         jist_drop_waiters(leader, sim->workers[i]);
     for (unsigned i = 0; i < sim->worker_count; i++)
         jist_free_scenes(sim->workers[i]);
+}
+
+static void destroy_share(worker *self, void *claimed)
+{
+    const jist_sim *sim = self->sim;
+    destroy_slots(self, (slot_range){(uint32_t)share_begin(sim, *(uint32_t *)claimed, self->index),
+                                     (uint32_t)share_begin(sim, *(uint32_t *)claimed, self->index + 1)});
+}
+
+static void drop_share(worker *self, void *unused)
+{
+    (void)unused;
+    drop_events_of(self, self);
+    jist_free_scenes(self);
+    jist_pool_drain(&self->memory);
+}
+
+void jist_destroy_in_parallel_(void)
+{
+    lone_worker("choose how entities are destroyed")->sim->destroys_in_parallel = true;
 }
 
 static void demolish(worker *leader, void *unused)
@@ -141,9 +130,14 @@ static void demolish(worker *leader, void *unused)
     sim->closing = leader->alone = leader->careful_sends = true;
     leader->current = (event){.time = sim->clock};
     leader->now = sim->clock;
-    /* A destructor that fails does not keep the others from running. */
-    for (uint32_t next_slot = 0; !jist_guard(leader, destroy_entities, &next_slot);)
-        ;
+    if (sim->destroys_in_parallel && !sim->checker && !jist_has_processes(sim)) {
+        jist_run_task(leader, destroy_share, &(uint32_t){sim->entities.claimed});
+        jist_run_task(leader, drop_share, NULL);
+        return;
+    }
+    /* Destructors may make more entities. */
+    for (uint32_t done = 0, end; done < (end = sim->entities.claimed); done = end)
+        destroy_slots(leader, (slot_range){done, end});
     jist_guard(leader, drop_pending, NULL);
 }
 
@@ -151,14 +145,15 @@ static void free_worker(worker *finished)
 {
     if (!finished)
         return;
+    jist_context_finish(&finished->context);
     jist_observer_finish(finished);
     jist_output_finish(&finished->output);
     jist_queue_finish(&finished->queue);
     jist_pool_give_back(finished->doomed.items);
     jist_pool_give_back(finished->lone_calls.items);
     jist_pool_give_back(finished->returned);
-    jist_pool_finish(&finished->memory);
-    free(finished);
+    jist_pool_drain(&finished->memory);
+    free(finished->block);
 }
 
 static void free_sim(jist_sim *sim)
@@ -166,12 +161,19 @@ static void free_sim(jist_sim *sim)
     jist_intern_finish(&sim->interned);
     for (unsigned i = 0; i < sim->worker_count; i++)
         free_worker(sim->workers[i]);
+    for (unsigned i = 0; i < MOST_ARENAS; i++)
+        jist_pool_give_back(sim->reserves[i]);
     jist_slab_finish(&sim->entities);
     jist_slab_finish(&sim->timers);
     jist_pool_give_back(sim->counters);
     jist_pool_give_back(sim->places);
-    jist_pool_give_back(sim->displaced.items);
+    jist_pool_give_back((void *)sim->pins);
+    jist_pool_give_back(sim->space.sites);
+    jist_pool_give_back(sim->space.sampled_calls);
+    jist_pool_give_back(sim->space.partial_hulls);
     jist_checker_finish(sim);
+    free(sim->stations);
+    free(sim->team.threads);
     free(sim);
 }
 
@@ -191,7 +193,9 @@ static void close_trace(jist_sim *sim)
 static bool add_workers(jist_sim *sim)
 {
     open_trace(sim);
-    if (!jist_checker_init(sim))
+    sim->stations = allocate_aligned(sim->worker_count * sizeof *sim->stations);
+    sim->team.threads = allocate_aligned(sim->team.count * sizeof *sim->team.threads);
+    if (!sim->stations || !sim->team.threads || !jist_checker_init(sim))
         return false;
     for (unsigned i = 0; i < sim->worker_count; i++) {
         sim->workers[i] = new_worker(sim, i);
@@ -209,11 +213,15 @@ jist_status jist_sim_create(const jist_config *config, jist_sim **sim)
     jist_sim *made = allocate_aligned(sizeof *made);
     if (!made)
         return JIST_NO_MEMORY;
-    made->config = with_defaults(config ? *config : (jist_config){0});
-    made->worker_count = made->config.lookahead ? made->config.threads : 1;
+    made->config = jist_complete_config(config ? *config : (jist_config){0});
+    made->worker_count = made->config.workers;
+    made->team.count = jist_threads_for(&made->config);
+    made->space.span = made->config.placed ? made->config.max_distance * made->config.hop : 0;
+    for (unsigned i = 0; i < made->worker_count; i++)
+        made->space.hulls[i] = empty_hull();
     made->error = "";
-    jist_slab_init(&made->entities);
-    jist_slab_init(&made->timers);
+    jist_slab_init(&made->entities, made->worker_count);
+    jist_slab_init(&made->timers, made->worker_count);
     jist_intern_init(&made->interned);
     bool prepared = false;
     if (add_workers(made)) {
@@ -258,16 +266,22 @@ unsigned jist_sim_threads(const jist_sim *sim)
     return sim->config.threads;
 }
 
+unsigned jist_sim_workers(const jist_sim *sim)
+{
+    return sim->worker_count;
+}
+
 jist_worker_stats jist_sim_worker_stats(const jist_sim *sim, unsigned index)
 {
-    return index < sim->worker_count ? sim->workers[index]->stats : (jist_worker_stats){0};
+    return (jist_worker_stats){index < sim->worker_count ? sim->workers[index]->events : 0,
+                               index < sim->team.count ? (double)sim->team.threads[index].waiting_ns * 1e-9 : 0};
 }
 
 uint64_t jist_sim_events(const jist_sim *sim)
 {
     uint64_t events = 0;
     for (unsigned i = 0; i < sim->worker_count; i++)
-        events += sim->workers[i]->stats.events;
+        events += sim->workers[i]->events;
     return events;
 }
 

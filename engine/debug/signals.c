@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { HANDLER_STACK_SIZE = 1 << 18, RECOVERY_STACK_SIZE = 1 << 15 };
+enum { HANDLER_STACK_SIZE = 1 << 18, RECOVERY_STACK_SIZE = 1 << 15, RED_ZONE = 128 };
 
 _Thread_local watched_thread *jist_watched_thread;
 
@@ -57,21 +57,25 @@ static void fail_as_found(void)
     jist_fail_with(&jist_watched_thread->found);
 }
 
-/* The thread goes on near the top of its stack, whose contents are lost anyway. */
+/* The thread goes on near the top of its stack, whose contents are lost anyway. A task returns to its guard, and so
+ * goes on below its own frames. */
 void jist_divert_to_failure(ucontext_t *interrupted)
 {
     const stack_context *context = &jist_running_worker->context;
     uintptr_t top = (uintptr_t)(context->own ? (char *)context->own : context->top) - RECOVERY_STACK_SIZE;
+    bool in_task = jist_running_worker->in_task;
 #ifdef __x86_64__
+    top = in_task ? ((uintptr_t)interrupted->uc_mcontext.gregs[REG_RSP] & ~(uintptr_t)15) - RED_ZONE : top;
     interrupted->uc_mcontext.gregs[REG_RSP] = (greg_t)(top - sizeof(void *));
     interrupted->uc_mcontext.gregs[REG_RIP] = (greg_t)(uintptr_t)fail_as_found;
 #else
-    interrupted->uc_mcontext.sp = top;
+    interrupted->uc_mcontext.sp = in_task ? interrupted->uc_mcontext.sp - RED_ZONE : top;
     interrupted->uc_mcontext.pc = (uintptr_t)fail_as_found;
 #endif
 #ifdef JIST_ADDRESS_SANITIZER
     const char *bottom = context->own ? context->own->base : context->bottom;
-    forget_red_zones(bottom, top + RECOVERY_STACK_SIZE - (uintptr_t)bottom);
+    if (!in_task)
+        forget_red_zones(bottom, top + RECOVERY_STACK_SIZE - (uintptr_t)bottom);
 #endif
 }
 

@@ -78,7 +78,7 @@ static bool is_library_code(uintptr_t place)
 /* How many times in a row the thread has now been found in the event that it runs. */
 static unsigned times_found(watched_thread *thread, const worker *self)
 {
-    if (!self || !self->context.running)
+    if (!self || !(self->context.running || self->in_task))
         return thread->times_seen = 0;
     bool same = thread->last_seen.time == self->current.time && thread->last_seen.order == self->current.order;
     thread->last_seen = self->current;

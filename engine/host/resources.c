@@ -88,8 +88,27 @@ double jist_cgroup_bytes(cgroup_files files)
     return tightest_limit(files, "memory", bytes_in);
 }
 
+/* 0 if the environment states none, and -1 if it is no count. */
+static long stated_processors(void)
+{
+    const char *text = secure_getenv("JIST_PREDICT");
+    text = text && *text ? text : secure_getenv("JIST_PROCESSORS");
+    if (!text || !*text)
+        return 0;
+    char *end = NULL;
+    long count = strtol(text, &end, 10);
+    return *end || count < 1 || count > JIST_MAX_THREADS ? -1 : count;
+}
+
+const char *jist_processors_error(void)
+{
+    return stated_processors() < 0 ? "JIST_PROCESSORS or JIST_PREDICT is not a whole number from 1 to 256" : NULL;
+}
+
 unsigned jist_available_processors(void)
 {
+    if (stated_processors() > 0)
+        return (unsigned)stated_processors();
     /* One cpu_set_t is refused on a machine with more than 1,024. */
     cpu_set_t allowed[8];
     int count = sched_getaffinity(0, sizeof allowed, allowed) ? 1 : CPU_COUNT_S(sizeof allowed, allowed);

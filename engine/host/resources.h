@@ -11,4 +11,7 @@ typedef struct {
 double jist_cgroup_processors(cgroup_files files);
 double jist_cgroup_bytes(cgroup_files files);
 
+/* What is wrong with the count of processors that the environment states, or NULL. */
+const char *jist_processors_error(void);
+
 #endif

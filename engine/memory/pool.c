@@ -1,14 +1,14 @@
 #include "memory/pool.h"
 
-#include <jist/sim.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
 #ifdef JIST_PLAIN_ALLOCATOR
 
-static int arena_flags_for(unsigned worker)
+static int arena_flags_for(unsigned arena)
 {
-    (void)worker;
+    (void)arena;
     return 0;
 }
 
@@ -37,10 +37,10 @@ void jist_pool_give_back(void *memory)
 #pragma weak mallocx
 #pragma weak dallocx
 
-/* jemalloc has few arenas to give and destroying one needs every thread's cache flushed, so the k-th
- * workers of all simulations in a process share one. */
+/* jemalloc has few arenas to give and destroying one needs every thread's cache flushed, so all
+ * simulations in a process share them. */
 static struct {
-    int flags[JIST_MAX_THREADS];
+    int flags[MOST_ARENAS];
     extent_hooks_t *plain, huge;
 } arenas;
 
@@ -69,12 +69,12 @@ static int create_arena(void)
     return mallctl("arenas.create", &arena, &size, (void *)&hooks, sizeof(extent_hooks_t *)) ? 0 : MALLOCX_ARENA(arena);
 }
 
-static int arena_flags_for(unsigned worker)
+static int arena_flags_for(unsigned arena)
 {
     jist_lock_process();
-    if (!arenas.flags[worker] && mallctl)
-        arenas.flags[worker] = create_arena();
-    int flags = arenas.flags[worker];
+    if (!arenas.flags[arena] && mallctl)
+        arenas.flags[arena] = create_arena();
+    int flags = arenas.flags[arena];
     jist_unlock_process();
     return flags;
 }
@@ -100,19 +100,19 @@ void jist_pool_give_back(void *memory)
 
 enum { RESERVE_BYTES = 256 << 10 };
 
-bool jist_pool_init(pool *self, unsigned worker)
+bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve)
 {
-    *self = (pool){.arena_flags = arena_flags_for(worker)};
+    *self = (pool){.arena_flags = arena_flags_for(arena), .reserve = reserve};
     for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++)
         self->lists[rank].room = POOL_LIST_LIMIT;
-    self->reserve = allocate(self, RESERVE_BYTES, false, true);
-    return self->reserve;
+    if (!*reserve)
+        *reserve = allocate(self, RESERVE_BYTES, false, true);
+    return *reserve;
 }
 
 __attribute__((noinline, cold)) static void *draw_on_reserve(pool *self, size_t size, bool zeroed)
 {
-    jist_pool_give_back(self->reserve);
-    self->reserve = NULL;
+    jist_pool_give_back(atomic_exchange(self->reserve, NULL));
     jist_running_out_of_memory();
     return allocate(self, size, zeroed, true);
 }
@@ -123,13 +123,13 @@ static void *take(pool *self, size_t size, bool zeroed, bool apart)
     return memory ? memory : draw_on_reserve(self, size, zeroed);
 }
 
-void jist_pool_finish(pool *self)
+void jist_pool_drain(pool *self)
 {
-    jist_pool_give_back(self->reserve);
     for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++) {
         while (self->lists[rank].first) {
             pool_block *block = self->lists[rank].first;
             self->lists[rank].first = block->next;
+            self->lists[rank].room++;
             jist_pool_give_back(block);
         }
     }

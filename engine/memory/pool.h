@@ -1,4 +1,5 @@
-/* A worker's memory: short free lists in front of a jemalloc arena of its own. */
+/* A worker's memory: short free lists in front of a jemalloc arena, which it shares only with the workers of
+ * nearby threads. */
 #ifndef JIST_MEMORY_POOL_H
 #define JIST_MEMORY_POOL_H
 
@@ -9,6 +10,8 @@
 enum {
     POOL_GRAIN = 16,
     POOL_LARGEST = 1024,
+    /* Each costs a huge page or two. */
+    MOST_ARENAS = 16,
 /* A list is bounded because blocks are freed where they end up: a worker that only receives would
  * otherwise hoard what another allocates. Sanitizers must see every free. */
 #ifdef JIST_PLAIN_ALLOCATOR
@@ -17,6 +20,9 @@ enum {
     POOL_LIST_LIMIT = 128,
 #endif
 };
+
+/* Given up when memory first runs out, so that the running event can end and leave nothing half made. */
+typedef void *_Atomic pool_reserve;
 
 typedef struct pool_block {
     struct pool_block *next;
@@ -28,13 +34,13 @@ typedef struct {
         size_t room;
     } lists[POOL_LARGEST / POOL_GRAIN + 1];
     int arena_flags;
-    /* Given up when memory first runs out, so that the running event can end and leave nothing half made. */
-    void *reserve;
+    pool_reserve *reserve;
 } pool;
 
-/* False if there is no memory. */
-bool jist_pool_init(pool *self, unsigned worker);
-void jist_pool_finish(pool *self);
+/* Pools of one arena share a reserve, which starts as NULL. False if there is no memory. */
+bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve);
+/* Empties the lists. */
+void jist_pool_drain(pool *self);
 
 /* These bypass the lists. The first two return NULL when memory has run out. */
 void *jist_pool_take(pool *self, size_t size);

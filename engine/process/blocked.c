@@ -1,8 +1,8 @@
 /* Listing the processes that are blocked. */
 #include "core/observe.h"
+#include "parallel/mailbox.h"
 #include "process/continuation.h"
 #include "process/waiter.h"
-#include "sync/promise.h"
 
 #include <stdlib.h>
 
@@ -17,10 +17,10 @@ typedef struct {
     worker *self;
     blocked *found;
     size_t count, capacity;
-} census;
+} roll;
 
 /* A process is named by the event that began it, however many blocking calls deep it now is. */
-static void add(census *all, jist_handle owner, const frame *saved, const char *what, const char *object)
+static void add(roll *all, jist_handle owner, const frame *saved, const char *what, const char *object)
 {
     while (is_blocking_call(saved->call)) {
         const call_box *box = call_pointer(saved->call);
@@ -37,7 +37,7 @@ static void add(census *all, jist_handle owner, const frame *saved, const char *
 
 static void add_pending(void *context, const event *pending)
 {
-    uint64_t call = call_id(pending->call) == CALL_TRACED ? jist_traced_call(pending->call) : pending->call;
+    uint64_t call = plain_call(pending->call);
     if (call_id(call) == CALL_RESUME || call_id(call) == CALL_WAKE) {
         const frame *saved = call_id(call) == CALL_WAKE ? ((waiter *)call_pointer(call))->frame : call_pointer(call);
         add(context, pending->target, saved, "time", jist_format_time(pending->time).text);
@@ -60,9 +60,9 @@ static int by_id(const void *left, const void *right)
 
 size_t jist_list_blocked(void (*report)(void *context, const jist_blocked_process *process), void *context)
 {
-    census all = {.self = running_worker()};
+    roll all = {.self = lone_worker("list blocked processes")};
     const jist_sim *sim = all.self->sim;
-    JIST_REQUIRE(all.self->alone, "only code that runs alone can list blocked processes");
+
     for (unsigned i = 0; i < sim->worker_count; i++) {
         worker *each = sim->workers[i];
         jist_collect_mail(each);

@@ -24,18 +24,16 @@ void jist_switch_call(void *context, char *top, jist_function *function, char **
 
 enum { SCHEDULER_STACK = 16384, STACK_ALIGNMENT = 16, HUGE_PAGE_SIZE = 2 << 20 };
 
-void jist_context_init(stack_context *self)
+stack_bounds jist_stack_here(char *bottom)
 {
     char *here = __builtin_frame_address(0);
-    self->top = here - SCHEDULER_STACK - (uintptr_t)here % STACK_ALIGNMENT;
     pthread_attr_t attributes;
     size_t size = 0;
-    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        pthread_attr_getstack(&attributes, (void **)&self->bottom, &size);
+    if (!bottom && pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstack(&attributes, (void **)&bottom, &size);
         pthread_attr_destroy(&attributes);
     }
-    self->own_top = self->top;
-    self->own_bottom = self->bottom;
+    return (stack_bounds){here - SCHEDULER_STACK - (uintptr_t)here % STACK_ALIGNMENT, bottom};
 }
 
 char *jist_map_stack(size_t size)

@@ -1,4 +1,4 @@
-/* The stack that events run on. It starts at a fixed mark on the worker's own thread, below the
+/* The stack that events run on. It starts at a fixed mark on the thread that runs the worker, below the
  * scheduler's frames, so the live part of a blocked event can be copied away and later put back at the
  * same address. */
 #ifndef JIST_PROCESS_CONTEXT_H
@@ -36,12 +36,17 @@ typedef struct frame {
     _Alignas(16) char stack[];
 } frame;
 
+/* A thread's mark, and the lowest address of its stack. */
+typedef struct {
+    char *top, *bottom;
+} stack_bounds;
+
 typedef struct {
     char *top;
     /* The lowest address of the thread's stack. */
     char *bottom;
     own_stack *own, *abandoned;
-    /* In a checked run `top` and `bottom` may be those of a lane, and these are then the worker's own. */
+    /* In a checked run `top` and `bottom` may be those of a lane, and these are then the thread's own. */
     uint16_t lane, next_lane;
     char *own_top, *own_bottom;
     /* Where jist_context_suspend() puts the frame. */
@@ -56,8 +61,15 @@ typedef struct {
 char *jist_map_stack(size_t size);
 void jist_unmap_stack(char *bottom, size_t size);
 
-/* Call it at the start of the worker's thread. */
-void jist_context_init(stack_context *self);
+/* Call it at the start of a thread. `bottom` is NULL unless the stack is not the one that the thread began with. */
+stack_bounds jist_stack_here(char *bottom);
+
+static inline void use_stack(stack_context *self, stack_bounds stack)
+{
+    self->own_top = self->top = stack.top;
+    self->own_bottom = self->bottom = stack.bottom;
+}
+
 void jist_context_finish(stack_context *self);
 
 /* Runs `body` at the mark, and returns when it does, or when the event loop that replaced it does. */

@@ -8,6 +8,13 @@
 /* Inlined so that no call begins on one fiber and ends on another. */
 #define ANNOTATION static inline __attribute__((always_inline, unused))
 
+/* One of several stacks that a thread takes turns on. */
+typedef struct {
+    const void *bottom;
+    size_t size;
+    void *fiber;
+} stack_switch;
+
 #ifdef JIST_ADDRESS_SANITIZER
 #include <sanitizer/asan_interface.h>
 
@@ -85,5 +92,30 @@ ANNOTATION void finish_fibers(stack_context *context)
 #define drop_fiber(saved) ((void)(saved))
 #define finish_fibers(context) ((void)(context))
 #endif
+
+ANNOTATION void announce_stack_switch(stack_switch *from, stack_switch *to)
+{
+#if defined(JIST_ADDRESS_SANITIZER)
+    __sanitizer_start_switch_fiber(NULL, to->bottom, to->size);
+    __sanitizer_finish_switch_fiber(NULL, &from->bottom, &from->size);
+#elif defined(JIST_THREAD_SANITIZER)
+    from->fiber = __tsan_get_current_fiber();
+    to->fiber = to->fiber ? to->fiber : __tsan_create_fiber(0);
+    __tsan_switch_to_fiber(to->fiber, 0);
+#else
+    (void)from;
+    (void)to;
+#endif
+}
+
+ANNOTATION void finish_stack_switch(stack_switch *left)
+{
+#ifdef JIST_THREAD_SANITIZER
+    if (left->fiber)
+        __tsan_destroy_fiber(left->fiber);
+#else
+    (void)left;
+#endif
+}
 
 #endif

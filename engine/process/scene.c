@@ -190,3 +190,11 @@ void jist_end_test(worker *self, const test_scope *scope)
     self->self = scope->record;
     self->counter = scope->counter;
 }
+
+bool jist_has_processes(const jist_sim *sim)
+{
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        if (sim->workers[i]->context.has_suspended || sim->workers[i]->scenes.count)
+            return true;
+    return false;
+}

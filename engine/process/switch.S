@@ -1,4 +1,4 @@
-/* The stack switches behind context.h, which gives their contracts. The word at `top` holds the stack
+/* The stack switches behind context.c and threads/virtual.c, which give their contracts. The word at `top` holds the stack
  * pointer of the scheduler, whose registers are saved there. */
 
 #if defined(__x86_64__)
@@ -76,6 +76,23 @@ FUNCTION(jist_switch_call)
     ret
 END(jist_switch_call)
 
+FUNCTION(jist_switch_swap)
+    SAVE
+    mov %rsp, (%rdi)
+    mov %rsi, %rsp
+    RESTORE
+    ret
+END(jist_switch_swap)
+
+FUNCTION(jist_switch_begin)
+    SAVE
+    mov %rsp, (%rdi)
+    mov %rsi, %rsp
+    mov %rcx, %rdi
+    call *%rdx
+    ud2
+END(jist_switch_begin)
+
 #else
 
 FUNCTION(jist_switch_enter)
@@ -125,6 +142,25 @@ FUNCTION(jist_switch_call)
     ldp x19, x30, [sp], 16
     ret
 END(jist_switch_call)
+
+FUNCTION(jist_switch_swap)
+    SAVE
+    mov x9, sp
+    str x9, [x0]
+    mov sp, x1
+    RESTORE
+    ret
+END(jist_switch_swap)
+
+FUNCTION(jist_switch_begin)
+    SAVE
+    mov x9, sp
+    str x9, [x0]
+    mov sp, x1
+    mov x0, x3
+    blr x2
+    brk 0
+END(jist_switch_begin)
 
 #endif
 

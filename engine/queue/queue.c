@@ -10,10 +10,11 @@ enum {
     NEAR_LIMIT = 256,
 };
 
-void jist_queue_init(queue *self, pool *memory)
+void jist_queue_init(queue *self, pool *memory, unsigned queues)
 {
     static const event no_events[RUN_PADDING];
     self->memory = memory;
+    self->chunk_events = queues <= 8 ? 63 : queues <= 64 ? 15 : 7;
     self->cursor = self->run_end = no_events;
 }
 
@@ -38,15 +39,20 @@ static void free_chunks(queue_chunk *chunk)
 
 void jist_queue_finish(queue *self)
 {
-    for (unsigned level = 0; level < WHEEL_LEVELS; level++)
-        for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++)
+    for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
+        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++) {
             free_chunks(unroll(self->buckets[level][digit]));
+            self->buckets[level][digit] = (queue_bucket){0};
+        }
+        self->level_counts[level] = 0;
+    }
     free_chunks(self->spare_chunks);
-    jist_pool_give_back(self->near.items);
-    jist_pool_give_back(self->instant.items);
-    jist_pool_give_back(self->deeper.items);
-    jist_pool_give_back(self->run.items);
-    jist_pool_give_back(self->unsorted.items);
+    self->spare_chunks = NULL;
+    event_array *arrays[] = {&self->near, &self->instant, &self->deeper, &self->run, &self->unsorted};
+    for (size_t i = 0; i < sizeof arrays / sizeof(event_array *); i++) {
+        jist_pool_give_back(arrays[i]->items);
+        *arrays[i] = (event_array){0};
+    }
 }
 
 static void reserve(queue *self, event_array *array, size_t needed)
@@ -61,18 +67,23 @@ static void recycle(queue *self, queue_chunk *chunk)
     self->spare_chunks = chunk;
 }
 
-void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit)
+static queue_chunk *take_chunk(queue *self)
 {
     queue_chunk *chunk = self->spare_chunks;
-    if (chunk)
-        self->spare_chunks = chunk->next;
-    else
-        chunk = pool_alloc(self->memory, sizeof *chunk);
+    if (!chunk)
+        return pool_alloc(self->memory, sizeof *chunk + self->chunk_events * sizeof(event));
+    self->spare_chunks = chunk->next;
+    return chunk;
+}
+
+void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit)
+{
+    queue_chunk *chunk = take_chunk(self);
     queue_bucket *bucket = &self->buckets[level][digit];
     queue_chunk *before = bucket->newest ? bucket->newest : chunk;
     chunk->next = bucket->newest ? bucket->newest->next : chunk;
     before->next = bucket->newest = chunk;
-    bucket->room = CHUNK_EVENTS;
+    bucket->room = self->chunk_events;
     self->occupied[level][digit / 64] |= UINT64_C(1) << digit % 64;
 }
 
@@ -121,7 +132,7 @@ static void gather(queue *self, unsigned level, unsigned digit, event_array *int
     for (queue_chunk *next = unroll(bucket); next;) {
         queue_chunk *chunk = next;
         next = chunk->next;
-        size_t size = next ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+        size_t size = next ? self->chunk_events : self->chunk_events - bucket.room;
         memcpy(into->items + into->count, chunk->events, size * sizeof(event));
         into->count += size;
         recycle(self, chunk);
@@ -134,7 +145,7 @@ static void spread(queue *self, unsigned level, unsigned digit)
     for (queue_chunk *next = unroll(bucket); next;) {
         queue_chunk *chunk = next;
         next = chunk->next;
-        size_t size = next ? CHUNK_EVENTS : CHUNK_EVENTS - bucket.room;
+        size_t size = next ? self->chunk_events : self->chunk_events - bucket.room;
         if (next)
             __builtin_prefetch(&next->next);
         for (size_t i = 0; i < size; i++) {
@@ -146,21 +157,33 @@ static void spread(queue *self, unsigned level, unsigned digit)
     }
 }
 
-static void start_run(queue *self, size_t count)
+static void end_run_at(queue *self, size_t count)
 {
     memset(self->run.items + count, 0, RUN_PADDING * sizeof(event));
-    self->cursor = self->run.items;
     self->run_end = self->run.items + count;
+}
+
+/* Moves what is left of the run to the front of its array, with room for `added` more, and returns its length. */
+static size_t rewind_run(queue *self, size_t added)
+{
+    size_t left = (size_t)(self->run_end - self->cursor);
+    size_t offset = left ? (size_t)(self->cursor - self->run.items) : 0;
+    reserve(self, &self->run, left + added + RUN_PADDING);
+    if (offset)
+        memmove(self->run.items, self->run.items + offset, left * sizeof(event));
+    self->cursor = self->run.items;
+    self->run_end = self->run.items + left;
+    return left;
 }
 
 /* Opens one bucket a tick wide, of any size. */
 static void open_tie(queue *self, unsigned digit)
 {
-    self->run.count = 0;
+    size_t left = self->run.count = rewind_run(self, self->buckets[0][digit].count);
     gather(self, 0, digit, &self->run);
-    jist_sort_events(self->run.items, self->run.count);
+    jist_sort_events(self->run.items + left, self->run.count - left);
     self->open_end = self->base + 1;
-    start_run(self, self->run.count);
+    end_run_at(self, self->run.count);
 }
 
 /* Opens a bucket with as many of the following ones as make a run of a good size. */
@@ -178,12 +201,12 @@ static void open_buckets(queue *self, unsigned level, unsigned digit)
             break;
     }
     self->open_end = bucket_start(self, level, digit);
-    reserve(self, &self->run, taken->count + RUN_PADDING);
-    jist_spread_sort_events(taken->items, taken->count, self->run.items);
-    start_run(self, taken->count);
+    size_t left = rewind_run(self, taken->count);
+    jist_spread_sort_events(taken->items, taken->count, self->run.items + left);
+    end_run_at(self, left + taken->count);
 }
 
-bool jist_queue_open(queue *self, jist_time limit)
+bool jist_queue_extend(queue *self, jist_time limit)
 {
     if (limit < self->open_end)
         return false;
@@ -206,18 +229,38 @@ bool jist_queue_open(queue *self, jist_time limit)
     return false;
 }
 
-bool jist_queue_make_room(queue *self)
+/* Sends the open events from `base` on back to the wheel. */
+static void close_from_base(queue *self)
 {
-    if (self->near.count < NEAR_LIMIT || self->open_end - self->base == 1) {
-        reserve(self, &self->near, self->near.count + 1);
-        return true;
-    }
     self->open_end = self->base;
-    for (; self->cursor != self->run_end; self->cursor++)
-        queue_push_far(self, *self->cursor);
-    for (; self->near.count; self->near.count--)
-        queue_push_far(self, self->near.items[self->near.count - 1]);
-    return false;
+    if (self->cursor != self->run_end) {
+        size_t kept = (size_t)(self->cursor - self->run.items);
+        size_t end = (size_t)(self->run_end - self->run.items);
+        while (kept < end && self->run.items[kept].time < self->base)
+            kept++;
+        for (size_t i = kept; i < end; i++)
+            queue_push_far(self, self->run.items[i]);
+        end_run_at(self, kept);
+    }
+    size_t count = self->near.count;
+    self->near.count = 0;
+    for (size_t i = 0; i < count; i++) {
+        event moved = self->near.items[i];
+        if (moved.time < self->base)
+            heap_push(self->near.items, self->near.count++, moved);
+        else
+            queue_push_far(self, moved);
+    }
+}
+
+bool jist_queue_make_room(queue *self, jist_time time)
+{
+    if (self->near.count >= NEAR_LIMIT && self->open_end - self->base > 1)
+        close_from_base(self);
+    if (time >= self->open_end)
+        return false;
+    reserve(self, &self->near, self->near.count + 1);
+    return true;
 }
 
 void jist_queue_pop_instant(queue *self, event *taken)
@@ -249,8 +292,11 @@ jist_time jist_queue_earliest(const queue *self)
     jist_time earliest = self->cursor != self->run_end ? self->cursor->time : JIST_END;
     if (self->near.count && self->near.items[0].time < earliest)
         earliest = self->near.items[0].time;
-    if (earliest != JIST_END)
-        return earliest;
+    return earliest != JIST_END ? earliest : jist_queue_earliest_unopened(self);
+}
+
+jist_time jist_queue_earliest_unopened(const queue *self)
+{
     unsigned level = first_level(self);
     return level == WHEEL_LEVELS ? JIST_END : bucket_start(self, level, first_digit(self, level));
 }
@@ -266,13 +312,67 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
     for (size_t i = 0; i < self->deeper.count; i++)
         visit(context, &self->deeper.items[i]);
     for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
-        for (unsigned digit = 0; digit < WHEEL_BUCKETS; digit++) {
+        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++) {
             const queue_bucket *bucket = &self->buckets[level][digit];
             const queue_chunk *chunk = bucket->newest;
-            for (size_t i = 0; i < bucket->count; i++) {
-                chunk = i % CHUNK_EVENTS ? chunk : chunk->next;
-                visit(context, &chunk->events[i % CHUNK_EVENTS]);
+            for (size_t left = bucket->count; left;) {
+                chunk = chunk->next;
+                for (size_t i = 0; left && i < self->chunk_events; i++, left--)
+                    visit(context, &chunk->events[i]);
             }
         }
     }
+}
+
+typedef struct {
+    void (*visit)(void *context, event *pending);
+    void *context;
+    bool has_dropped;
+} sieve;
+
+static void pass_through(void *context, const event *pending)
+{
+    sieve *self = context;
+    self->visit(self->context, (event *)pending);
+    self->has_dropped |= !pending->call;
+}
+
+/* Each chunk is free before the next is needed, so one spare is enough. */
+static void compact_bucket(queue *self, unsigned level, unsigned digit)
+{
+    queue_bucket bucket = detach(self, level, digit);
+    for (queue_chunk *next = unroll(bucket); next;) {
+        queue_chunk *chunk = next;
+        next = chunk->next;
+        for (size_t i = 0; i < self->chunk_events - (next ? 0 : bucket.room); i++)
+            if (chunk->events[i].call)
+                queue_push_far(self, chunk->events[i]);
+        recycle(self, chunk);
+    }
+}
+
+/* The visits may run out of memory. So they only mark, and what follows allocates nothing. */
+void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context)
+{
+    recycle(self, take_chunk(self));
+    size_t left = rewind_run(self, 0);
+    end_run_at(self, left);
+    sieve marks = {visit, context};
+    jist_queue_for_each(self, pass_through, &marks);
+    if (!marks.has_dropped)
+        return;
+    size_t kept = 0;
+    for (size_t i = 0; i < left; i++)
+        if (self->run.items[i].call)
+            self->run.items[kept++] = self->run.items[i];
+    end_run_at(self, kept);
+    size_t count = self->near.count;
+    self->near.count = 0;
+    for (size_t i = 0; i < count; i++)
+        if (self->near.items[i].call)
+            heap_push(self->near.items, self->near.count++, self->near.items[i]);
+    for (unsigned level = 0; level < WHEEL_LEVELS; level++)
+        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++)
+            if (self->buckets[level][digit].count)
+                compact_bucket(self, level, digit);
 }

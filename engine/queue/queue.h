@@ -6,7 +6,8 @@
  * density of events with nothing to tune, and no event moves more than eight times.
  *
  * The sorted events are the open run, which covers all times before `open_end`. Events that land
- * inside it go to a small heap, and if that fills, both go back to the wheel at a finer level. */
+ * inside it go to a small heap, and if that fills, both go back to the wheel at a finer level,
+ * but for what lies before `base`. */
 #ifndef JIST_QUEUE_QUEUE_H
 #define JIST_QUEUE_QUEUE_H
 
@@ -16,14 +17,15 @@
 enum {
     WHEEL_LEVELS = 8,
     WHEEL_BUCKETS = 256,
-    CHUNK_EVENTS = 63,
     /* Events past the end of the open run that may be read, for prefetching. They are zero. */
     RUN_PADDING = 16,
 };
 
 typedef struct queue_chunk {
-    event events[CHUNK_EVENTS];
     struct queue_chunk *next;
+    /* The link takes the room of one event, so that a chunk's size is a power of two. */
+    char unused[sizeof(event) - sizeof(void *)];
+    event events[];
 } queue_chunk;
 
 /* The chunks form a ring, in which the oldest follows the newest. All but the newest are full. */
@@ -44,7 +46,7 @@ typedef struct {
     /* Events of the running instant: those of the depth now running, and those one deeper. */
     size_t instant_pending, instant_cursor;
     event_array instant, deeper;
-    uint32_t depth;
+    uint32_t depth, chunk_events;
 
     event_array run, unsorted;
     pool *memory;
@@ -54,23 +56,29 @@ typedef struct {
     queue_bucket buckets[WHEEL_LEVELS][WHEEL_BUCKETS];
 } queue;
 
-/* `self` must be zero. */
-void jist_queue_init(queue *self, pool *memory);
+/* `self` must be zero. The more queues there are, the smaller their chunks, since each has one begun in every bucket.
+ */
+void jist_queue_init(queue *self, pool *memory, unsigned queues);
+/* Frees its memory. It may be called again. */
 void jist_queue_finish(queue *self);
 
-/* Opens the next run if it starts by `limit`. The open run and the heap must be empty. After this no
- * event may be pushed before the earlier of `limit` and the first pending event. */
-bool jist_queue_open(queue *self, jist_time limit);
+/* Opens the next run if it starts by `limit`. It joins what is left of the open run. */
+bool jist_queue_extend(queue *self, jist_time limit);
 
 /* A time that no pending event precedes, or JIST_END if there is none. It is exact once the next run
  * is open. */
 jist_time jist_queue_earliest(const queue *self);
+/* The same for the events in the wheel. */
+jist_time jist_queue_earliest_unopened(const queue *self);
 
 void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context);
 
+/* Visits each event, and then drops those whose call the visit has set to zero. Not in the middle of an instant. */
+void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context);
+
 void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit);
-/* Makes room in the heap, or else closes the open run and returns false. */
-bool jist_queue_make_room(queue *self);
+/* Makes room in the heap for an event at `time`, or else shortens the open run and returns false. */
+bool jist_queue_make_room(queue *self, jist_time time);
 /* Takes the next event while some of the running instant are pending. */
 void jist_queue_pop_instant(queue *self, event *taken);
 
@@ -81,7 +89,7 @@ HOT_INLINE void queue_push_far(queue *self, event added)
     queue_bucket *bucket = &self->buckets[level][digit];
     if (__builtin_expect(!bucket->room, 0))
         jist_queue_add_chunk(self, level, digit);
-    event *slot = &bucket->newest->events[CHUNK_EVENTS - bucket->room--];
+    event *slot = &bucket->newest->events[self->chunk_events - bucket->room--];
     __builtin_prefetch(slot + 4, 1);
     event_copy(slot, &added);
     bucket->count++;
@@ -92,7 +100,7 @@ HOT_INLINE void queue_push_far(queue *self, event added)
 HOT_INLINE void queue_push(queue *self, event added)
 {
     if (added.time < self->open_end &&
-        (__builtin_expect(self->near.count < self->near.capacity, 1) || jist_queue_make_room(self)))
+        (__builtin_expect(self->near.count < self->near.capacity, 1) || jist_queue_make_room(self, added.time)))
         heap_push(self->near.items, self->near.count++, added);
     else
         queue_push_far(self, added);
@@ -119,7 +127,7 @@ HOT_INLINE bool queue_is_clear_until(const queue *self, jist_time time)
 /* Takes the first event of depth 0, if it is due by `limit`. */
 HOT_INLINE bool queue_pop(queue *self, jist_time limit, event *taken)
 {
-    if (self->cursor == self->run_end && !self->near.count && !jist_queue_open(self, limit))
+    if (self->cursor == self->run_end && !self->near.count && !jist_queue_extend(self, limit))
         return false;
     const event *heap = self->near.items;
     if (self->near.count && (self->cursor == self->run_end || event_before(heap, self->cursor))) {

@@ -1,9 +1,9 @@
 /** @file
- * Groups, distances and batches: how a model tells the engine what can run in parallel.
+ * Groups, places and batches: how a model tells the engine what can run in parallel.
  *
  * Entities of one group share a worker and may call each other at once. A call to another group must
  * lie at least the lookahead after the event that makes it, at every thread count. Most models need
- * only jist_group_create(). */
+ * only jist_group_create(). One in which influence takes time to travel gains much from jist_group_place(). */
 #ifndef JIST_PARALLEL_H
 #define JIST_PARALLEL_H
 
@@ -18,19 +18,35 @@ JIST_API jist_group jist_group_create_on(unsigned worker);
 JIST_API jist_group jist_group_of(jist_handle entity);
 
 /** From code that runs alone: puts a group and its pending events on another worker, at distance 0. Returns
- *  false, and leaves it, if anything on its worker has ever blocked or has triggers. */
+ *  false, and leaves it, if one of its processes is blocked, or it has agendas or triggers. */
 JIST_API bool jist_group_move(jist_group group, unsigned worker);
 
-/** The workers that groups can be put on: the thread count, or 1 without a lookahead. */
+/** The workers that groups can be put on. See `workers` in jist_config. */
 JIST_API unsigned jist_worker_count(void);
 /** The running worker, from 0. Results must not depend on it. */
 JIST_API unsigned jist_worker_index(void);
 
-/** Promises that an event of this group at time t leads to no event on another worker before
- *  `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much
- *  further without waiting. Distances start at 0 and are capped at `max_distance`. Only code that
- *  runs alone can set them. A promise need not hold past the next function that runs alone. A broken
- *  one fails the run. */
+/** From code that runs alone, with `placed` in the configuration: says where a group is, in units of distance.
+ *
+ *  The distance between two groups is the greater of their differences in x and in y, rounded up to a whole number and
+ *  capped at `max_distance`. A call from one to the other must lie `lookahead + distance * hop` after its event, at
+ *  every thread count. A group that has no place is at the cap from all. Places count in 256ths of a unit, rounded
+ * down.
+ *
+ *  In return the engine chooses the workers. Neighbours share one, each gets an equal share of the work, and none waits
+ *  for events that are too far away to matter yet. A group may be placed anew, and changes worker whenever it could be
+ *  moved by jist_group_move(). */
+JIST_API void jist_group_place(jist_group group, double x, double y);
+
+/** From code that runs alone: shares the indices from 0 to `count` out among the workers, and calls `body` for each
+ * share, side by side. It may allocate, reach any entity's state and place groups. It must not write what another share
+ *  uses, nor visit, call, draw or print. A failure in it fails the run, even under jist_try(). */
+JIST_API void jist_in_parallel(size_t count, void (*body)(void *context, size_t begin, size_t end), void *context);
+
+/** For a model that is not `placed`. Promises that an event of this group at time t leads to no event on another worker
+ * before `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much further without
+ * waiting. Distances start at 0 and are capped at `max_distance`. Only code that runs alone can set them. A promise
+ * need not hold past the next function that runs alone. A broken one fails the run. */
 JIST_API void jist_group_set_distance(jist_group group, unsigned distance);
 
 /** A batch is one event per worker that acts for many entities there, such as all who hear a signal.
@@ -46,7 +62,8 @@ typedef struct {
 } jist_batch;
 
 /** Sends a copy of `data` to each of `count` workers, to run after `delay`, which must cover the
- *  lookahead. `distance` is the batch's promise, as for a group; on other workers it is capped at 1. */
+ *  lookahead. `distance` is the batch's promise, as for a group; on other workers it is capped at 1.
+ *  In a `placed` model it has no effect, and the delay must cover the greatest distance too. */
 JIST_API void jist_batch_send(const jist_batch *batch, const void *data, size_t size, jist_time delay,
                               unsigned distance, const unsigned *workers, unsigned count);
 

@@ -14,8 +14,9 @@
 
 JIST_BEGIN_C_
 
-#define JIST_MAX_THREADS 64
-#define JIST_MAX_DISTANCE 16
+/** Of threads, and of workers. */
+#define JIST_MAX_THREADS 256
+#define JIST_MAX_DISTANCE 64
 
 typedef struct jist_sim jist_sim;
 typedef struct jist_event_info jist_event_info;
@@ -31,15 +32,16 @@ typedef enum {
 /** Zero means the default in every field. */
 typedef struct {
     uint64_t seed;
-    /** Workers. By default as many as there are processors and as `expected_groups` can keep busy,
-     *  and one without a lookahead. */
+    /** The most threads, though never more than there are processors, and the number of workers unless `placed`. By
+     * default as many as there are processors and as `expected_groups` can keep busy, up to 64 unless `placed`; and one
+     *  without a lookahead. */
     unsigned threads;
     size_t expected_groups;
     /** The least time from an event to a call that it makes to another group. With zero, all groups
      *  share one worker. */
     jist_time lookahead;
     /** The time that influence takes to cross one unit of distance, and the greatest distance that
-     *  is told apart. See jist_group_set_distance(). */
+     *  is told apart: by default 24 if `placed`. See jist_group_place(). */
     jist_time hop;
     unsigned max_distance;
     /** Times are shown in units of this many ticks, with this name: 1000000000 and "s". */
@@ -49,7 +51,7 @@ typedef struct {
     FILE *output, *log;
     /** The longest chain of events at one instant before it counts as a loop: 100 million. */
     uint32_t max_depth;
-    /** Bytes of stack for each worker: 8 MiB, and at least 256 KiB. */
+    /** Bytes of stack for each thread: 8 MiB, and at least 256 KiB. */
     size_t stack_size;
     /** Called about ten times a second on the thread that waits for the run. False interrupts. */
     bool (*progress)(void *context, jist_time now);
@@ -69,6 +71,11 @@ typedef struct {
     /** Looks for mistakes in the model, slowly, and fails the run at the first. So does JIST_CHECK=1 in the
      *  environment. One that shows only as the simulation is destroyed ends the process with status 1. */
     bool check;
+    /** The groups have places in a plane, which the engine cuts into regions of equal work. See jist_group_place(). */
+    bool placed;
+    /** A worker is a share of the groups with a queue of its own, which any thread may run. By default one for each of
+     *  `threads`, or several if `placed`; and always one without a lookahead. */
+    unsigned workers;
     JIST_ROOM_TO_GROW_(11);
 } jist_config;
 
@@ -99,11 +106,14 @@ JIST_API jist_time jist_sim_now(const jist_sim *sim);
 /** Why the simulation failed or was cut off, or "". It cannot go on after that. */
 JIST_API const char *jist_sim_error(const jist_sim *sim);
 
+/** As configured, with the defaults filled in. */
 JIST_API unsigned jist_sim_threads(const jist_sim *sim);
+JIST_API unsigned jist_sim_workers(const jist_sim *sim);
 
 /** What a worker has done so far. Unlike the model's results, this varies with the thread count. */
 typedef struct {
     uint64_t events;
+    /** Of the thread with the same index, if there is one: the time in which it found no worker that could go on. */
     double waiting_seconds;
     JIST_ROOM_TO_GROW_(6);
 } jist_worker_stats;
@@ -117,7 +127,8 @@ JIST_API uint64_t jist_sim_events(const jist_sim *sim);
  *  to standard error, and returns an exit status for main(). */
 JIST_API int jist_main(const jist_config *config, jist_function *first, void *context);
 
-/** The processors that this process may use, given its affinity and its cgroup's quota. */
+/** The processors that this process may use, given its affinity and its cgroup's quota; or JIST_PROCESSORS from
+ *  the environment. */
 JIST_API unsigned jist_available_processors(void);
 /** The bytes that the machine has to spare, or the limit of this process's cgroup if that is less. */
 JIST_API size_t jist_available_memory(void);

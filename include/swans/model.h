@@ -108,7 +108,11 @@ typedef struct {
     void (*receive)(swans_layer *self, const swans_ip *packet, swans_hop from);
     /** Runs as a process of its own once all layers have started, and may block. See <swans/socket.h>. */
     void (*main)(swans_layer *self);
-    JIST_ROOM_TO_GROW_(12);
+    /** Promises that `start` and `stop` too touch only their own node, and that the model makes no groups, keeps
+     * nothing by worker and does not end the run. If all of a network's models do, it scales better: it is cut into
+     * more regions than there are threads, and its nodes start and stop side by side. */
+    bool self_contained;
+    JIST_ROOM_TO_GROW_(11);
 } swans_model;
 
 /** Makes a model known to scenarios. It begins a table of `table_size` bytes, which must last as long as the

@@ -124,5 +124,6 @@ static const swans_model model = {
     beat,
     PROTOCOL,
     receive,
+    .self_contained = true,
 };
 SWANS_REGISTER(model);

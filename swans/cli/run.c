@@ -126,7 +126,7 @@ const command run_command = {
     "FILE [--set KEY=VALUE]... [options]",
     "Run a scenario and print its results.",
     "  --set KEY=VALUE   replace one key of the scenario, as in --set mac.rts_threshold=0\n"
-    "  --threads N       use exactly N workers (default: as many as pay); the results are the same\n"
+    "  --threads N       use up to N processors (default: as many as pay); the results are the same\n"
     "  --json            print the results as one JSON object\n"
     "  --pcap FILE       capture the frames on the air\n"
     "  --log FILE        log each packet's events as CSV, or as JSON Lines if FILE ends in .jsonl\n"

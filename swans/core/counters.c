@@ -16,7 +16,7 @@ const char *swans_counter_path(const swans_network *network, uint32_t counter)
 uint64_t swans_counter_sum(const swans_network *network, uint32_t counter)
 {
     uint64_t sum = 0;
-    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
+    for (unsigned i = 0; i < jist_sim_workers(network->sim); i++)
         sum += network->tallies[i].counters[counter];
     return sum;
 }

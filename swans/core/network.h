@@ -8,6 +8,7 @@
 #include "core/node_names.h"
 
 #include <jist/detail/diagnosis.h>
+#include <jist/detail/spatial.h>
 #include <swans/swans.h>
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
@@ -87,6 +88,8 @@ struct swans_network {
     jist_time duration;
     uint64_t seed;
     bool per_node_results, has_run;
+    /* Whether all its models are. */
+    bool is_self_contained;
 
     uint32_t node_count;
     /* By number: each node's stack, first position, and once it is built, its memory. */
@@ -163,8 +166,9 @@ const char *swans_counter_path(const swans_network *network, uint32_t counter);
 /* Its sum over the workers, which leaves out the dropped datagrams of flows. */
 uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
 
-/* Gives the node its entity, in the group that it is to have. */
-void swans_create_node_entity(node *host, jist_group group);
+/* Makes the entities of all nodes, each in a group of its own, and returns the first for jist_nth_(). */
+jist_handle swans_create_node_entities(size_t count);
+void swans_give_entity(node *host, jist_handle entity);
 /* The model whose timer is running at a site, or NULL. */
 const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site);
 /* As jist_prefetch_with(). The hint gets a `swans_node`. */

@@ -23,15 +23,23 @@ static void swans_node_on_deliver(swans_node *self, jist_timeless packet)
 
 static void swans_node_on_destroy(swans_node *self)
 {
+    if (!self->host)
+        return;
     const stack *layers = self->host->stack;
     for (unsigned i = layers->layer_count; i--;)
         if (layers->layers[i].model->stop)
             layers->layers[i].model->stop(layer_in(self->host, &layers->layers[i]));
 }
 
-void swans_create_node_entity(node *host, jist_group group)
+jist_handle swans_create_node_entities(size_t count)
 {
-    host->entity = swans_node_create_in(group, &(swans_node){host}).handle;
+    return jist_create_many_(&swans_node_class, count);
+}
+
+void swans_give_entity(node *host, jist_handle entity)
+{
+    host->entity = entity;
+    ((swans_node *)jist_state(&swans_node_class, entity))->host = host;
 }
 
 const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site)

@@ -104,5 +104,6 @@ const swans_model swans_exec_model = {
     start,
     stop,
     timer,
+    .self_contained = true,
 };
 SWANS_REGISTER(swans_exec_model);

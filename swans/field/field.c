@@ -77,7 +77,7 @@ void swans_field_prepare(field *self, size_t radios)
     size_t typical_node = self->network->node_memory_size / self->network->node_count + CACHE_LINE / 2;
     self->prefetched_bytes = typical_node < 6 * CACHE_LINE ? typical_node : 6 * CACHE_LINE;
     self->bytes_before_mac = self->network->stacks[0]->layers->offset;
-    self->radio_capacity = (uint32_t)radios;
+    self->radio_count = (uint32_t)radios;
     self->radios = jist_alloc_zeroed(radios * sizeof *self->radios);
     self->details = jist_alloc_zeroed(radios * sizeof *self->details);
     if (self->moves) {
@@ -89,65 +89,16 @@ void swans_field_prepare(field *self, size_t radios)
     self->regions = jist_alloc_zeroed(self->region_count * sizeof *self->regions);
 }
 
-void swans_field_add_node(field *self, node *host, unsigned worker)
+void swans_field_add_node(field *self, const node *host)
 {
-    host->first_radio = self->radio_count;
     swans_motion motion = swans_first_motion(self->network, node_number(host));
     for (unsigned i = 0; i < host->stack->interface_count; i++) {
-        uint32_t index = self->radio_count++;
-        self->radios[index] =
-            (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i], .level = LEVEL_CAP};
-        self->details[index] = (radio_detail){
-            .mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity, .worker = (uint8_t)worker};
+        uint32_t index = host->first_radio + i;
+        self->radios[index] = (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i]};
+        self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
         if (self->moves)
             self->streams[index] = motion.stream;
     }
-}
-
-/* Whether there are periods depends on threads and binning, and the ids of entities that are made later
- * must not. So periods are scheduled in the name of an entity with a group of its own. */
-typedef struct {
-    char unused;
-} surveyor;
-
-JIST_PRIVATE_CLASS_(surveyor, FIELD(char, unused));
-
-static void begin_period(void *context)
-{
-    field *self = context;
-    jist_time now = jist_now();
-    self->positions = jist_alloc(self->radio_count * sizeof *self->positions);
-    self->period_end = JIST_END;
-    for (uint32_t i = 0; i < self->radio_count; i++) {
-        self->positions[i] = swans_wrapped(self, radio_position(self, i, now));
-        jist_time stays = self->moves ? swans_radio_stays_until(self, i, now) : JIST_END;
-        self->period_end = stays < self->period_end ? stays : self->period_end;
-    }
-    if (self->region_count > 1 && now)
-        swans_repin_strays(self);
-    bool needs_periods = self->region_count > 1;
-    for (region *part = self->regions; part < self->regions + self->region_count; part++) {
-        swans_bins_build(&part->index, self->config.binning, self->positions, part->members, part->count,
-                         self->reach + self->slack);
-        needs_periods |= part->index.kind != BINNING_LINEAR;
-    }
-    if (self->region_count > 1)
-        swans_survey_levels(self);
-    jist_free(self->positions, self->radio_count * sizeof *self->positions);
-    self->positions = NULL;
-    if (!needs_periods || self->period_end > self->network->duration + SWANS_TURNAROUND)
-        return;
-    jist_handle driver = jist_visit(self->surveyor);
-    jist_run_at(self->period_end, begin_period, self);
-    jist_visit(driver);
-}
-
-void swans_field_open(field *self)
-{
-    self->surveyor = surveyor_create_in(jist_group_create_on(0), NULL).handle;
-    swans_list_members(self);
-    swans_start_foresight(self);
-    begin_period(self);
 }
 
 void swans_field_free(field *self)
@@ -159,11 +110,11 @@ void swans_field_free(field *self)
         swans_free_scratch(part);
     }
     jist_free(self->regions, self->region_count * sizeof *self->regions);
-    jist_free(self->radios, self->radio_capacity * sizeof *self->radios);
-    jist_free(self->details, self->radio_capacity * sizeof *self->details);
-    jist_free(self->members, self->radio_capacity * sizeof *self->members);
-    jist_free(self->positions, self->radio_capacity * sizeof *self->positions);
-    jist_free(self->legs, self->radio_capacity * sizeof *self->legs);
-    jist_free(self->streams, self->radio_capacity * sizeof *self->streams);
-    jist_free(self->map.workers, (size_t)self->map.columns * self->map.rows * sizeof *self->map.workers);
+    jist_free(self->radios, self->radio_count * sizeof *self->radios);
+    jist_free(self->details, self->radio_count * sizeof *self->details);
+    jist_free(self->members, self->radio_count * sizeof *self->members);
+    jist_free(self->positions, self->radio_count * sizeof *self->positions);
+    jist_free(self->legs, self->radio_count * sizeof *self->legs);
+    jist_free(self->streams, self->radio_count * sizeof *self->streams);
+    jist_free(self->owners, self->radio_count * sizeof *self->owners);
 }

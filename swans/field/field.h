@@ -1,8 +1,8 @@
 /* The field: where the radios are, and which of them a signal reaches.
  *
- * Time is cut into *periods*, in which no radio strays more than `slack` from where it began. Between
- * periods, with all workers parked, strays change worker, the bins are rebuilt and each radio gets its *level*:
- * the number of transmissions that must pass before another worker can hear of what it does. */
+ * Time is cut into *periods*, in which no radio strays more than `slack` from where it began. Between periods each
+ * node is placed for the engine where it then is, and the bins are rebuilt. The engine's unit of distance is the reach
+ * plus twice the slack, so a signal crosses less than one unit, and a hop is the shortest frame. */
 #ifndef SWANS_FIELD_FIELD_H
 #define SWANS_FIELD_FIELD_H
 
@@ -10,7 +10,7 @@
 #include "field/bins.h"
 #include "radio/radio.h"
 
-enum { LEVEL_CAP = 6, CACHE_LINE = 64, FADE_BOUNDS = 16, COMING_NODES = 8 };
+enum { CACHE_LINE = 64, FADE_BOUNDS = 16, COMING_NODES = 8 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* A sum of powers that reaches this, 150 dB above the weakest signal, fails the run before it can wrap. */
@@ -57,16 +57,9 @@ typedef struct {
     arrival *arrivals;
     /* It goes with the scratch space, so it never holds a node that has left. */
     coming_nodes *coming;
+    /* While a period is being prepared: when the first radio of this worker's share may leave its slack. */
+    jist_time first_to_stray;
 } region;
-
-/* A coarse grid that says which workers a transmission from each cell may reach. */
-typedef struct {
-    swans_point origin, cells_per_metre;
-    uint32_t columns, rows;
-    /* How many cells a signal can cross. */
-    unsigned cells_per_reach;
-    uint64_t *workers;
-} reach_map;
 
 typedef struct field {
     swans_network *network;
@@ -90,15 +83,15 @@ typedef struct field {
     jist_time period_end;
     jist_handle surveyor;
 
-    uint32_t radio_count, radio_capacity;
+    uint32_t radio_count;
     radio *radios;
     radio_detail *details;
     /* These two only if something moves. */
     radio_leg *legs;
     uint64_t *streams;
-    /* Where each radio is, while a period is being prepared. */
+    /* While a period is being prepared: where each radio is, and which worker has it. */
     swans_point *positions;
-    reach_map map;
+    uint16_t *owners;
     /* The regions' members, one after the other. */
     uint32_t *members;
     unsigned region_count;
@@ -114,9 +107,9 @@ double swans_decoding_range(const field *self, const radio_kind *kind);
 /* The first radio that more than half of the nodes have, if there is such a one (Boyer and Moore's vote). */
 const radio_kind *swans_usual_radio(const swans_network *network);
 
-/* From lone code, in this order. Nodes come sorted by worker. */
+/* From lone code, in this order. Nodes may be added side by side. */
 void swans_field_prepare(field *self, size_t radios);
-void swans_field_add_node(field *self, node *host, unsigned worker);
+void swans_field_add_node(field *self, const node *host);
 void swans_field_open(field *self);
 void swans_field_free(field *self);
 
@@ -200,15 +193,6 @@ static inline uint64_t reception_bits(const field *self, uint32_t sender, jist_t
     return jist_mix(jist_mix(self->network->seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32 | receiver));
 }
 
-/* Fills the regions from each radio's `worker`. */
-void swans_list_members(field *self);
 void swans_free_scratch(region *part);
-
-/* At the start of a period, from `positions`: hands nodes to the workers of their regions, as far as they can
- * go; and draws the map and sets the levels. */
-void swans_repin_strays(field *self);
-void swans_survey_levels(field *self);
-/* A bit for each worker that a transmission from here may reach in this period. */
-uint64_t swans_workers_in_reach(const field *self, swans_point origin);
 
 #endif

@@ -25,7 +25,7 @@ static double free_space_reach(const void *config, double wavelength, double sha
 }
 
 static const swans_path_loss_model free_space = {
-    {SWANS_PATH_LOSS, "free-space", "power falls with the square of the distance"},
+    {SWANS_PATH_LOSS, "free-space", "power falls with the square of the distance", .self_contained = true},
     free_space_attenuate,
     free_space_reach,
 };
@@ -64,7 +64,7 @@ static double two_ray_reach(const void *config, double wavelength, double share)
 
 static const swans_path_loss_model two_ray = {
     {SWANS_PATH_LOSS, "two-ray", "free space, then the fourth power once the ground's reflection cancels",
-     two_ray_parameters, .config_size = sizeof(two_ray_config)},
+     two_ray_parameters, .config_size = sizeof(two_ray_config), .self_contained = true},
     two_ray_attenuate,
     two_ray_reach,
 };
@@ -109,7 +109,7 @@ static double table_reach(const void *config, double wavelength, double share)
 
 static const swans_path_loss_model by_table = {
     {SWANS_PATH_LOSS, "table", "interpolated in a table; no signal past its end", table_parameters,
-     .config_size = sizeof(table_config), .configure = table_configure},
+     .config_size = sizeof(table_config), .configure = table_configure, .self_contained = true},
     table_attenuate,
     table_reach,
 };

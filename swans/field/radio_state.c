@@ -58,12 +58,16 @@ bool swans_is_switched_off(const node *host)
 void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t to, uint8_t interface), void *context)
 {
     field *medium = field_of(ip_layer_of(host));
+    unsigned workers[JIST_MAX_THREADS];
+    workers[0] = 0;
+    unsigned worker_count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
     for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
         uint32_t index = host->first_radio + interface;
         emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true};
         if (medium->radios[index].flags & RADIO_SILENT)
             continue;
-        for (region *part = medium->regions; part < medium->regions + medium->region_count; part++) {
+        for (unsigned i = 0; i < worker_count; i++) {
+            region *part = &medium->regions[workers[i]];
             size_t count = swans_find_arrivals(medium, part, &signal, 0);
             for (const arrival *heard = part->arrivals; heard < part->arrivals + count; heard++)
                 if (swans_is_decodable(&medium->kinds[medium->radios[heard->radio].kind], heard->power))

@@ -3,6 +3,8 @@
 #include "field/field.h"
 #include "record/recorder.h"
 
+enum { NO_HOME = UINT16_MAX };
+
 typedef struct {
     field *medium;
     const swans_packet *frame;
@@ -10,8 +12,8 @@ typedef struct {
     jist_time duration;
     double rate;
     uint32_t sender_node;
-    /* The sender's worker. */
-    uint8_t home;
+    /* The worker whose copy ends the transmission, or NO_HOME. */
+    uint16_t home;
     bool silent;
 } signal_start;
 
@@ -29,8 +31,52 @@ static void discard(void *signal)
 static void run_start(void *data);
 static void run_end(void *data);
 
-static const jist_batch start_batch = {"signal start", run_start, discard};
-static const jist_batch end_batch = {"signal end", run_end, discard};
+static unsigned worker_of_radio(const field *medium, uint32_t index)
+{
+    return jist_worker_of_(medium->details[index].entity);
+}
+
+/* The workers in reach have changed, so one copy goes to all. */
+static void rehome_start(void *data)
+{
+    const signal_start *signal = data;
+    for (unsigned to = 0; signal->home == jist_own_worker_() && to < signal->medium->region_count; to++) {
+        signal_start *copy = jist_batch_forward_(to, sizeof *copy);
+        *copy = *signal;
+        copy->home = (uint16_t)worker_of_radio(signal->medium, signal->source.sender);
+        swans_retain(copy->frame);
+    }
+}
+
+/* Each radio's end follows it to its worker. The arrivals that are left close up, and keep their order. */
+static void rehome_end(void *data)
+{
+    signal_end *end = data;
+    const field *medium = end->signal.medium;
+    unsigned home =
+        end->signal.home == jist_own_worker_() ? worker_of_radio(medium, end->signal.source.sender) : NO_HOME;
+    while (end->count || home != NO_HOME) {
+        unsigned to = home != NO_HOME ? home : worker_of_radio(medium, end->arrivals[0].radio);
+        size_t count = 0;
+        for (size_t i = 0; i < end->count; i++)
+            count += worker_of_radio(medium, end->arrivals[i].radio) == to;
+        signal_end *part = jist_batch_forward_(to, sizeof *part + count * sizeof(arrival));
+        *part = (signal_end){end->signal};
+        part->signal.home = (uint16_t)home;
+        swans_retain(part->signal.frame);
+        size_t left = 0;
+        for (size_t i = 0; i < end->count; i++) {
+            arrival heard = end->arrivals[i];
+            *(worker_of_radio(medium, heard.radio) == to ? &part->arrivals[part->count++] : &end->arrivals[left++]) =
+                heard;
+        }
+        end->count = left;
+        home = NO_HOME;
+    }
+}
+
+static const struct jist_placed_batch_ start_batch = {{"signal start", run_start, discard}, rehome_start};
+static const struct jist_placed_batch_ end_batch = {{"signal end", run_end, discard}, rehome_end};
 
 static void tell_carrier(const radio_detail *detail, bool busy)
 {
@@ -86,12 +132,10 @@ static void run_start(void *data)
     size_t concerned_count = 0;
     uint64_t all_sums = 0;
     float threshold = medium->least_threshold;
-    unsigned level = is_home ? radios[signal->source.sender].level : LEVEL_CAP;
     for (size_t i = 0; i < count; i++) {
         radio *receiver = &radios[arrivals[i].radio];
         receiver->power += (uint64_t)(int64_t)arrivals[i].power;
         all_sums |= receiver->power;
-        level = receiver->level < level ? receiver->level : level;
         concerned[concerned_count] = (uint32_t)i;
         concerned_count +=
             (arrivals[i].power >= threshold) | ((receiver->locked | (receiver->flags & RADIO_LISTENING)) != 0);
@@ -105,7 +149,7 @@ static void run_start(void *data)
         swans_release(signal->frame);
         return;
     }
-    signal_end *end = jist_batch_follow(&end_batch, sizeof *end + count * sizeof(arrival), signal->duration, level);
+    signal_end *end = jist_batch_follow_placed_(&end_batch, sizeof *end + count * sizeof(arrival), signal->duration);
     end->signal = *signal;
     end->count = count;
     if (count)
@@ -193,19 +237,6 @@ static void run_end(void *data)
     swans_release(end->signal.frame);
 }
 
-static unsigned list_workers(const field *medium, const radio *sender, const signal_start *signal, unsigned *workers)
-{
-    uint64_t reached = UINT64_C(1) << signal->home;
-    if (jist_now() + SWANS_TURNAROUND >= medium->period_end)
-        reached = UINT64_MAX >> (64 - medium->region_count);
-    else if (!sender->level)
-        reached |= swans_workers_in_reach(medium, signal->source.origin);
-    unsigned count = 0;
-    for (; reached; reached &= reached - 1)
-        workers[count++] = (unsigned)__builtin_ctzll(reached);
-    return count;
-}
-
 void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate)
 {
     field *medium = field_of(mac);
@@ -224,13 +255,8 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
     medium->details[index].since = 0;
 
-    signal_start signal = {medium,
-                           frame,
-                           {radio_position(medium, index, jist_now()), index, sender->kind},
-                           duration,
-                           rate,
-                           node_number(host),
-                           medium->details[index].worker};
+    signal_start signal = {medium,   frame, {radio_position(medium, index, jist_now()), index, sender->kind},
+                           duration, rate,  node_number(host)};
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
     if (!signal.silent)
@@ -239,9 +265,10 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
         swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config->frequency,
                                                     kind->config->power});
     unsigned workers[JIST_MAX_THREADS];
-    unsigned count = list_workers(medium, sender, &signal, workers);
+    workers[0] = 0;
+    unsigned count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
+    signal.home = (uint16_t)workers[0];
     for (unsigned i = 0; i < count; i++)
         swans_retain(frame);
-    jist_batch_send(&start_batch, &signal, sizeof signal, SWANS_TURNAROUND, sender->level ? sender->level : 1, workers,
-                    count);
+    jist_batch_send_placed_(&start_batch, &signal, sizeof signal, workers, count);
 }

@@ -68,7 +68,8 @@ static void receive(swans_layer *self, const swans_packet *heard)
 }
 
 static const swans_mac_model dumb = {
-    {SWANS_MAC, "dumb", "sends at once if the medium is idle, else drops; no acknowledgements", .counters = counters},
+    {SWANS_MAC, "dumb", "sends at once if the medium is idle, else drops; no acknowledgements", .counters = counters,
+     .self_contained = true},
     .shortest_frame = shortest_frame,
     .send = send,
     .receive = receive,

@@ -10,7 +10,8 @@ typedef struct {
     jist_time pause;
 } motion_config;
 
-static const swans_mobility_model standing = {.model = {SWANS_MOBILITY, "static", "nodes stay where they are placed"}};
+static const swans_mobility_model standing = {
+    .model = {SWANS_MOBILITY, "static", "nodes stay where they are placed", .self_contained = true}};
 SWANS_REGISTER(standing);
 
 static double draw(swans_motion *motion, double low, double high)
@@ -65,7 +66,7 @@ static const swans_parameter waypoint_parameters[] = {
 
 static const swans_mobility_model waypoint = {
     {SWANS_MOBILITY, "waypoint", "pause, then go straight to a random point", waypoint_parameters,
-     .config_size = sizeof(motion_config)},
+     .config_size = sizeof(motion_config), .self_contained = true},
     true,
     waypoint_next_leg,
     waypoint_stays_until,
@@ -118,7 +119,7 @@ static const swans_parameter walk_parameters[] = {
 
 static const swans_mobility_model walk = {
     {SWANS_MOBILITY, "walk", "jump in a random direction, reflected at the edges", walk_parameters,
-     .config_size = sizeof(motion_config), .configure = check_pause},
+     .config_size = sizeof(motion_config), .configure = check_pause, .self_contained = true},
     true,
     walk_next_leg,
     walk_stays_until,
@@ -140,7 +141,7 @@ static jist_time teleport_stays_until(const swans_motion *motion, jist_time now,
 
 static const swans_mobility_model teleport = {
     {SWANS_MOBILITY, "teleport", "jump to a random point", walk_parameters + 1, .config_size = sizeof(motion_config),
-     .configure = check_pause},
+     .configure = check_pause, .self_contained = true},
     true,
     teleport_next_leg,
     teleport_stays_until,

@@ -155,7 +155,7 @@ static const char *configure(void *config)
 
 const swans_mobility_model swans_trace_model = {
     {SWANS_MOBILITY, "trace", "nodes and their motion from a file", parameters, .config_size = sizeof(trace_config),
-     .configure = configure},
+     .configure = configure, .self_contained = true},
     false,
     next_leg,
     stays_until,

@@ -53,9 +53,16 @@ static void stop(swans_layer *self)
     swans_close_links(node_of(self));
 }
 
-const swans_model swans_ip_model = {SWANS_NETWORK,    "ipv4",    "queues, loss and forwarding",
-                                    parameters,       counters,  sizeof(ip_config),
-                                    sizeof(ip_layer), configure, .stop = stop};
+const swans_model swans_ip_model = {SWANS_NETWORK,
+                                    "ipv4",
+                                    "queues, loss and forwarding",
+                                    parameters,
+                                    counters,
+                                    sizeof(ip_config),
+                                    sizeof(ip_layer),
+                                    configure,
+                                    .stop = stop,
+                                    .self_contained = true};
 
 __attribute__((constructor)) static void register_ip(void)
 {

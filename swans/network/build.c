@@ -7,26 +7,68 @@
 #include "scenario/actions.h"
 
 #include "network/locate.h"
-#include <stdlib.h>
 
-/* Each entry has a node's number in its low half. */
-static void sort_spatially(const swans_network *network, uint64_t *order)
+/* Nodes lie in memory along Hilbert's curve, so that neighbours are near there too, however the field is cut. */
+typedef struct {
+    swans_network *network;
+    uint32_t *order;
+    jist_handle first_entity;
+    /* For each worker's share of the order: first what it needs, and then what comes before it. */
+    struct extent {
+        size_t bytes, radios;
+    } shares[JIST_MAX_THREADS];
+} layout;
+
+static void measure_share(void *context, size_t begin, size_t end)
 {
-    curve path = curve_through(network->places, network->node_count);
-    for (uint32_t i = 0; i < network->node_count; i++)
-        order[i] = (uint64_t)place_along(&path, network->places[i]) << 32 | i;
-    qsort(order, network->node_count, sizeof *order, by_value);
+    layout *self = context;
+    struct extent needed = {0};
+    for (size_t i = begin; i < end; i++) {
+        const stack *layers = self->network->stacks[self->order[i]];
+        needed.bytes += layers->node_size;
+        needed.radios += layers->interface_count;
+    }
+    self->shares[jist_own_worker_()] = needed;
 }
 
-static void place_node(swans_network *network, node *host, uint32_t number, unsigned worker)
+static void build_share(void *context, size_t begin, size_t end)
 {
-    const stack *layers = network->stacks[number];
-    *host = (node){.stack = layers, .address = SWANS_FIRST_ADDRESS + number};
-    for (unsigned i = 0; i < layers->layer_count; i++)
-        layer_in(host, &layers->layers[i])->info_ = &layers->layers[i];
-    network->nodes[number] = host;
-    swans_create_node_entity(host, jist_group_create_on(worker));
-    swans_field_add_node(network->field, host, worker);
+    const layout *self = context;
+    swans_network *network = self->network;
+    struct extent before = self->shares[jist_own_worker_()];
+    for (size_t i = begin; i < end; i++) {
+        uint32_t number = self->order[i];
+        const stack *layers = network->stacks[number];
+        node *host = network->nodes[number] = (node *)(void *)(network->node_memory + before.bytes);
+        *host =
+            (node){.stack = layers, .address = SWANS_FIRST_ADDRESS + number, .first_radio = (uint32_t)before.radios};
+        for (unsigned k = 0; k < layers->layer_count; k++)
+            layer_in(host, &layers->layers[k])->info_ = &layers->layers[k];
+        swans_give_entity(host, jist_nth_(self->first_entity, i));
+        swans_field_add_node(network->field, host);
+        before.bytes += layers->node_size;
+        before.radios += layers->interface_count;
+    }
+}
+
+static void lay_out_nodes(swans_network *network)
+{
+    size_t count = network->node_count;
+    layout self = {network, jist_alloc(count * sizeof *self.order)};
+    swans_sort_along_curve(network->places, count, self.order);
+    jist_in_parallel(count, measure_share, &self);
+    struct extent all = {0};
+    for (unsigned i = 0; i < jist_worker_count(); i++) {
+        struct extent needed = self.shares[i];
+        self.shares[i] = all;
+        all = (struct extent){all.bytes + needed.bytes, all.radios + needed.radios};
+    }
+    network->node_memory_size = all.bytes;
+    network->node_memory = jist_alloc_zeroed(all.bytes);
+    swans_field_prepare(network->field, all.radios);
+    self.first_entity = swans_create_node_entities(count);
+    jist_in_parallel(count, build_share, &self);
+    jist_free(self.order, count * sizeof *self.order);
 }
 
 static void run_main(void *argument)
@@ -44,15 +86,30 @@ static void start_layer(swans_layer *layer)
         jist_thread_start(run_main, (void *)&layer, sizeof(swans_layer *));
 }
 
-static void start_nodes(const swans_network *network)
+static void start_node(const node *host)
+{
+    jist_visit(host->entity);
+    for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count; info++)
+        start_layer(layer_in(host, info));
+}
+
+static void start_region(void *context)
+{
+    const field *medium = context;
+    const region *part = &medium->regions[jist_own_worker_()];
+    for (const uint32_t *index = part->members; index < part->members + part->count; index++) {
+        const node *host = node_of(medium->details[*index].mac);
+        if (host->first_radio == *index)
+            start_node(host);
+    }
+}
+
+static void start_one_by_one(const swans_network *network)
 {
     jist_handle driver = jist_this();
     for (size_t at = 0; at < network->node_memory_size;) {
         const node *host = (const node *)(void *)(network->node_memory + at);
-        jist_visit(host->entity);
-        for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count;
-             info++)
-            start_layer(layer_in(host, info));
+        start_node(host);
         at += host->stack->node_size;
     }
     jist_visit(driver);
@@ -62,29 +119,20 @@ void swans_build_nodes(void *context)
 {
     swans_network *network = context;
     jist_locate_with_(swans_locate, network);
-    size_t count = network->node_count;
-    size_t radios = 0;
-    for (size_t i = 0; i < count; i++) {
-        network->node_memory_size += network->stacks[i]->node_size;
-        radios += network->stacks[i]->interface_count;
-    }
-    network->node_memory = jist_alloc_zeroed(network->node_memory_size);
-    swans_field_prepare(network->field, radios);
-
-    uint64_t *order = jist_alloc(count * sizeof *order);
-    sort_spatially(network, order);
-    char *next = network->node_memory;
-    for (size_t i = 0; i < count; i++) {
-        node *host = (node *)(void *)next;
-        place_node(network, host, (uint32_t)order[i], (unsigned)(i * jist_worker_count() / count));
-        next += host->stack->node_size;
-    }
-    jist_free(order, count * sizeof *order);
-
+    lay_out_nodes(network);
     swans_field_open(network->field);
+    size_t own_groups = jist_count_groups_();
     swans_schedule_actions(network);
     swans_prepare_static_routes(network);
-    start_nodes(network);
+    if (network->is_self_contained && !network->recorder) {
+        jist_destroy_in_parallel_();
+        jist_on_each_worker_(start_region, network->field);
+    } else {
+        start_one_by_one(network);
+    }
+    /* A model has made groups of its own, which may call any node after the lookahead. */
+    if (jist_count_groups_() > own_groups && jist_worker_count() > 1)
+        jist_ignore_distances_();
     if (network->flows)
         swans_flows_start(network);
 }

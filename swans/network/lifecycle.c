@@ -17,11 +17,25 @@
 /* A node's layers call each other as functions, so only an application that loops comes near this. */
 enum { LONGEST_INSTANT_CHAIN = 1000000 };
 
+/* A model that is not self-contained may size arrays by the threads or by this limit, and may call jist_end(), whose
+ * delay follows from the greatest distance. */
+enum { SHARING_MOST_THREADS = 64, SHARING_DISTANCE = 6, SELF_CONTAINED_DISTANCE = 24 };
+
+/* The models of mobility have had their say as they were read. */
+static bool is_self_contained(const swans_network *network)
+{
+    bool all = network->is_self_contained && network->field->path_loss.model->self_contained;
+    for (uint32_t i = 0; i < network->block_count; i++)
+        all &= network->blocks[i].model->self_contained;
+    return all;
+}
+
 static unsigned threads_that_pay(const swans_network *network)
 {
     unsigned busy = network->hop > 10 * SWANS_TURNAROUND ? network->node_count / NODES_PER_THREAD : 1;
+    unsigned most = network->is_self_contained ? JIST_MAX_THREADS : SHARING_MOST_THREADS;
     unsigned processors = jist_available_processors();
-    processors = processors < JIST_MAX_THREADS ? processors : JIST_MAX_THREADS;
+    processors = processors < most ? processors : most;
     return busy < 1 ? 1 : busy < processors ? busy : processors;
 }
 
@@ -34,10 +48,10 @@ static bool may_go_on(void *context, jist_time now)
                                swans_seconds(network->duration));
 }
 
-static bool allocate_counters(swans_network *network, unsigned threads)
+static bool allocate_counters(swans_network *network)
 {
     /* The slack keeps two workers' counters out of one cache line. */
-    for (unsigned i = 0; i < threads; i++)
+    for (unsigned i = 0; i < jist_sim_workers(network->sim); i++)
         if (!(network->tallies[i].counters =
                   swans_arena_alloc(&network->memory, network->counter_count + 16, sizeof(uint64_t))))
             return false;
@@ -66,12 +80,16 @@ static swans_status start(swans_network *network, swans_error *error)
         return swans_report(error, SWANS_BAD_INPUT, "there can be at most %d threads", JIST_MAX_THREADS);
     if (JIST_ROOM_IS_USED_(options))
         return swans_report(error, SWANS_BAD_INPUT, "the options are of a later version, or did not start as zero");
+    network->is_self_contained = is_self_contained(network);
+    unsigned threads = options->threads ? options->threads : threads_that_pay(network);
     jist_config config = {
         .seed = network->seed,
-        .threads = options->threads ? options->threads : threads_that_pay(network),
+        .threads = threads,
+        .workers = network->is_self_contained ? 0 : threads,
+        .placed = threads > 1,
         .lookahead = SWANS_TURNAROUND,
         .hop = network->hop,
-        .max_distance = LEVEL_CAP,
+        .max_distance = network->is_self_contained ? SELF_CONTAINED_DISTANCE : SHARING_DISTANCE,
         .unit_ticks = SWANS_SECOND,
         .unit_name = "s",
         .progress = may_go_on,
@@ -82,11 +100,13 @@ static swans_status start(swans_network *network, swans_error *error)
         .cause_depth = options->cause_depth,
         .check = options->check,
     };
-    if (!allocate_counters(network, config.threads))
-        return swans_engine_outcome(network->sim, JIST_NO_MEMORY, error);
+    if (jist_config_error(&config))
+        return swans_report(error, SWANS_BAD_INPUT, "%s", jist_config_error(&config));
     swans_status status = swans_recorder_open(network, error);
     if (status == SWANS_OK)
         status = swans_engine_outcome(NULL, jist_sim_create(&config, &network->sim), error);
+    if (status == SWANS_OK && !allocate_counters(network))
+        return swans_engine_outcome(NULL, JIST_NO_MEMORY, error);
     return status == SWANS_OK
                ? swans_engine_outcome(network->sim, jist_sim_call(network->sim, swans_build_nodes, network), error)
                : status;

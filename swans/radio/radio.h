@@ -45,14 +45,12 @@ typedef struct {
     /* The sender of the frame that it is locked on, plus one, or 0. */
     uint32_t locked;
     uint16_t kind;
-    uint8_t level, flags;
+    uint8_t flags;
 } radio;
 
 typedef struct {
     swans_layer *mac;
     jist_handle entity;
-    /* The worker that has its node. */
-    uint8_t worker;
     float locked_power;
     /* With bit errors: the logarithm of the chance that the frame has survived up to `since`, and its
      * bits in a tick. After a lost frame `since` is when the medium fell idle, and otherwise 0. */

@@ -47,7 +47,8 @@ static const swans_model additive = {SWANS_RADIO,
                                      parameters,
                                      counters,
                                      sizeof(radio_config),
-                                     .configure = configure};
+                                     .configure = configure,
+                                     .self_contained = true};
 
 static const swans_model independent = {SWANS_RADIO,
                                         "independent",
@@ -55,7 +56,8 @@ static const swans_model independent = {SWANS_RADIO,
                                         parameters,
                                         counters,
                                         sizeof(radio_config),
-                                        .configure = configure};
+                                        .configure = configure,
+                                        .self_contained = true};
 
 __attribute__((constructor)) static void register_radios(void)
 {

@@ -75,7 +75,7 @@ static json_t *describe_run(const swans_network *network)
 {
     unsigned threads = jist_sim_threads(network->sim);
     json_t *workers = json_array();
-    for (unsigned i = 0; i < threads; i++) {
+    for (unsigned i = 0; i < jist_sim_workers(network->sim); i++) {
         jist_worker_stats stats = jist_sim_worker_stats(network->sim, i);
         json_array_append_new(workers, json_pack("{sI sf}", "events", (json_int_t)stats.events, "waiting_seconds",
                                                  stats.waiting_seconds));
@@ -137,7 +137,7 @@ json_t *swans_collect_results(const swans_network *network)
 {
     swans_watch_for_shortage();
     uint64_t digest = 0;
-    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
+    for (unsigned i = 0; i < jist_sim_workers(network->sim); i++)
         digest += network->tallies[i].digest;
     char digits[17];
     (void)snprintf(digits, sizeof digits, "%016" PRIx64, digest);

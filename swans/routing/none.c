@@ -7,6 +7,6 @@ static void route(swans_layer *self, const swans_ip *packet, const swans_hop *fr
     swans_link_send(self, packet, (swans_hop){packet->destination, 0}, 0);
 }
 
-static const swans_routing_model none = {{SWANS_ROUTING, "none", "one hop, straight to the destination"},
-                                         .route = route};
+static const swans_routing_model none = {
+    {SWANS_ROUTING, "none", "one hop, straight to the destination", .self_contained = true}, .route = route};
 SWANS_REGISTER(none);

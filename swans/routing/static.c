@@ -2,7 +2,7 @@
  *
  * A route is found when it is first needed, by a search from the destination that stops at the node that
  * asks. Of several next hops that are equally near, the lowest address wins, so the answer is the same
- * whoever asks first. Each worker searches and remembers on its own. */
+ * whoever asks first. Each thread searches and remembers on its own. */
 #include "routing/static.h"
 
 #include "core/table.h"
@@ -15,7 +15,7 @@ typedef struct {
     uint8_t interface;
 } edge;
 
-/* What one worker knows. */
+/* What one thread knows. */
 typedef struct {
     address_table *routes_to;
     /* For each node: the search that last reached it, and at what distance. */
@@ -117,7 +117,7 @@ static void remember_path(const route_oracle *oracle, scout *own, uint32_t targe
 
 static swans_hop next_hop(route_oracle *oracle, swans_address here, uint32_t target)
 {
-    scout *own = &oracle->scouts[jist_own_worker_()];
+    scout *own = &oracle->scouts[jist_own_thread_()];
     size_t count = oracle->node_count;
     if (!own->frontier) {
         own->routes_to = jist_alloc_zeroed(count * sizeof *own->routes_to);
@@ -145,7 +145,8 @@ static void route(swans_layer *self, const swans_ip *packet, const swans_hop *fr
 }
 
 static const swans_routing_model static_routing = {
-    {SWANS_ROUTING, "static", "the fewest hops over the links at time 0, with no messages", .counters = counters},
+    {SWANS_ROUTING, "static", "the fewest hops over the links at time 0, with no messages", .counters = counters,
+     .self_contained = true},
     .route = route,
 };
 SWANS_REGISTER(static_routing);

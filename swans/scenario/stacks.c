@@ -260,6 +260,7 @@ static bool read_mobility(builder *self, uint32_t set, stack *made)
             return swans_refuse(self->in, key.text,
                                 "a trace defines the nodes, so it must be the scenario's own mobility");
     }
+    self->in->network->is_self_contained &= made->mobility.model->self_contained;
     self->in->network->field->moves |= ((const swans_mobility_model *)made->mobility.model)->next_leg != NULL;
     return true;
 }
@@ -342,6 +343,7 @@ static bool build_stack(builder *self, uint32_t set)
 
 bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
 {
+    in->network->is_self_contained = true;
     swans_network *network = in->network;
     builder self = {in,
                     tree,

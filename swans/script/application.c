@@ -86,8 +86,15 @@ static const char *configure(void *config)
     return ((app_config *)config)->file ? NULL : "needs a file";
 }
 
-static const swans_model model = {SWANS_APPLICATION, "lua",     "a Lua script over blocking sockets",
-                                  parameters,        counters,  sizeof(app_config),
-                                  sizeof(lua_app),   configure, .stop = stop,
-                                  .main = run};
+static const swans_model model = {SWANS_APPLICATION,
+                                  "lua",
+                                  "a Lua script over blocking sockets",
+                                  parameters,
+                                  counters,
+                                  sizeof(app_config),
+                                  sizeof(lua_app),
+                                  configure,
+                                  .stop = stop,
+                                  .main = run,
+                                  .self_contained = true};
 SWANS_REGISTER(model);

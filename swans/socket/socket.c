@@ -24,9 +24,15 @@ static void stop(swans_layer *layer)
     }
 }
 
-static const swans_model sockets = {
-    SWANS_TRANSPORT,      "sockets",   "blocking sockets over udp and tcp", NULL, counters, 0,
-    sizeof(socket_layer), .stop = stop};
+static const swans_model sockets = {SWANS_TRANSPORT,
+                                    "sockets",
+                                    "blocking sockets over udp and tcp",
+                                    NULL,
+                                    counters,
+                                    0,
+                                    sizeof(socket_layer),
+                                    .stop = stop,
+                                    .self_contained = true};
 SWANS_REGISTER(sockets);
 
 swans_socket *swans_socket_open(swans_layer *self, swans_socket_type type)

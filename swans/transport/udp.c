@@ -86,7 +86,8 @@ static const swans_model udp = {SWANS_TRANSPORT,
                                 sizeof(udp_layer),
                                 .stop = stop,
                                 .protocol = SWANS_PROTOCOL_UDP,
-                                .receive = receive};
+                                .receive = receive,
+                                .self_contained = true};
 SWANS_REGISTER(udp);
 
 uint16_t swans_udp_bind(swans_layer *self, uint16_t port, swans_udp_handler *handler, void *context)

@@ -295,7 +295,7 @@ static void receive(swans_layer *layer, const swans_packet *heard)
 
 static const swans_mac_model ieee80211 = {
     {SWANS_MAC, "802.11", "the distributed coordination function of 802.11b", parameters, counters, sizeof(dcf_config),
-     sizeof(dcf), configure, start, stop, timer},
+     sizeof(dcf), configure, start, stop, timer, .self_contained = true},
     .acknowledges = true,
     .shortest_frame = shortest_frame,
     .send = send,

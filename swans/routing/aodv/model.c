@@ -239,7 +239,7 @@ static bool inspect(swans_layer *layer, const swans_ip *packet, swans_hop from)
 
 static const swans_routing_model model = {
     {SWANS_ROUTING, "aodv", "ad hoc on-demand distance vector routing (RFC 3561)", parameters, counters,
-     sizeof(aodv_config), sizeof(aodv_layer), configure, .stop = stop, .timer = timer},
+     sizeof(aodv_config), sizeof(aodv_layer), configure, .stop = stop, .timer = timer, .self_contained = true},
     .route = swans_aodv_route,
     .inspect = inspect,
     .link_failed = swans_aodv_link_failed,

@@ -229,7 +229,7 @@ static void stop(swans_layer *layer)
 
 static const swans_routing_model model = {
     {SWANS_ROUTING, "dsr", "Dynamic Source Routing (RFC 4728)", parameters, counters, sizeof(dsr_config), sizeof(dsr),
-     .configure = configure, .stop = stop, .timer = timer},
+     .configure = configure, .stop = stop, .timer = timer, .self_contained = true},
     .route = route,
     .inspect = inspect,
     .overhear = overhear,

@@ -173,7 +173,7 @@ static void stop(swans_layer *layer)
 
 static const swans_routing_model model = {
     {SWANS_ROUTING, "zrp", "the Zone Routing Protocol: link state nearby, and queries beyond", parameters, counters,
-     sizeof(zrp_config), sizeof(zrp), configure, start, stop, timer, ZRP_PROTOCOL, receive},
+     sizeof(zrp_config), sizeof(zrp), configure, start, stop, timer, ZRP_PROTOCOL, receive, .self_contained = true},
     .route = swans_zrp_route,
     .inspect = inspect,
     .link_failed = swans_zrp_link_failed,

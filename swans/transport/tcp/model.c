@@ -109,5 +109,6 @@ const swans_model swans_tcp_model = {SWANS_TRANSPORT,
                                      .stop = swans_tcp_free_all,
                                      .timer = swans_tcp_timer,
                                      .protocol = SWANS_PROTOCOL_TCP,
-                                     .receive = receive};
+                                     .receive = receive,
+                                     .self_contained = true};
 SWANS_REGISTER(swans_tcp_model);

@@ -1,68 +1,60 @@
-#include "sync/team.h"
+#include "threads/team.h"
 
 #include "core/check.h"
 #include "debug/signals.h"
-#include "debug/timeline.h"
 #include "host/c_locale.h"
-#include "host/clock.h"
-#include "sync/promise.h"
+#include "threads/machine.h"
 
 #include <errno.h>
+#include <stdlib.h>
 
 enum { PROGRESS_INTERVAL_NS = 100000000, CUT_OFF_INTERVAL_NS = 25000000, NS_PER_SECOND = 1000000000 };
 
-static void lead(worker *self, team *crew)
+static void lead(team_thread *self)
 {
+    team *crew = &self->sim->team;
+    worker *leader = self->sim->workers[0];
+    adopt_worker(self, leader);
+    pthread_mutex_lock(&crew->lock);
     while (!crew->quitting) {
-        if (!crew->task) {
+        if (!crew->request) {
             pthread_cond_wait(&crew->for_leader, &crew->lock);
             continue;
         }
         pthread_mutex_unlock(&crew->lock);
-        crew->task(self, crew->task_context);
+        crew->request(leader, crew->request_context);
         pthread_mutex_lock(&crew->lock);
-        crew->task = NULL;
+        crew->request = NULL;
         pthread_cond_signal(&crew->for_driver);
     }
-}
-
-static void work_guarded(worker *self, void *unused)
-{
-    (void)unused;
-    jist_work(self);
-}
-
-static void follow(worker *self, team *crew)
-{
-    for (uint64_t done = 0; !crew->quitting;) {
-        if (crew->phase == done) {
-            pthread_cond_wait(&crew->for_followers, &crew->lock);
-            continue;
-        }
-        done = crew->phase;
-        pthread_mutex_unlock(&crew->lock);
-        jist_guard(self, work_guarded, NULL);
-        pthread_mutex_lock(&crew->lock);
-        if (!--crew->followers_running)
-            pthread_cond_signal(&crew->for_leader);
-    }
+    pthread_mutex_unlock(&crew->lock);
 }
 
 static void *thread_main(void *argument)
 {
-    worker *self = argument;
-    team *crew = &self->sim->team;
-    jist_running_worker = self;
+    team_thread *self = argument;
     use_c_locale();
     watched_thread watch;
     jist_watch_thread(&watch, self->sim);
-    jist_context_init(&self->context);
-    pthread_mutex_lock(&crew->lock);
-    (self->index ? follow : lead)(self, crew);
-    pthread_mutex_unlock(&crew->lock);
+    self->stack = jist_stack_here(NULL);
+    (self->index ? jist_follow : lead)(self);
     jist_unwatch_thread(&watch);
-    jist_context_finish(&self->context);
     return NULL;
+}
+
+static bool start_threads(team *crew, unsigned count, size_t stack_size)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    bool fine = !pthread_attr_setstacksize(&attributes, stack_size) &&
+                !pthread_attr_setguardsize(&attributes, STACK_GUARD_SIZE);
+    while (fine && crew->started < count) {
+        team_thread *next = &crew->threads[crew->started];
+        fine = !pthread_create(&next->id, &attributes, thread_main, next);
+        crew->started += fine;
+    }
+    pthread_attr_destroy(&attributes);
+    return fine;
 }
 
 bool jist_team_start(jist_sim *sim)
@@ -70,27 +62,45 @@ bool jist_team_start(jist_sim *sim)
     team *crew = &sim->team;
     jist_claim_signals();
     crew->end_time = JIST_END;
-    crew->uncrowded = sim->worker_count == 1 || sim->worker_count <= jist_available_processors();
-    crew->timeline = sim->worker_count > 1 ? jist_open_timeline() : NULL;
+    crew->active = crew->count;
+    crew->roster = 1;
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
     pthread_mutex_init(&crew->lock, NULL);
     pthread_cond_init(&crew->for_leader, NULL);
-    pthread_cond_init(&crew->for_followers, NULL);
     pthread_cond_init(&crew->for_driver, &monotonic);
     pthread_condattr_destroy(&monotonic);
 
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    bool fine = !pthread_attr_setstacksize(&attributes, sim->config.stack_size) &&
-                !pthread_attr_setguardsize(&attributes, STACK_GUARD_SIZE);
-    while (fine && crew->started < sim->worker_count) {
-        fine = !pthread_create(&crew->threads[crew->started], &attributes, thread_main, sim->workers[crew->started]);
-        crew->started += fine;
+    for (unsigned i = 0; i < crew->count; i++) {
+        crew->threads[i].sim = sim;
+        crew->threads[i].index = i;
     }
-    pthread_attr_destroy(&attributes);
-    return fine;
+    bool plays = crew->count > 1 && jist_plays_threads();
+    if (plays && !(crew->virtual_cores = jist_virtual_create(sim)))
+        return false;
+    return start_threads(crew, plays ? 1 : crew->count, sim->config.stack_size);
+}
+
+/* A line for bench/scaling.py. Whatever else the process spent was serial. */
+static void write_times(const jist_sim *sim)
+{
+    const team *crew = &sim->team;
+    const char *path = secure_getenv("JIST_TIMES");
+    if (!path || !*path)
+        return;
+    int64_t waiting = 0;
+    for (unsigned i = 0; i < crew->count; i++)
+        waiting += crew->threads[i].waiting_ns;
+    FILE *file = fopen(path, "ae");
+    if (file)
+        (void)fprintf(file,
+                      "{\"threads\": %u, \"workers\": %u, \"predicted\": %s, \"parallel_ns\": %" PRId64
+                      ", \"parallel_wall_ns\": %" PRId64 ", \"working_ns\": %" PRId64 "}\n",
+                      crew->count, sim->worker_count, crew->virtual_cores ? "true" : "false", crew->job_ns,
+                      crew->job_wall_ns, crew->present_ns - waiting);
+    if (!file || (ferror(file) | fclose(file)))
+        (void)fprintf(sim->config.log, "warning: JIST_TIMES: cannot write %s\n", path);
 }
 
 void jist_team_stop(jist_sim *sim)
@@ -99,14 +109,15 @@ void jist_team_stop(jist_sim *sim)
     pthread_mutex_lock(&crew->lock);
     crew->quitting = true;
     pthread_cond_signal(&crew->for_leader);
-    pthread_cond_broadcast(&crew->for_followers);
     pthread_mutex_unlock(&crew->lock);
+    for (unsigned i = 1; i < crew->started; i++)
+        jist_ring(&crew->threads[i]);
     for (unsigned i = 0; i < crew->started; i++)
-        pthread_join(crew->threads[i], NULL);
-    if (crew->timeline)
-        (void)fclose(crew->timeline);
+        pthread_join(crew->threads[i].id, NULL);
+    write_times(sim);
+    jist_virtual_free(crew->virtual_cores);
+    crew->virtual_cores = NULL;
     pthread_cond_destroy(&crew->for_leader);
-    pthread_cond_destroy(&crew->for_followers);
     pthread_cond_destroy(&crew->for_driver);
     pthread_mutex_destroy(&crew->lock);
     jist_return_signals();
@@ -122,7 +133,7 @@ static jist_time time_reached(const jist_sim *sim)
 {
     jist_time reached = 0;
     for (unsigned i = 0; i < sim->worker_count; i++)
-        reached = later(reached, atomic_load_explicit(&sim->workers[i]->link.reached, memory_order_relaxed));
+        reached = later(reached, atomic_load_explicit(&sim->stations[i].place.reached, memory_order_relaxed));
     return reached;
 }
 
@@ -146,17 +157,17 @@ static void look_in(jist_sim *sim, int64_t *asked_at)
     crew->overdue = config->patience > 0 && late > 0;
 }
 
-void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watched)
+void jist_team_request(jist_sim *sim, worker_call *request, void *context, bool watched)
 {
     team *crew = &sim->team;
     const jist_config *config = &sim->config;
     pthread_mutex_lock(&crew->lock);
     crew->interrupted = crew->overdue = false;
     int64_t asked_at = 0;
-    crew->task = task;
-    crew->task_context = context;
+    crew->request = request;
+    crew->request_context = context;
     pthread_cond_signal(&crew->for_leader);
-    while (crew->task) {
+    while (crew->request) {
         struct timespec due = time_from_now(crew->overdue ? CUT_OFF_INTERVAL_NS : PROGRESS_INTERVAL_NS);
         if (!watched || !config->progress) {
             pthread_cond_wait(&crew->for_driver, &crew->lock);
@@ -167,29 +178,4 @@ void jist_team_request(jist_sim *sim, team_task *task, void *context, bool watch
         }
     }
     pthread_mutex_unlock(&crew->lock);
-}
-
-jist_time jist_run_phase(worker *leader, jist_time limit)
-{
-    jist_sim *sim = leader->sim;
-    team *crew = &sim->team;
-    crew->limit = limit;
-    if (sim->worker_count == 1) {
-        jist_work(leader);
-        return crew->limit;
-    }
-    jist_reset_promises(sim);
-    if (crew->timeline)
-        jist_record_stretch(crew->timeline, (timeline_record){TIMELINE_ALONE}, &leader->link.timeline_mark);
-    pthread_mutex_lock(&crew->lock);
-    crew->phase++;
-    crew->followers_running = sim->worker_count - 1;
-    pthread_cond_broadcast(&crew->for_followers);
-    pthread_mutex_unlock(&crew->lock);
-    jist_guard(leader, work_guarded, NULL);
-    pthread_mutex_lock(&crew->lock);
-    while (crew->followers_running)
-        pthread_cond_wait(&crew->for_leader, &crew->lock);
-    pthread_mutex_unlock(&crew->lock);
-    return crew->limit;
 }

@@ -1,0 +1,121 @@
+/* Batches, and the visits in which they act for entities. */
+#include "core/call.h"
+#include "core/check.h"
+#include "process/scene.h"
+
+batch_box *jist_new_batch(worker *self, const jist_batch *batch, size_t size)
+{
+    JIST_REQUIRE(size <= UINT32_MAX, "batch %s is too large: %zu bytes", batch->name, size);
+    batch_box *box = pool_alloc(&self->memory, sizeof *box + size);
+    *box = (batch_box){batch, (uint32_t)size, .place = {{NOWHERE, NOWHERE}}};
+    return box;
+}
+
+uint64_t jist_batch_call(worker *self, const batch_box *box)
+{
+    uint64_t call = call_with_pointer(CALL_BATCH, box);
+    return self->observer ? jist_note_cause(self, call) : call;
+}
+
+static uint8_t capped(const jist_sim *sim, unsigned distance)
+{
+    return (uint8_t)(distance < sim->config.max_distance ? distance : sim->config.max_distance);
+}
+
+/* `model` gives all of each box but its data. */
+static void send_copies(worker *self, const batch_box *model, const void *data, size_t size, jist_time time,
+                        const unsigned *workers, unsigned count)
+{
+    const jist_sim *sim = self->sim;
+    JIST_REQUIRE(self->counter, "a batch can send another only during a visit");
+    uint64_t order = next_order(self);
+    for (unsigned i = 0; i < count; i++) {
+        JIST_REQUIRE(workers[i] < sim->worker_count, "there is no worker %u among %u", workers[i], sim->worker_count);
+        bool here = workers[i] == self->index && !self->alone;
+        batch_box *box = jist_new_batch(self, model->batch, size);
+        box->distance = here || model->distance < 1 ? model->distance : 1;
+        box->is_placed = box->is_quiet = model->is_placed;
+        box->place = model->place;
+        if (size)
+            memcpy(box->data, data, size);
+        jist_route(self, workers[i], &(event){time, order, {0}, jist_batch_call(self, box)});
+    }
+}
+
+void jist_batch_send(const jist_batch *batch, const void *data, size_t size, jist_time delay, unsigned distance,
+                     const unsigned *workers, unsigned count)
+{
+    worker *self = running_worker();
+    const jist_sim *sim = self->sim;
+    jist_time time = jist_deadline(self, delay, "batch delay");
+    jist_time least = sim->config.lookahead + sim->space.span;
+    JIST_REQUIRE(self->alone || time - self->current.time >= least, "batch %s is closer than the %s of %s", batch->name,
+                 sim->space.span ? "greatest distance's delay" : "lookahead", jist_format_time(least).text);
+    send_copies(self, &(batch_box){batch, .distance = capped(sim, distance), .place = {{NOWHERE, NOWHERE}}}, data, size,
+                time, workers, count);
+}
+
+void jist_batch_send_placed_(const struct jist_placed_batch_ *batch, const void *data, size_t size,
+                             const unsigned *workers, unsigned count)
+{
+    worker *self = running_worker();
+    const jist_sim *sim = self->sim;
+    batch_box model = {&batch->batch, .is_placed = true};
+    if (sim->space.sites)
+        model.place = sim->space.sites[handle_group(self->current.target)];
+    send_copies(self, &model, data, size, jist_deadline(self, sim->config.lookahead, "batch delay"), workers, count);
+}
+
+static batch_box *follow(const jist_batch *batch, size_t size, jist_time delay, unsigned distance, bool is_placed)
+{
+    worker *self = running_worker();
+    JIST_REQUIRE(self->in_batch, "only a batch can have a sequel");
+    JIST_REQUIRE(delay > 0 && delay <= JIST_TIME_MAX - self->current.time, "a sequel's delay of %s is out of range",
+                 jist_format_time(delay).text);
+    batch_box *box = jist_new_batch(self, batch, size);
+    box->distance = capped(self->sim, distance);
+    box->is_placed = is_placed;
+    box->place = self->running_batch->place;
+    jist_route(
+        self, self->index,
+        &(event){self->current.time + delay, self->current.order & ~ORDER_ORDINARY, {0}, jist_batch_call(self, box)});
+    return box;
+}
+
+void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time delay, unsigned distance)
+{
+    return follow(batch, size, delay, distance, false)->data;
+}
+
+void *jist_batch_follow_placed_(const struct jist_placed_batch_ *batch, size_t size, jist_time delay)
+{
+    return follow(&batch->batch, size, delay, 0, true)->data;
+}
+
+jist_handle jist_visit(jist_handle handle)
+{
+    worker *self = running_worker();
+    jist_sim *sim = self->sim;
+    JIST_REQUIRE(self->in_batch || (self->alone && (!self->in_task || self->may_visit)),
+                 "only a batch, or code that runs alone, can visit an entity");
+    JIST_REQUIRE(handle.bits &&
+                     ((self->alone && !self->in_task) || sim->places[handle_group(handle)].worker == self->index),
+                 "cannot visit an entity that is not on this worker");
+    entity *record = entity_at(sim, handle);
+    JIST_REQUIRE(entity_class_number(record, handle), "cannot visit an entity that was destroyed (stale handle)");
+    jist_handle before = self->current.target;
+    if (UNLIKELY(self->checker))
+        jist_check_globals(self);
+    act_as(self, handle, record);
+    self->now = self->current.time;
+    if (UNLIKELY(self->polled_triggers || self->alone))
+        jist_stir_polled(self, handle);
+    return before;
+}
+
+void jist_prefetch(jist_handle handle)
+{
+    const jist_sim *sim = running_worker()->sim;
+    __builtin_prefetch(entity_at(sim, handle));
+    __builtin_prefetch(&sim->places[handle_group(handle)]);
+}

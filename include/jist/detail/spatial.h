@@ -1,0 +1,52 @@
+/* Private: what the network simulator needs of a placed model beyond <jist/parallel.h>. */
+#ifndef JIST_DETAIL_SPATIAL_H
+#define JIST_DETAIL_SPATIAL_H
+
+#include <jist/parallel.h>
+
+/* From 0 to the count of threads. It may differ between two events of one worker. */
+JIST_API unsigned jist_own_thread_(void);
+JIST_API unsigned jist_worker_of_(jist_handle entity);
+
+/* Stores the entity's worker, and then the others that may have a group less than one unit from it. Returns the count.
+ */
+JIST_API unsigned jist_workers_in_reach_(jist_handle entity, unsigned *workers);
+
+/* A batch that visits only groups less than one unit from its sender, and so do its sequels. The first sets off no
+ * event earlier than a hop after its sending. */
+struct jist_placed_batch_ {
+    jist_batch batch;
+    /* When groups have changed place or worker: passes on what should live of this copy, which is then discarded. */
+    void (*rehome)(void *data);
+};
+
+/* As their public namesakes. The first has the lookahead as its delay. */
+JIST_API void jist_batch_send_placed_(const struct jist_placed_batch_ *batch, const void *data, size_t size,
+                                      const unsigned *workers, unsigned count);
+JIST_API void *jist_batch_follow_placed_(const struct jist_placed_batch_ *batch, size_t size, jist_time delay);
+/* From `rehome`: puts the batch on a worker again, and returns `size` bytes to fill. It may visit any group there. */
+JIST_API void *jist_batch_forward_(unsigned worker, size_t size);
+
+/* The rest are for code that runs alone. */
+
+/* Gives the groups their workers now, rather than before the next event. */
+JIST_API void jist_regroup_(void);
+/* Whenever the engine wants to regroup, it runs `function` alone instead, which must call jist_regroup_(). */
+JIST_API void jist_regroup_with_(jist_function *function, void *context);
+/* From now on places only choose the workers, and the lookahead is all that a call must cover. */
+JIST_API void jist_ignore_distances_(void);
+/* Without the main entity's. */
+JIST_API size_t jist_count_groups_(void);
+
+/* Makes `count` groups with an entity each, whose state of at most 8 bytes is zero. Ids are as if they were made one by
+ * one. Returns the first, from which any worker can work out the others. */
+JIST_API jist_handle jist_create_many_(const jist_class *type, size_t count);
+JIST_API jist_handle jist_nth_(jist_handle first, size_t index);
+
+/* As jist_in_parallel(), with one call as each worker, which may visit that worker's entities. Output comes in the
+ * order of their ids. */
+JIST_API void jist_on_each_worker_(jist_function *function, void *context);
+/* Promises that destructors touch nothing that another's do. */
+JIST_API void jist_destroy_in_parallel_(void);
+
+#endif

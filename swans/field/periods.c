@@ -1,0 +1,123 @@
+/* The work between periods, which all workers share: placing the nodes for the engine, and listing and binning the
+ * radios of each region. */
+#include "core/distribute.h"
+#include "field/field.h"
+
+/* The engine's unit of distance exceeds what a signal can span by this factor, which covers its rounding of places. */
+#define UNIT_MARGIN 1.01
+
+/* Whether there are periods depends on threads and binning, and the ids of entities that are made later
+ * must not. So periods are scheduled in the name of an entity with a group of its own. */
+typedef struct {
+    char unused;
+} surveyor;
+
+JIST_PRIVATE_CLASS_(surveyor, FIELD(char, unused));
+
+void swans_free_scratch(region *part)
+{
+    jist_free(part->coming, sizeof *part->coming);
+    jist_free(part->candidates, part->room * sizeof *part->candidates);
+    jist_free(part->shares, part->room * sizeof *part->shares);
+    jist_free(part->arrivals, part->room * sizeof *part->arrivals);
+    *part = (region){.members = part->members, .count = part->count, .index = part->index};
+}
+
+/* A field that wraps around is folded in half both ways, which brings its edges together and stretches nothing. */
+static void place_node(const field *self, jist_handle entity, swans_point position)
+{
+    if (self->config.wrap)
+        position =
+            (swans_point){fmin(position.x, self->size.x - position.x), fmin(position.y, self->size.y - position.y)};
+    double unit = (self->reach + 2 * self->slack) * UNIT_MARGIN;
+    jist_group_place(jist_group_of(entity), position.x / unit, position.y / unit);
+}
+
+static void locate_radios(void *context, size_t begin, size_t end)
+{
+    field *self = context;
+    jist_time now = jist_now();
+    jist_time first_to_stray = JIST_END;
+    for (uint32_t i = (uint32_t)begin; i < end; i++) {
+        self->positions[i] = swans_wrapped(self, radio_position(self, i, now));
+        jist_time stays = self->moves ? swans_radio_stays_until(self, i, now) : JIST_END;
+        first_to_stray = stays < first_to_stray ? stays : first_to_stray;
+        jist_handle entity = self->details[i].entity;
+        if (self->region_count > 1 && (!i || self->details[i - 1].entity.bits != entity.bits))
+            place_node(self, entity, self->positions[i]);
+    }
+    self->regions[jist_own_worker_()].first_to_stray = first_to_stray;
+}
+
+static void note_workers(void *context, size_t begin, size_t end)
+{
+    field *self = context;
+    for (size_t i = begin; i < end; i++)
+        self->owners[i] = (uint16_t)jist_worker_of_(self->details[i].entity);
+}
+
+static void list_members(field *self)
+{
+    uint32_t starts[JIST_MAX_THREADS + 1];
+    self->owners = jist_alloc(self->radio_count * sizeof *self->owners);
+    jist_in_parallel(self->radio_count, note_workers, self);
+    swans_distribute(self->owners, self->radio_count, self->region_count, self->members, starts);
+    jist_free(self->owners, self->radio_count * sizeof *self->owners);
+    self->owners = NULL;
+    for (unsigned i = 0; i < self->region_count; i++) {
+        self->regions[i].members = self->members + starts[i];
+        self->regions[i].count = starts[i + 1] - starts[i];
+    }
+}
+
+static void bin_region(void *context)
+{
+    field *self = context;
+    region *part = &self->regions[jist_own_worker_()];
+    if (self->region_count > 1)
+        swans_free_scratch(part);
+    swans_bins_build(&part->index, self->config.binning, self->positions, part->members, part->count,
+                     self->reach + self->slack);
+}
+
+static void end_period(void *context);
+
+static void begin_period(void *context)
+{
+    field *self = context;
+    self->positions = jist_alloc(self->radio_count * sizeof *self->positions);
+    for (unsigned i = 0; i < self->region_count; i++)
+        self->regions[i].first_to_stray = JIST_END;
+    jist_in_parallel(self->radio_count, locate_radios, self);
+    self->period_end = JIST_END;
+    for (const region *part = self->regions; part < self->regions + self->region_count; part++)
+        self->period_end = part->first_to_stray < self->period_end ? part->first_to_stray : self->period_end;
+    if (self->region_count > 1)
+        jist_regroup_();
+    if (self->region_count > 1 || !self->regions->members)
+        list_members(self);
+    jist_on_each_worker_(bin_region, self);
+    jist_free(self->positions, self->radio_count * sizeof *self->positions);
+    self->positions = NULL;
+    bool needs_periods = self->region_count > 1 || self->regions->index.kind != BINNING_LINEAR;
+    if (!needs_periods || self->period_end > self->network->duration + SWANS_TURNAROUND)
+        return;
+    jist_handle driver = jist_visit(self->surveyor);
+    jist_run_at(self->period_end, end_period, self);
+    jist_visit(driver);
+}
+
+/* The engine may have begun another period since, in order to regroup. */
+static void end_period(void *context)
+{
+    if (jist_now() >= ((const field *)context)->period_end)
+        begin_period(context);
+}
+
+void swans_field_open(field *self)
+{
+    self->surveyor = surveyor_create_in(jist_group_create_on(0), NULL).handle;
+    swans_start_foresight(self);
+    jist_regroup_with_(begin_period, self);
+    begin_period(self);
+}
