@@ -3,9 +3,13 @@
 #include "core/check.h"
 #include "process/scene.h"
 
+/* Large boxes come in few sizes, so that the next one is likely to be the last, and still in the cache. */
+enum { COARSE_GRAIN = 256 };
+
 batch_box *jist_new_batch(worker *self, const jist_batch *batch, size_t size)
 {
-    JIST_REQUIRE(size <= UINT32_MAX, "batch %s is too large: %zu bytes", batch->name, size);
+    JIST_REQUIRE(size <= UINT32_MAX - 2 * COARSE_GRAIN, "batch %s is too large: %zu bytes", batch->name, size);
+    size = size > COARSE_GRAIN / 2 ? rounded_up(sizeof(batch_box) + size, COARSE_GRAIN) - sizeof(batch_box) : size;
     batch_box *box = pool_alloc(&self->memory, sizeof *box + size);
     *box = (batch_box){batch, (uint32_t)size, .place = {{NOWHERE, NOWHERE}}};
     return box;

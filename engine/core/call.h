@@ -46,6 +46,11 @@ typedef struct {
     uint64_t call;
 } timer_cell;
 
+static inline timer_cell *timer_cell_at(const jist_sim *sim, uint32_t slot)
+{
+    return slab_slot(&sim->timers, slot, sizeof(timer_cell));
+}
+
 uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments);
 void jist_release_arguments(const method_entry *entry, const char *box);
 void jist_discard_call(worker *self, uint64_t call);

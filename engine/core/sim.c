@@ -10,6 +10,9 @@
 #include <errno.h>
 #include <stdlib.h>
 
+/* Workers that share a thread would crowd the same sets of its cache if all began at one offset in a page. */
+enum { PAGE_BYTES = 4096, STAGGER = 7 * CACHE_SEPARATION };
+
 static void *allocate_aligned(size_t size)
 {
     void *memory = aligned_alloc(CACHE_SEPARATION, size);
@@ -19,10 +22,11 @@ static void *allocate_aligned(size_t size)
 static worker *new_worker(jist_sim *sim, unsigned index)
 {
     /* Most of it is first touched by the worker's own thread, or never. */
-    char *block = calloc(1, sizeof(worker) + 2 * CACHE_SEPARATION);
+    size_t stagger = (size_t)index * STAGGER % PAGE_BYTES;
+    char *block = calloc(1, sizeof(worker) + stagger + 2 * CACHE_SEPARATION);
     if (!block)
         return NULL;
-    worker *made = (worker *)(void *)(block + CACHE_SEPARATION - (uintptr_t)block % CACHE_SEPARATION);
+    worker *made = (worker *)(void *)(block + stagger + CACHE_SEPARATION - (uintptr_t)block % CACHE_SEPARATION);
     made->block = block;
     made->sim = sim;
     made->index = index;

@@ -1,11 +1,6 @@
 /* Timers. Cancelling one only empties its cell; the event is skipped when it comes up. */
 #include "core/call.h"
 
-static timer_cell *cell_at(const jist_sim *sim, uint32_t slot)
-{
-    return slab_slot(&sim->timers, slot, sizeof(timer_cell));
-}
-
 static uint32_t generation_of(const timer_cell *cell)
 {
     return atomic_load_explicit(&cell->generation, memory_order_relaxed);
@@ -23,11 +18,11 @@ jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64
 {
     uint32_t slot = self->timers.freed;
     if (slot)
-        self->timers.freed = cell_at(self->sim, slot)->group;
+        self->timers.freed = timer_cell_at(self->sim, slot)->group;
     else
         slot = jist_slab_claim(&self->sim->timers, &self->timers, &self->memory, sizeof(timer_cell));
     JIST_REQUIRE(slot, "more than 2^%d timers are pending", SLAB_INDEX_BITS);
-    timer_cell *cell = cell_at(self->sim, slot);
+    timer_cell *cell = timer_cell_at(self->sim, slot);
     cell->group = handle_group(to);
     cell->call = call;
     post_call(self, time, to, (uint64_t)slot << 16 | CALL_TIMER);
@@ -45,13 +40,13 @@ jist_timer jist_arm_(jist_handle to, uint32_t method, const void *arguments, jis
 
 uint64_t jist_timer_call(const worker *self, uint64_t timer_call)
 {
-    return cell_at(self->sim, (uint32_t)(timer_call >> 16))->call;
+    return timer_cell_at(self->sim, (uint32_t)(timer_call >> 16))->call;
 }
 
 uint64_t jist_take_timer(worker *self, uint64_t timer_call)
 {
     uint32_t slot = (uint32_t)(timer_call >> 16);
-    timer_cell *cell = cell_at(self->sim, slot);
+    timer_cell *cell = timer_cell_at(self->sim, slot);
     cell->group = self->timers.freed;
     self->timers.freed = slot;
     return empty_cell(cell);
@@ -61,7 +56,7 @@ static timer_cell *pending_cell(const worker *self, jist_timer timer)
 {
     if (!timer.bits)
         return NULL;
-    timer_cell *cell = cell_at(self->sim, (uint32_t)timer.bits);
+    timer_cell *cell = timer_cell_at(self->sim, (uint32_t)timer.bits);
     if (generation_of(cell) != timer.bits >> 32)
         return NULL;
     JIST_REQUIRE(group_is_local(self, cell->group), "the timer belongs to another group");

@@ -77,7 +77,7 @@ static void cut_up(cut *cuts, sample *samples, size_t count, unsigned first, uns
 unsigned jist_region_of(const jist_sim *sim, site place)
 {
     unsigned first = 0;
-    for (unsigned end = sim->worker_count; end - first > 1;) {
+    for (unsigned end = sim->space.is_whole ? 1 : sim->worker_count; end - first > 1;) {
         unsigned middle = (first + end) / 2;
         const cut *line = &sim->space.cuts[middle];
         if (place.at[line->axis] < line->at)
@@ -134,7 +134,7 @@ void jist_draw_cuts(worker *leader)
 bool jist_weigh_load(jist_sim *sim)
 {
     space *plane = &sim->space;
-    if (!plane->is_cut || plane->is_uneven)
+    if (!plane->is_cut || plane->is_uneven || plane->is_whole)
         return false;
     uint64_t counts[MOST_WORKERS];
     uint64_t total = 0;

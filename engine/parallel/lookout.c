@@ -55,7 +55,7 @@ jist_time jist_far_bound(jist_sim *sim, const station *reader, jist_time wanted)
 static uint32_t deliveries_to(const jist_sim *sim, const bearing *way)
 {
     const notice *theirs = &sim->stations[way->sender].posted;
-    touch(sim, theirs, TOUCH_READ);
+    may_stall(sim);
     return atomic_load_explicit(&theirs->deliveries, memory_order_acquire);
 }
 

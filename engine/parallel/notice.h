@@ -19,7 +19,7 @@ static inline void write_time(_Atomic jist_time *time, jist_time value)
 static inline jist_time read_bound(const jist_sim *sim, const bearing *way)
 {
     const notice *theirs = &sim->stations[way->sender].posted;
-    touch(sim, theirs, TOUCH_READ);
+    may_stall(sim);
     jist_time anywhere = read_time(&theirs->anywhere);
     jist_time beyond[AXES];
     for (unsigned axis = 0; axis < AXES; axis++) {

@@ -7,6 +7,8 @@
 
 /* Events beyond so many are taken to lie on the border. */
 enum { MOST_SURVEYED = 512 };
+/* How many events ahead their sites are fetched. */
+enum { SITE_LEAD = 8 };
 
 typedef struct {
     const site *sites;
@@ -59,6 +61,7 @@ front jist_event_front(const jist_sim *sim, unsigned holder, const event *pendin
 
 /* A look through the first events of a queue, until later ones cannot matter. Times count from the first. */
 typedef struct {
+    const jist_sim *sim;
     terrain land;
     jist_time first;
     /* For each side: the least time so far, and the event that gave it. Sides that nobody watches stay 0. */
@@ -98,6 +101,8 @@ HOT_INLINE bool note_event(survey *self, const event *pending)
         return false;
     }
     self->budget--;
+    if (call_id(pending->call) == CALL_TIMER && !timer_cell_at(self->sim, (uint32_t)(pending->call >> 16))->call)
+        return true;
     jist_time ways[SIDES];
     find_ways(&self->land, pending, ways);
     note_ways(self, pending->time - self->first, ways);
@@ -113,9 +118,11 @@ static void survey_heap(survey *self, const event_array *heap, size_t index)
 static void survey_run(survey *self, queue *pending, jist_time may_open)
 {
     for (size_t seen = 0;;) {
-        for (; pending->cursor + seen != pending->run_end; seen++)
+        for (; pending->cursor + seen != pending->run_end; seen++) {
+            __builtin_prefetch(&self->land.sites[handle_group(pending->cursor[seen + SITE_LEAD].target)]);
             if (!note_event(self, pending->cursor + seen))
                 return;
+        }
         if (!jist_queue_extend(pending, earlier(may_open, time_after(self->first, later(self->matters_until, 0))))) {
             note_unseen(self, jist_queue_earliest_unopened(pending));
             return;
@@ -137,7 +144,7 @@ static front survey_front(worker *self)
     if (first == JIST_END || pending->instant_pending)
         return found;
 
-    survey look = {terrain_of(sim, self->index), first, .matters_until = sim->space.span, .budget = MOST_SURVEYED};
+    survey look = {sim, terrain_of(sim, self->index), first, .matters_until = sim->space.span, .budget = MOST_SURVEYED};
     for (unsigned side = 0; side < SIDES; side++) {
         look.beyond[side] = link->watched_sides >> side & 1 ? sim->config.lookahead + sim->space.span : 0;
         look.held_by[side] = sim->space.span;

@@ -118,6 +118,9 @@ void jist_regroup(worker *leader)
         return;
     if (!plane->is_cut || plane->is_uneven)
         jist_draw_cuts(leader);
+    plane->is_whole = sim->team.pace.wants_whole && !jist_has_processes(sim);
+    for (unsigned i = 0; i < sim->worker_count; i++)
+        plane->weighed_events[i] = sim->workers[i]->events;
     jist_find_pins(leader);
     plane->partial_hulls = jist_pool_grow(&leader->memory, plane->partial_hulls, &plane->partial_capacity,
                                           (size_t)sim->worker_count * sim->worker_count, sizeof(hull));

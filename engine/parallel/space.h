@@ -31,6 +31,8 @@ typedef struct {
     /* Whether a group has been placed since the last regrouping, and whether the cuts need to be drawn anew. */
     _Atomic bool changed;
     bool is_cut, is_uneven;
+    /* While one thread is active, worker 0 has the whole plane, and the cuts wait. */
+    bool is_whole;
     /* What jist_regroup_with_() was given. */
     jist_function *regroup;
     void *regroup_context;

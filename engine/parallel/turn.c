@@ -61,17 +61,23 @@ void jist_work_alone(worker *self)
     }
 }
 
-/* Another thread may be waiting for the event that holds the front back to be over. */
+/* Whether threads have other workers to turn to while they wait for this one. */
+static bool has_spare_workers(const jist_sim *sim)
+{
+    return sim->worker_count >= 2 * atomic_load_explicit(&sim->team.active, memory_order_relaxed);
+}
+
+/* Otherwise one may be waiting for just the event that holds the front back. */
 static jist_time slice_end(const worker *self, jist_time next)
 {
     const jist_sim *sim = self->sim;
     if (atomic_load_explicit(&sim->team.active, memory_order_relaxed) == 1 || !sim->horizon)
         return JIST_END;
-    jist_time held_by = later(self->link.held_by, next);
-    if (!sim->space.span)
-        return earlier(held_by, time_after(next, sim->horizon / SLICES_PER_HORIZON));
-    return earlier(time_after(held_by, sim->config.hop / SLICES_PER_HOP),
-                   time_after(next, sim->horizon / PLACED_SLICES_PER_HORIZON));
+    jist_time end = time_after(next, sim->horizon / (sim->space.span ? PLACED_SLICES_PER_HORIZON : SLICES_PER_HORIZON));
+    if (sim->space.span && has_spare_workers(sim))
+        return end;
+    return earlier(end,
+                   time_after(later(self->link.held_by, next), sim->space.span ? sim->config.hop / SLICES_PER_HOP : 0));
 }
 
 static void run_and_publish(worker *self, jist_time next, jist_time limit)
@@ -102,13 +108,14 @@ bool jist_take_turn(worker *self)
         jist_time next = next_event_time(self);
         wanted = earlier(next, limit);
         if (wanted < link->safe) {
-            blocker = NOT_BLOCKED;
             if (next > limit || self->events >= last_event) {
+                blocker = NOT_BLOCKED;
                 wanted = next > limit ? JIST_END : -1;
                 break;
             }
             run_and_publish(self, next, limit);
-            looked = false;
+            /* The others will have got further once the thread's other workers have had their turns. */
+            looked &= has_spare_workers(sim);
         } else if (looked) {
             break;
         } else {
@@ -132,8 +139,10 @@ bool jist_may_go_on(jist_sim *sim, unsigned index)
     touch(sim, &own->mail, TOUCH_READ);
     jist_time wanted = earlier(atomic_load_explicit(&own->place.awaited, memory_order_relaxed),
                                earlier(read_time(&own->mail.soonest), read_time(&sim->team.limit)));
-    return wanted <
-           (blocker == BLOCKED_BY_FLOOR ? jist_far_bound(sim, own, wanted) : read_bound(sim, &own->near[blocker]));
+    if (blocker == BLOCKED_BY_FLOOR)
+        return wanted < jist_far_bound(sim, own, wanted);
+    touch(sim, &sim->stations[own->near[blocker].sender].posted, TOUCH_READ);
+    return wanted < read_bound(sim, &own->near[blocker]);
 }
 
 unsigned jist_blocker_of(const jist_sim *sim, unsigned index)

@@ -34,8 +34,8 @@ static inline void fetch_ahead(const jist_sim *sim, const void *line, unsigned p
 /* Between two accesses to one line, where another thread may come in. */
 static inline void may_stall(const jist_sim *sim)
 {
-    if (UNLIKELY(sim->team.virtual_cores))
-        jist_virtual_stall(sim->team.virtual_cores);
+    if (UNLIKELY(sim->team.is_seeded))
+        jist_virtual_step(sim->team.virtual_cores);
 }
 
 /* After a stretch of work, before others can see its effects. */

@@ -10,7 +10,7 @@
 
 enum {
     /* Looking at another thread's seats takes their lines from it, which a short wait is not worth. */
-    HELP_AFTER_NS = 1500,
+    HELP_AFTER_NS = 4000,
     LONGEST_CHAIN = 6,
     TURNS_BETWEEN_CLOCKS = 32,
     /* The lines that a turn uses whatever its events: of the worker, its queue, its run and its heap. */

@@ -45,6 +45,7 @@ typedef struct {
     team_thread *threads;
     /* NULL unless the threads are only played. */
     struct virtual_cores *virtual_cores;
+    bool is_seeded;
 
     _Alignas(CACHE_SEPARATION) _Atomic unsigned unfinished;
     _Atomic bool is_open, quitting;

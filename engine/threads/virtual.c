@@ -11,7 +11,10 @@ void jist_switch_swap(char **left, char *to);
 void jist_switch_begin(char **left, char *top, jist_function *body, void *context);
 
 enum {
-    CORE_WORDS = JIST_MAX_THREADS / 64,
+    /* Shared lines are kept apart, so each stands for its pair: those of the team and the census, and three of a
+       station. */
+    TEAM_LINES = offsetof(jist_sim, config) / CACHE_SEPARATION,
+    STATION_LINES = offsetof(station, near) / CACHE_SEPARATION,
     /* A waiting core looks again after this, and a part of its wait, since some of what it does goes by the clock. */
     LEAST_POLL_NS = 500,
     POLLS_PER_WAIT = 2,
@@ -37,10 +40,6 @@ typedef struct {
     stack_switch stack;
 } core;
 
-typedef struct {
-    uint64_t holders[CORE_WORDS];
-} line_state;
-
 struct virtual_cores {
     jist_sim *sim;
     bool is_seeded;
@@ -51,8 +50,9 @@ struct virtual_cores {
     unsigned running;
     core cores[JIST_MAX_THREADS];
     uint8_t heap[JIST_MAX_THREADS];
-    /* The lines of the simulation's record, and then those of the stations. */
-    line_state lines[];
+    /* For each line, so many words with a bit for each core that holds it. */
+    unsigned words;
+    uint64_t holders[];
 };
 
 static const char *setting(const char *name)
@@ -104,13 +104,15 @@ static size_t stack_size_of(const virtual_cores *self)
 
 virtual_cores *jist_virtual_create(jist_sim *sim)
 {
-    size_t lines = (sizeof *sim + sim->worker_count * sizeof(station)) / CACHE_LINE;
-    virtual_cores *self = calloc(1, sizeof *self + lines * sizeof(line_state));
+    unsigned words = (sim->team.count + 63) / 64;
+    virtual_cores *self =
+        calloc(1, sizeof *self + (TEAM_LINES + STATION_LINES * sim->worker_count) * words * sizeof(uint64_t));
     if (!self)
         return NULL;
     const char *seed = setting("JIST_SCHEDULE");
     self->sim = sim;
-    self->is_seeded = seed;
+    self->words = words;
+    self->is_seeded = sim->team.is_seeded = seed;
     self->stream = seed ? jist_hash_bytes(seed, strlen(seed)) : 0;
     if (!seed) {
         read_costs(&self->costs);
@@ -138,11 +140,6 @@ void jist_virtual_free(virtual_cores *self)
         jist_unmap_stack(self->cores[i].mapping, stack_size_of(self));
     }
     free(self);
-}
-
-bool jist_virtual_is_seeded(const virtual_cores *self)
-{
-    return self->is_seeded;
 }
 
 uint64_t jist_virtual_draw(virtual_cores *self)
@@ -230,32 +227,28 @@ void jist_virtual_step(virtual_cores *self)
     rest_until(self, jist_virtual_now(self));
 }
 
-void jist_virtual_stall(virtual_cores *self)
-{
-    if (self->is_seeded)
-        jist_virtual_step(self);
-}
-
 void jist_virtual_fetch(virtual_cores *self, unsigned single, unsigned streamed)
 {
     self->cores[self->running].clock += (int64_t)(single * self->costs.single + streamed * self->costs.streamed);
 }
 
-static line_state *state_of(virtual_cores *self, const void *line)
+static uint64_t *holders_of(virtual_cores *self, const void *line)
 {
-    size_t offset = (uintptr_t)line - (uintptr_t)self->sim;
-    if (offset >= sizeof *self->sim)
-        offset = sizeof *self->sim + ((uintptr_t)line - (uintptr_t)self->sim->stations);
-    return &self->lines[offset / CACHE_LINE];
+    size_t index = ((uintptr_t)line - (uintptr_t)self->sim) / CACHE_SEPARATION;
+    if (index >= TEAM_LINES) {
+        size_t offset = (uintptr_t)line - (uintptr_t)self->sim->stations;
+        index = TEAM_LINES + offset / sizeof(station) * STATION_LINES + offset % sizeof(station) / CACHE_SEPARATION;
+    }
+    return &self->holders[index * self->words];
 }
 
 /* Returns whether any other core held the line. */
-static bool invalidate(virtual_cores *self, line_state *state)
+static bool invalidate(virtual_cores *self, uint64_t *holders)
 {
     bool was_shared = false;
     int64_t now = self->cores[self->running].clock;
-    for (unsigned word = 0; word * 64 < self->sim->team.count; word++) {
-        for (uint64_t *bits = &state->holders[word]; *bits; *bits &= *bits - 1) {
+    for (unsigned word = 0; word < self->words; word++) {
+        for (uint64_t *bits = &holders[word]; *bits; *bits &= *bits - 1) {
             unsigned index = 64 * word + (unsigned)__builtin_ctzll(*bits);
             core *holder = &self->cores[index];
             if (index == self->running)
@@ -270,13 +263,14 @@ static bool invalidate(virtual_cores *self, line_state *state)
 
 void jist_virtual_touch(virtual_cores *self, const void *line, touch_kind kind)
 {
-    jist_virtual_stall(self);
-    line_state *state = state_of(self, line);
-    uint64_t *word = &state->holders[self->running / 64];
+    if (self->is_seeded)
+        jist_virtual_step(self);
+    uint64_t *holders = holders_of(self, line);
+    uint64_t *word = &holders[self->running / 64];
     uint64_t bit = UINT64_C(1) << self->running % 64;
     bool misses = !(*word & bit);
     if (kind == TOUCH_WRITE)
-        misses |= invalidate(self, state);
+        misses |= invalidate(self, holders);
     *word |= bit;
     if (misses)
         jist_virtual_fetch(self, kind != TOUCH_STREAMED, kind == TOUCH_STREAMED);

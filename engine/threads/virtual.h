@@ -22,14 +22,11 @@ const char *jist_virtual_error(void);
 virtual_cores *jist_virtual_create(jist_sim *sim);
 void jist_virtual_free(virtual_cores *self);
 
-bool jist_virtual_is_seeded(const virtual_cores *self);
 uint64_t jist_virtual_draw(virtual_cores *self);
 
 /* Brings the running core's clock up to date; the second also lets earlier cores run. */
 int64_t jist_virtual_now(virtual_cores *self);
 void jist_virtual_step(virtual_cores *self);
-/* Only a seeded schedule switches here. */
-void jist_virtual_stall(virtual_cores *self);
 
 /* For a line of the stations, the census or the team. */
 void jist_virtual_touch(virtual_cores *self, const void *line, touch_kind kind);
