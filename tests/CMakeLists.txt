@@ -33,7 +33,7 @@ function(add_example name library)
 endfunction()
 
 add_suites(engine)
-foreach(name hello bank_events bank_processes bank_threads)
+foreach(name hello bank_events bank_processes bank_threads epidemic)
     add_example(${name} jist::engine)
 endforeach()
 add_executable(mistaken programs/mistaken.c)

@@ -6,8 +6,8 @@
 
 void jist_refuse_to_block(const worker *self)
 {
-    if (self->in_batch)
-        jist_fail("a batch cannot block");
+    if (self->in_batch || self->in_task)
+        jist_fail("a %s cannot block", self->in_batch ? "batch" : "task");
     jist_fail("%s cannot block",
               self->unblockable ? "a destructor, trigger, filter or hook" : "a visit, or a function under jist_try(),");
 }

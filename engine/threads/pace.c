@@ -147,7 +147,7 @@ static void play_at_random(jist_sim *sim)
     uint64_t bits = jist_virtual_draw(crew->virtual_cores);
     if (bits % 64 == 0)
         set_active(sim, 1 + (unsigned)(bits >> 32) % crew->count);
-    if (bits % 256 == 1 && sim->space.is_cut)
+    if ((bits % 256 == 1 && sim->space.is_cut) || (bits % 16 == 3 && jist_weigh_load(sim)))
         crew->pausing = sim->space.is_uneven = true;
     if (bits % 512 == 2)
         want_whole(sim, bits >> 62 == 0);

@@ -8,6 +8,9 @@
 
 #include "network/locate.h"
 
+/* The tables by number are read at random, and so are fetched this many nodes ahead. */
+enum { NUMBER_LEAD = 16 };
+
 /* Nodes lie in memory along Hilbert's curve, so that neighbours are near there too, however the field is cut. */
 typedef struct {
     swans_network *network;
@@ -37,6 +40,10 @@ static void build_share(void *context, size_t begin, size_t end)
     swans_network *network = self->network;
     struct extent before = self->shares[jist_own_worker_()];
     for (size_t i = begin; i < end; i++) {
+        uint32_t coming = self->order[i + NUMBER_LEAD < end ? i + NUMBER_LEAD : i];
+        __builtin_prefetch((const void *)&network->stacks[coming]);
+        __builtin_prefetch(&network->places[coming]);
+        __builtin_prefetch((const void *)&network->nodes[coming], 1);
         uint32_t number = self->order[i];
         const stack *layers = network->stacks[number];
         node *host = network->nodes[number] = (node *)(void *)(network->node_memory + before.bytes);

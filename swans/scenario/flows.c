@@ -1,6 +1,7 @@
 #include "scenario/flows.h"
 
 #include "core/array.h"
+#include "field/box.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -51,12 +52,17 @@ bool swans_add_flow(flow_set *self, const flow_plan *plan)
     return true;
 }
 
+typedef struct {
+    swans_point place;
+    uint32_t node;
+} candidate;
+
 /* Draws pairs of nodes, from the seed alone. */
 typedef struct {
     const swans_network *network;
     uint64_t stream;
     /* All nodes, from west to east. */
-    uint32_t *by_x;
+    candidate *by_x;
 } matchmaker;
 
 static uint32_t draw_below(matchmaker *self, uint32_t bound)
@@ -64,42 +70,58 @@ static uint32_t draw_below(matchmaker *self, uint32_t bound)
     return (uint32_t)(jist_unit_interval(jist_stream_next(&self->stream)) * bound);
 }
 
-static int west_first(const void *left, const void *right, void *context)
+static int west_first(const void *left, const void *right)
 {
-    const swans_point *places = context;
-    uint32_t a = *(const uint32_t *)left;
-    uint32_t b = *(const uint32_t *)right;
-    return places[a].x != places[b].x ? (places[a].x < places[b].x ? -1 : 1) : (a > b) - (a < b);
+    const candidate *a = left;
+    const candidate *b = right;
+    return a->place.x != b->place.x ? (a->place.x < b->place.x ? -1 : 1) : (a->node > b->node) - (a->node < b->node);
 }
 
+/* Into strips of a few nodes first, since this runs before there are threads to share it. */
 static bool sort_nodes(matchmaker *self)
 {
+    if (self->by_x)
+        return true;
+    const swans_point *places = self->network->places;
     uint32_t count = self->network->node_count;
-    if (self->by_x || !(self->by_x = malloc(count * sizeof *self->by_x)))
-        return self->by_x;
+    uint32_t strips = count / 4 + 1;
+    uint32_t *ends = calloc(strips + 1, sizeof *ends);
+    if (!ends || !(self->by_x = malloc(count * sizeof *self->by_x))) {
+        free(ends);
+        return false;
+    }
+    box bounds = empty_box();
     for (uint32_t i = 0; i < count; i++)
-        self->by_x[i] = i;
-    qsort_r(self->by_x, count, sizeof *self->by_x, west_first, self->network->places);
+        extend_box(&bounds, places[i]);
+    double per_metre = strips / fmax(bounds.high.x - bounds.low.x, 1);
+    for (uint32_t i = 0; i < count; i++)
+        ends[clamped_cell((places[i].x - bounds.low.x) * per_metre, strips) + 1]++;
+    for (uint32_t strip = 0; strip < strips; strip++)
+        ends[strip + 1] += ends[strip];
+    for (uint32_t i = 0; i < count; i++)
+        self->by_x[ends[clamped_cell((places[i].x - bounds.low.x) * per_metre, strips)]++] = (candidate){places[i], i};
+    for (uint32_t strip = 0, begin = 0; strip < strips; begin = ends[strip++])
+        qsort(self->by_x + begin, ends[strip] - begin, sizeof *self->by_x, west_first);
+    free(ends);
     return true;
 }
 
 /* False if the node that was drawn has no other within the distance. */
 static bool draw_near_pair(matchmaker *self, double within, flow_plan *plan)
 {
-    const swans_point *places = self->network->places;
-    uint32_t count = self->network->node_count;
-    uint32_t rank = draw_below(self, count);
-    plan->from = self->by_x[rank];
-    swans_point here = places[plan->from];
-    while (rank && here.x - places[self->by_x[rank - 1]].x <= within)
-        rank--;
+    const candidate *end = self->by_x + self->network->node_count;
+    const candidate *other = self->by_x + draw_below(self, self->network->node_count);
+    plan->from = other->node;
+    swans_point here = other->place;
+    for (size_t step = (size_t)1 << 31; step; step /= 2)
+        if (step <= (size_t)(other - self->by_x) && here.x - (other - step)->place.x <= within)
+            other -= step;
     uint32_t found = 0;
-    for (; rank < count && places[self->by_x[rank]].x - here.x <= within; rank++) {
-        uint32_t other = self->by_x[rank];
-        double dx = places[other].x - here.x;
-        double dy = places[other].y - here.y;
-        if (other != plan->from && dx * dx + dy * dy <= within * within && !draw_below(self, ++found))
-            plan->to = other;
+    for (; other < end && other->place.x - here.x <= within; other++) {
+        double dx = other->place.x - here.x;
+        double dy = other->place.y - here.y;
+        if (dx * dx + dy * dy <= within * within && other->node != plan->from && !draw_below(self, ++found))
+            plan->to = other->node;
     }
     return found;
 }

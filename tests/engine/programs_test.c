@@ -62,3 +62,12 @@ Test(programs, each_benchmark_does_the_work_that_it_is_asked_for)
     cr_assert_eq(test_command("jist-bench chain --count -1").status, 2);
     cr_assert_eq(test_command("jist-bench chain --flights 1").status, 2);
 }
+
+#if !defined(JIST_THREAD_SANITIZER) && !defined(JIST_ADDRESS_SANITIZER) && defined(__x86_64__)
+Test(programs, the_epidemic_spreads_alike_on_any_threads)
+{
+    const char *one = output_of("epidemic --threads 1");
+    cr_assert_gt(number_after(one, ""), 160000);
+    cr_assert_str_eq(output_of("epidemic --threads 16"), one);
+}
+#endif

@@ -19,14 +19,18 @@ expect() {
 }
 
 optimization=-O0 table_bits=24
-expect 0 -DLIMIT=2
-for precaution in ANSWERS HAND_OVER READ_ORDER LAST_CHECK; do
+expect 0 -DLIMIT=3
+expect 0 -DLIMIT=2 -DALL_FAR
+for precaution in ANSWERS ORDER INBOX LOCK MAIL_WAKES; do
     expect 1 "-DBREAK_$precaution"
 done
+expect 1 -DALL_FAR -DBREAK_MAILED
+expect 1 -DWORKERS=3 -DLIMIT=2 -DBREAK_RECOUNT
+expect 1 -DWORKERS=3 -DLIMIT=2 -DIN_A_ROW -DBREAK_GAP
 if [[ ${1-} == long ]]; then
     optimization=-O2 table_bits=27
-    expect 0 -DLIMIT=3
-    expect 0 -DWORKERS=3 -DLIMIT=1
-    expect 0 -DWORKERS=3 -DLIMIT=2 -DSLEEPS=0
-    expect 1 -DWORKERS=3 -DLIMIT=2 -DSLEEPS=0 -DBREAK_PARCEL_COUNT
+    expect 0 -DLIMIT=3 -DALL_FAR
+    for layout in ALL_NEAR ALL_FAR IN_A_ROW; do
+        expect 0 -DWORKERS=3 -DLIMIT=2 "-D$layout"
+    done
 fi

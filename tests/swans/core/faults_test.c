@@ -41,7 +41,7 @@ Test(faults, running_out_of_memory_or_threads_is_an_error)
 {
     assert_fails_with(test_command("ulimit -v 700000; swans run scenarios/beacons.lua --set nodes=8000000 --threads 1"),
                       1, "out of memory");
-    assert_fails_with(test_command("ulimit -v 300000; swans run " SMALL " --threads 64"), 1,
+    assert_fails_with(test_command("ulimit -v 300000; JIST_PROCESSORS=64 swans run " SMALL " --threads 64"), 1,
                       "out of memory or threads");
 }
 

@@ -62,6 +62,16 @@ Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)
     }
 }
 
+Test(parallel, random_scenarios_are_the_same_under_seeded_schedules)
+{
+    const char *wanted = getenv("SWANS_TEST_SEEDS");
+    for (uint64_t seed = 1; seed <= (wanted ? strtoull(wanted, NULL, 10) : SEEDS / 3); seed++) {
+        const char *scenario = random_scenario(1000000 + seed);
+        setenv("JIST_SCHEDULE", test_format("%" PRIu64, seed), true);
+        cr_assert_str_eq(answer(scenario, "auto", 2 + seed % 15), answer(scenario, "auto", 1), "%s", scenario);
+    }
+}
+
 /* Only a grid of this size is searched ahead of events. The motion is fast enough that nodes change worker meanwhile.
  */
 Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
@@ -74,20 +84,69 @@ Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
     cr_assert_str_eq(answer(scenario, "grid", 2), oracle);
 }
 
-/* Nodes cross the field many times. If they kept their workers, every signal would be two batches. */
-Test(parallel, moving_nodes_change_worker_and_so_do_not_mix)
+static void doze(swans_layer *self)
 {
-    const char *keys =
-        "duration = 100, nodes = 2000, field = { neighbours = 1 }, apps = { 'heartbeat' },"
-        "mobility = { model = 'waypoint', speed = {1000, 2000} }, mac = 'dumb', radio = { sensitivity = -81 }";
+    (void)self;
+    jist_wait(SWANS_SECOND * 1000);
+}
+
+static const swans_model dozer = {SWANS_APPLICATION, "dozer", .main = doze};
+SWANS_REGISTER(dozer);
+
+static double events_on_two_over_one(const char *more_keys)
+{
+    /* One thread has no other to retire in favour of, and so never joins the regions. */
+    setenv("JIST_PROCESSORS", "1", true);
     double events[2];
     for (unsigned i = 0; i < 2; i++) {
-        swans_network *network = rig_create(keys, (swans_options){.threads = i + 1});
+        swans_network *network = rig_create(
+            test_format(
+                "duration = 100, nodes = 2000, field = { neighbours = 1 }, mac = 'dumb', radio = { sensitivity = -81 },"
+                "mobility = { model = 'waypoint', speed = {1000, 2000} }, %s",
+                more_keys),
+            (swans_options){.threads = i + 1});
         rig_run_until(network, 30);
         events[i] = swans_result(network, "run.events");
         swans_destroy(network);
     }
-    assert_between(events[1] / events[0], 1, 1.1);
+    return events[1] / events[0];
+}
+
+/* Nodes cross the field many times. If they kept their workers, every signal would be two batches. */
+Test(parallel, moving_nodes_change_worker_and_so_do_not_mix)
+{
+    assert_between(events_on_two_over_one("apps = { 'heartbeat' }"), 1, 1.1);
+}
+
+Test(parallel, a_blocked_process_on_some_nodes_does_not_hold_the_others)
+{
+    assert_between(events_on_two_over_one("apps = { 'heartbeat', { model = 'dozer', nodes = {0, 1, 2, 3} } },"
+                                          "overrides = { { nodes = {0, 1, 2, 3}, mobility = 'static' } }"),
+                   1, 1.1);
+}
+
+static unsigned workers_seen;
+
+static void note_workers(swans_layer *self)
+{
+    (void)self;
+    workers_seen = jist_worker_count();
+}
+
+static const swans_model indexer = {SWANS_APPLICATION, "indexer", .start = note_workers};
+SWANS_REGISTER(indexer);
+
+Test(parallel, only_self_contained_models_get_more_workers_than_threads)
+{
+    setenv("JIST_PROCESSORS", "3", true);
+    swans_destroy(
+        rig_create("duration = 1, placement = { {0, 0} }, apps = { 'indexer' }", (swans_options){.threads = 3}));
+    assert_equal(workers_seen, 3);
+    assert_contains(
+        test_command(
+            "swans run scenarios/manet.lua --set duration=0.1 --threads 3 --json | grep -o waiting_seconds | wc -l")
+            .out,
+        "12");
 }
 
 Test(parallel, the_scalar_and_vector_filters_agree)

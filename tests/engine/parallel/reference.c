@@ -1,6 +1,6 @@
 /* The order of events as the manual defines it, in the plainest form: one unsorted list, searched for the
  * least key. It shares no code with the engine. */
-#include "engine/sync/random_model.h"
+#include "engine/parallel/random_model.h"
 #include "support/files.h"
 
 #include <stdlib.h>

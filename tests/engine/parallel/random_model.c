@@ -1,4 +1,4 @@
-#include "engine/sync/random_model.h"
+#include "engine/parallel/random_model.h"
 
 static unsigned draw(uint64_t *stream, unsigned bound)
 {

@@ -1,5 +1,5 @@
 #include "engine/harness.h"
-#include "engine/sync/random_model.h"
+#include "engine/parallel/random_model.h"
 
 JIST_CLASS(actor, EVENT(act, (int, fuel)));
 

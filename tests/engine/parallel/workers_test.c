@@ -148,14 +148,15 @@ static void start_blocking(void *group)
     *(jist_group *)group = jist_group_create_on(0);
     try_to_move(group);
     jist_run_at(50, try_to_move, group);
+    jist_run_at(150, try_to_move, group);
     jist_visit(relay_create_in(*(jist_group *)group, NULL).handle);
     jist_thread_start(pause_briefly, NULL, 0);
 }
 
-Test(workers, a_group_stays_on_a_worker_that_has_frames)
+Test(workers, a_group_stays_while_it_has_a_frame)
 {
     jist_group group;
-    cr_assert_str_eq(run_model((jist_config){.threads = 2, .lookahead = 10}, start_blocking, &group).output, "10");
+    cr_assert_str_eq(run_model((jist_config){.threads = 2, .lookahead = 10}, start_blocking, &group).output, "101");
 }
 
 Test(workers, a_thread_that_cannot_start_is_an_error)
