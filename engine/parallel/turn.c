@@ -39,7 +39,9 @@ static void run_from(worker *self, jist_time next, jist_time limit)
     if (UNLIKELY(atomic_load_explicit(&crew->interrupted, memory_order_relaxed) ||
                  atomic_load_explicit(&crew->pausing, memory_order_relaxed))) {
         jist_heed_interrupt();
-        jist_stop_phase(self, time_after(later(next, self->current.time), self->sim->horizon));
+        /* `next` may be only the start of a bucket, and so less than what the others were promised. */
+        jist_stop_phase(self, later(time_after(later(next, self->current.time), self->sim->horizon),
+                                    time_after(self->link.promised.anywhere, self->sim->space.span)));
         limit = earlier(limit, crew->limit);
     }
     jist_run_slice(self, limit);

@@ -194,6 +194,20 @@ static void work(team_thread *self, void *unused)
     }
 }
 
+/* Only a failure may stop workers at different times. */
+static void end_phase(const jist_sim *sim)
+{
+    bool has_failed = false;
+    jist_time furthest = -1;
+    for (unsigned i = 0; i < sim->worker_count; i++) {
+        worker *each = sim->workers[i];
+        has_failed |= each->failure.happened;
+        furthest = later(furthest, each->link.ran_until);
+        each->link.ran_until = -1;
+    }
+    JIST_REQUIRE(has_failed || furthest <= sim->team.limit, "a worker ran past the end of its phase");
+}
+
 jist_time jist_run_phase(worker *leader, jist_time limit)
 {
     jist_sim *sim = leader->sim;
@@ -215,7 +229,6 @@ jist_time jist_run_phase(worker *leader, jist_time limit)
     jist_run_job(sim, crew->active, work, NULL);
     jist_pause_pace(sim);
     adopt_worker(&crew->threads[0], leader);
-    for (unsigned i = 0; i < sim->worker_count; i++)
-        sim->workers[i]->link.ran_until = -1;
+    end_phase(sim);
     return crew->limit;
 }
