@@ -281,7 +281,7 @@ void jist_virtual_idle(virtual_cores *self, int64_t waited_ns)
     core *own = &self->cores[self->running];
     int64_t now = jist_virtual_now(self);
     own->is_idle = true;
-    rest_until(self, now + (own->is_stale ? 1 : LEAST_POLL_NS + waited_ns / POLLS_PER_WAIT));
+    rest_until(self, now + (own->is_stale ? 1 : LEAST_POLL_NS + earlier(waited_ns, AWAKE_NS) / POLLS_PER_WAIT));
     own->is_idle = own->is_stale = false;
 }
 

@@ -102,8 +102,8 @@ static void set_up(void *context)
     for (unsigned i = 0; i < all->count; i++)
         all->walkers[i] = walker_create_in(jist_group_create(), &(walker){all, i}).handle;
     place_walkers(all);
-    for (unsigned i = 0; i < 1 + all->count / 5; i++)
-        walker_step_after((walker_ref){all->walkers[i]}, i % 3, 20);
+    for (unsigned i = 0; i < 2 + all->count / 6; i++)
+        walker_step_after((walker_ref){all->walkers[i]}, i % 3, all->count < 16 ? 40 : 20);
     for (jist_time time = 20; all->moves && time < 500; time *= 3)
         jist_run_at(time, place_walkers, all);
     jist_run_at(JIST_END, print_digests, all);
@@ -117,7 +117,8 @@ static land random_land(uint64_t seed)
     all.config = (jist_config){.seed = seed, .lookahead = 1 + BELOW(2), .placed = all.kind == PLACED};
     all.config.hop = all.kind == PLAIN ? 0 : 1 + BELOW(9);
     all.config.max_distance = 1 + BELOW(24);
-    all.count = 2 + BELOW(MOST_WALKERS - 1);
+    /* Among few events a promise leaps, and one that is missed is not made up for by the next. */
+    all.count = 2 + BELOW(BELOW(2) ? 14 : MOST_WALKERS - 1);
     all.width = 1 + BELOW(300);
     all.height = 1 + BELOW(200);
     /* An answer comes back after the lookahead, which would break a stated distance. */
@@ -125,7 +126,7 @@ static land random_land(uint64_t seed)
     /* A caller's local time must not outrun the places that it was worked out from. */
     all.moves = BELOW(2) && !all.blocks;
     all.ends = BELOW(4) == 0;
-    all.config.workers = 3 + BELOW(BELOW(2) ? 12 : 62);
+    all.config.workers = 3 + BELOW(BELOW(2) ? 7 : 62);
     all.config.threads = 2 + BELOW(BELOW(2) ? 3 : all.config.workers - 1);
     return all;
 }
