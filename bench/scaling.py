@@ -40,7 +40,10 @@ Series = dict[int, Reading]
 
 def program(name: str) -> Path:
     """A path, or the name of a program that the release build makes."""
-    return Path(name).resolve() if "/" in name else BIN / name
+    path = Path(name).resolve() if "/" in name else BIN / name
+    if not os.access(path, os.X_OK):
+        sys.exit(f"there is no program {path}")
+    return path
 
 
 def answer_in(output: str) -> str:

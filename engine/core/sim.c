@@ -34,7 +34,7 @@ static worker *new_worker(jist_sim *sim, unsigned index)
     list_init(&made->waiters);
     list_init(&made->stirred_scenes);
     unsigned arena = index * (sim->team.count < MOST_ARENAS ? sim->team.count : MOST_ARENAS) / sim->worker_count;
-    if (!jist_pool_init(&made->memory, arena, &sim->reserves[arena])) {
+    if (!jist_pool_init(&made->memory, arena, &sim->reserves[arena], sim->worker_count)) {
         free(block);
         return NULL;
     }

@@ -98,13 +98,21 @@ void jist_pool_give_back(void *memory)
 
 #endif
 
-enum { RESERVE_BYTES = 256 << 10 };
+enum {
+    RESERVE_BYTES = 256 << 10,
+    /* What the lists of one size may hold in all pools together. */
+    LIST_BYTES = 1 << 20,
+    /* Arrays from this size on are rarely replaced, and would only sit in the thread's cache. */
+    UNCACHED_BYTES = 4096,
+};
 
-bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve)
+bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve, unsigned pools)
 {
     *self = (pool){.arena_flags = arena_flags_for(arena), .reserve = reserve};
-    for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++)
-        self->lists[rank].room = POOL_LIST_LIMIT;
+    for (size_t rank = 0; rank <= pool_class(POOL_LARGEST); rank++) {
+        size_t room = LIST_BYTES / pools / ((rank + 1) * POOL_GRAIN);
+        self->lists[rank].room = room > POOL_LIST_LIMIT ? POOL_LIST_LIMIT : room;
+    }
     if (!*reserve)
         *reserve = allocate(self, RESERVE_BYTES, false, true);
     return *reserve;
@@ -142,7 +150,7 @@ void *jist_pool_take(pool *self, size_t size)
 
 void *jist_pool_take_zeroed(pool *self, size_t size)
 {
-    return take(self, size, true, false);
+    return take(self, size, true, size >= UNCACHED_BYTES);
 }
 
 void *jist_pool_take_apart(pool *self, size_t size)
@@ -158,7 +166,7 @@ void *jist_pool_grow(pool *self, void *items, size_t *capacity, size_t needed, s
     if (needed <= *capacity)
         return items;
     size_t grown = *capacity * 2 > needed ? *capacity * 2 : needed + 16;
-    void *moved = jist_pool_take(self, grown * item_size);
+    void *moved = take(self, grown * item_size, false, grown * item_size >= UNCACHED_BYTES);
     if (!moved)
         jist_out_of_memory();
     if (items)

@@ -11,7 +11,7 @@ enum {
     POOL_GRAIN = 16,
     POOL_LARGEST = 1024,
     /* Each costs a huge page or two. */
-    MOST_ARENAS = 16,
+    MOST_ARENAS = 8,
 /* A list is bounded because blocks are freed where they end up: a worker that only receives would
  * otherwise hoard what another allocates. Sanitizers must see every free. */
 #ifdef JIST_PLAIN_ALLOCATOR
@@ -37,8 +37,9 @@ typedef struct {
     pool_reserve *reserve;
 } pool;
 
-/* Pools of one arena share a reserve, which starts as NULL. False if there is no memory. */
-bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve);
+/* Pools of one arena share a reserve, which starts as NULL. The more `pools` there are, the shorter their lists of
+ * large blocks. False if there is no memory. */
+bool jist_pool_init(pool *self, unsigned arena, pool_reserve *reserve, unsigned pools);
 /* Empties the lists. */
 void jist_pool_drain(pool *self);
 

@@ -138,6 +138,7 @@ void jist_regroup_(void)
 void jist_regroup_with_(jist_function *function, void *context)
 {
     space *plane = &lone_worker("regroup")->sim->space;
+    plane->has_placed_batches = true;
     plane->regroup = function;
     plane->regroup_context = context;
 }

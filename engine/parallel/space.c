@@ -51,6 +51,12 @@ static jist_time way_over(const jist_sim *sim, int64_t units)
     return sim->config.hop * (units > cap ? cap : greater(units, -cap));
 }
 
+/* The time that a gap between hulls adds. A call pays for a unit begun, but a placed batch crosses it for nothing. */
+static jist_time way_across(const jist_sim *sim, int64_t gap)
+{
+    return way_over(sim, (gap + (sim->space.has_placed_batches ? 0 : UNIT - 1)) >> UNIT_BITS);
+}
+
 jist_time jist_least_delay(const jist_sim *sim, uint32_t from, uint32_t to)
 {
     if (!sim->space.span)
@@ -83,8 +89,7 @@ bearing jist_bearing(const jist_sim *sim, unsigned sender, unsigned receiver)
     const hull *hulls = sim->space.hulls;
     bearing way = {.sender = (uint8_t)sender};
     for (unsigned axis = 0; axis < AXES; axis++)
-        way.gaps[axis] =
-            way_over(sim, gap_along(&hulls[sender], &hulls[receiver], axis, &way.sides[axis]) >> UNIT_BITS);
+        way.gaps[axis] = way_across(sim, gap_along(&hulls[sender], &hulls[receiver], axis, &way.sides[axis]));
     return way;
 }
 
@@ -137,7 +142,7 @@ void jist_take_bearings(worker *self)
             link->watched_sides |= sides_towards(sim, self->index, other);
         } else {
             own->has_far = true;
-            own->far_gap = earlier(own->far_gap, way_over(sim, greater(separations[other], 0) >> UNIT_BITS));
+            own->far_gap = earlier(own->far_gap, way_across(sim, greater(separations[other], 0)));
         }
     }
 }

@@ -28,6 +28,7 @@ typedef struct {
     size_t sites_capacity;
     /* hop * max_distance, or 0 if places say nothing about delays. */
     jist_time span;
+    bool has_placed_batches;
     /* Whether a group has been placed since the last regrouping, and whether the cuts need to be drawn anew. */
     _Atomic bool changed;
     bool is_cut, is_uneven;

@@ -107,8 +107,10 @@ void swans_field_free(field *self)
         return;
     for (region *part = self->regions; part && part < self->regions + self->region_count; part++) {
         swans_bins_free(&part->index);
-        swans_free_scratch(part);
+        jist_free(part->coming, sizeof *part->coming);
     }
+    for (size_t i = 0; i < JIST_MAX_THREADS; i++)
+        swans_free_space(&self->spaces[i]);
     jist_free(self->regions, self->region_count * sizeof *self->regions);
     jist_free(self->radios, self->radio_count * sizeof *self->radios);
     jist_free(self->details, self->radio_count * sizeof *self->details);

@@ -50,16 +50,19 @@ typedef struct {
     uint32_t *members;
     uint32_t count;
     bins index;
-    /* Scratch space of one search. */
-    size_t room;
-    uint32_t *candidates;
-    double *shares;
-    arrival *arrivals;
-    /* It goes with the scratch space, so it never holds a node that has left. */
+    /* It is cleared with each period, so it never holds a node that has left. */
     coming_nodes *coming;
     /* While a period is being prepared: when the first radio of this worker's share may leave its slack. */
     jist_time first_to_stray;
 } region;
+
+/* One thread's space for a search. */
+typedef struct {
+    size_t room;
+    uint32_t *candidates;
+    double *shares;
+    arrival *arrivals;
+} search_space;
 
 typedef struct field {
     swans_network *network;
@@ -96,6 +99,7 @@ typedef struct field {
     uint32_t *members;
     unsigned region_count;
     region *regions;
+    search_space spaces[JIST_MAX_THREADS];
 } field;
 
 /* Works out the kinds' thresholds in the field's units, and the reach. Call it once all kinds are in. */
@@ -184,15 +188,26 @@ typedef struct {
     bool ideal;
 } emission;
 
-/* Finds the radios of a region that a signal starting now reaches. They are left in its `arrivals`. */
-size_t swans_find_arrivals(field *self, region *part, const emission *signal, jist_time now);
+void swans_grow_space(search_space *self, size_t room);
+void swans_free_space(search_space *self);
+
+/* The running thread's, with room for a search of this region. */
+static inline search_space *space_for(field *self, const region *part)
+{
+    search_space *own = &self->spaces[jist_own_thread_()];
+    if (UNLIKELY(own->room < (size_t)part->count + BINS_OVERRUN))
+        swans_grow_space(own, (size_t)part->count + part->count / 8 + BINS_OVERRUN);
+    return own;
+}
+
+/* Finds the radios of a region that a signal starting now reaches. They are left in the space's `arrivals`. */
+size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
+                           jist_time now);
 
 /* Random bits that depend on the seed, the signal and the receiver alone. */
 static inline uint64_t reception_bits(const field *self, uint32_t sender, jist_time time, uint32_t receiver)
 {
     return jist_mix(jist_mix(self->network->seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32 | receiver));
 }
-
-void swans_free_scratch(region *part);
 
 #endif

@@ -44,9 +44,14 @@ static void foresee_searches(const field *self, const region *part)
         return;
     swans_bins_prefetch_cells(&part->index, whereabouts(self, for_cells), radius);
     swans_bins_prefetch_entries(&part->index, whereabouts(self, for_entries), radius);
-    size_t count = swans_bins_search(&part->index, whereabouts(self, for_radios), radius, part->candidates);
+    /* A hint must not allocate. */
+    const search_space *space = &self->spaces[jist_own_thread_()];
+    uint32_t *candidates = space->candidates;
+    if (space->room < (size_t)part->count + BINS_OVERRUN)
+        return;
+    size_t count = swans_bins_search(&part->index, whereabouts(self, for_radios), radius, candidates);
     for (size_t i = 0; i < count; i++)
-        prefetch_radio(self, part->candidates[i]);
+        prefetch_radio(self, candidates[i]);
 }
 
 static void foresee(void *context, const void *state)

@@ -14,15 +14,6 @@ typedef struct {
 
 JIST_PRIVATE_CLASS_(surveyor, FIELD(char, unused));
 
-void swans_free_scratch(region *part)
-{
-    jist_free(part->coming, sizeof *part->coming);
-    jist_free(part->candidates, part->room * sizeof *part->candidates);
-    jist_free(part->shares, part->room * sizeof *part->shares);
-    jist_free(part->arrivals, part->room * sizeof *part->arrivals);
-    *part = (region){.members = part->members, .count = part->count, .index = part->index};
-}
-
 /* A field that wraps around is folded in half both ways, which brings its edges together and stretches nothing. */
 static void place_node(const field *self, jist_handle entity, swans_point position)
 {
@@ -74,8 +65,9 @@ static void bin_region(void *context)
 {
     field *self = context;
     region *part = &self->regions[jist_own_worker_()];
-    if (self->region_count > 1)
-        swans_free_scratch(part);
+    if (!part->coming)
+        part->coming = jist_alloc(sizeof *part->coming);
+    *part->coming = (coming_nodes){0};
     swans_bins_build(&part->index, self->config.binning, self->positions, part->members, part->count,
                      self->reach + self->slack);
 }

@@ -67,9 +67,10 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
         if (medium->radios[index].flags & RADIO_SILENT)
             continue;
         for (unsigned i = 0; i < worker_count; i++) {
-            region *part = &medium->regions[workers[i]];
-            size_t count = swans_find_arrivals(medium, part, &signal, 0);
-            for (const arrival *heard = part->arrivals; heard < part->arrivals + count; heard++)
+            const region *part = &medium->regions[workers[i]];
+            const search_space *space = space_for(medium, part);
+            size_t count = swans_find_arrivals(medium, part, space, &signal, 0);
+            for (const arrival *heard = space->arrivals; heard < space->arrivals + count; heard++)
                 if (swans_is_decodable(&medium->kinds[medium->radios[heard->radio].kind], heard->power))
                     visit(context, node_number(node_of(medium->details[heard->radio].mac)), (uint8_t)interface);
         }

@@ -122,13 +122,15 @@ static void run_start(void *data)
 {
     const signal_start *signal = data;
     field *medium = signal->medium;
-    region *part = &medium->regions[jist_own_worker_()];
-    bool is_home = signal->home == jist_own_worker_();
-    size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, &signal->source, jist_now());
+    unsigned worker = jist_own_worker_();
+    const region *part = &medium->regions[worker];
+    const search_space *space = space_for(medium, part);
+    bool is_home = signal->home == worker;
+    size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, space, &signal->source, jist_now());
 
     radio *radios = medium->radios;
-    const arrival *arrivals = part->arrivals;
-    uint32_t *concerned = part->candidates;
+    const arrival *arrivals = space->arrivals;
+    uint32_t *concerned = space->candidates;
     size_t concerned_count = 0;
     uint64_t all_sums = 0;
     float threshold = medium->least_threshold;

@@ -31,7 +31,8 @@ JIST_API void *jist_batch_forward_(unsigned worker, size_t size);
 
 /* Gives the groups their workers now, rather than before the next event. */
 JIST_API void jist_regroup_(void);
-/* Whenever the engine wants to regroup, it runs `function` alone instead, which must call jist_regroup_(). */
+/* Whenever the engine wants to regroup, it runs `function` alone instead, which must call jist_regroup_().
+ * Only a model that has called this may send placed batches. */
 JIST_API void jist_regroup_with_(jist_function *function, void *context);
 /* From now on places only choose the workers, and the lookahead is all that a call must cover. */
 JIST_API void jist_ignore_distances_(void);
