@@ -8,7 +8,7 @@
 /* Events beyond so many are taken to lie on the border. */
 enum { MOST_SURVEYED = 512 };
 /* How many events ahead their sites are fetched. */
-enum { SITE_LEAD = 8 };
+enum { SITE_LEAD = 8, SMALL_HEAP = 32 };
 
 typedef struct {
     const site *sites;
@@ -39,14 +39,14 @@ HOT_INLINE void find_ways(const terrain *land, const event *pending, jist_time w
         start = box->is_quiet ? later(start, land->hop) : start;
         footprint = UNIT;
     }
-    for (unsigned side = 0; side < SIDES; side++) {
-        unsigned axis = side / 2;
-        int64_t inside = side % 2 ? (int64_t)land->bounds.high[axis] - place.at[axis]
-                                  : (int64_t)place.at[axis] - land->bounds.low[axis];
-        int64_t units = is_nowhere(place) ? 0 : (inside - footprint) >> UNIT_BITS;
-        jist_time way = start + land->hop * (units < 0 ? 0 : units < land->deepest ? units : land->deepest);
-        ways[side] = earlier(way, land->lookahead + land->span);
-    }
+    int64_t deepest = is_nowhere(place) ? 0 : land->deepest;
+    const int64_t insides[SIDES] = {[WEST] = (int64_t)place.at[0] - land->bounds.low[0],
+                                    [EAST] = (int64_t)land->bounds.high[0] - place.at[0],
+                                    [SOUTH] = (int64_t)place.at[1] - land->bounds.low[1],
+                                    [NORTH] = (int64_t)land->bounds.high[1] - place.at[1]};
+#pragma GCC unroll 4
+    for (unsigned side = 0; side < SIDES; side++)
+        ways[side] = start + land->hop * earlier(later((insides[side] - footprint) >> UNIT_BITS, 0), deepest);
 }
 
 front jist_event_front(const jist_sim *sim, unsigned holder, const event *pending)
@@ -55,7 +55,7 @@ front jist_event_front(const jist_sim *sim, unsigned holder, const event *pendin
     front reach = {time_after(pending->time, land.lookahead)};
     find_ways(&land, pending, reach.beyond);
     for (unsigned side = 0; side < SIDES; side++)
-        reach.beyond[side] = time_after(pending->time, reach.beyond[side]);
+        reach.beyond[side] = time_after(pending->time, earlier(reach.beyond[side], land.lookahead + land.span));
     return reach;
 }
 
@@ -74,6 +74,7 @@ typedef struct {
 HOT_INLINE void note_ways(survey *self, jist_time time, const jist_time ways[SIDES])
 {
     jist_time latest = 0;
+#pragma GCC unroll 4
     for (unsigned side = 0; side < SIDES; side++) {
         bool lowers = time + ways[side] < self->beyond[side];
         self->held_by[side] = lowers ? time : self->held_by[side];
@@ -150,7 +151,11 @@ static front survey_front(worker *self)
         look.held_by[side] = sim->space.span;
     }
     survey_run(&look, pending, may_open);
-    survey_heap(&look, &pending->near, 0);
+    /* A small heap costs less to go through than to prune. */
+    for (size_t i = 0; pending->near.count <= SMALL_HEAP && i < pending->near.count; i++)
+        note_event(&look, &pending->near.items[i]);
+    if (pending->near.count > SMALL_HEAP)
+        survey_heap(&look, &pending->near, 0);
     link->held_by = JIST_END;
     for (unsigned side = 0; side < SIDES; side++) {
         found.beyond[side] = later(found.anywhere, time_after(first, look.beyond[side]));

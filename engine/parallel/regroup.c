@@ -109,16 +109,22 @@ static void join_hulls(worker *self, void *partial)
     jist_collect_mail(self);
 }
 
-void jist_regroup(worker *leader)
+bool jist_regroup(worker *leader)
 {
     jist_sim *sim = leader->sim;
     space *plane = &sim->space;
     plane->changed = false;
-    if (sim->worker_count == 1)
-        return;
-    if (!plane->is_cut || plane->is_uneven)
+    bool is_whole = sim->team.pace.wants_whole && !jist_has_processes(sim);
+    /* Hulls matter to nobody while one worker has all that is placed. */
+    if (sim->worker_count == 1 ||
+        (is_whole && plane->is_whole && !sim->groups_moved && plane->groups_then == sim->group_count)) {
+        plane->is_uneven = false;
+        return false;
+    }
+    plane->groups_then = sim->group_count;
+    if (!plane->is_cut || plane->is_uneven || (plane->is_whole && !is_whole))
         jist_draw_cuts(leader);
-    plane->is_whole = sim->team.pace.wants_whole && !jist_has_processes(sim);
+    plane->is_whole = is_whole;
     for (unsigned i = 0; i < sim->worker_count; i++)
         plane->weighed_events[i] = sim->workers[i]->events;
     jist_find_pins(leader);
@@ -128,11 +134,12 @@ void jist_regroup(worker *leader)
     jist_run_task(leader, join_hulls, plane->partial_hulls);
     jist_run_task(leader, sort_out, NULL);
     sim->groups_moved = false;
+    return true;
 }
 
-void jist_regroup_(void)
+bool jist_regroup_(void)
 {
-    jist_regroup(lone_worker("regroup"));
+    return jist_regroup(lone_worker("regroup"));
 }
 
 void jist_regroup_with_(jist_function *function, void *context)

@@ -34,6 +34,8 @@ typedef struct {
     bool is_cut, is_uneven;
     /* While one thread is active, worker 0 has the whole plane, and the cuts wait. */
     bool is_whole;
+    /* The count of groups at the last regrouping. */
+    uint32_t groups_then;
     /* What jist_regroup_with_() was given. */
     jist_function *regroup;
     void *regroup_context;
@@ -82,8 +84,9 @@ unsigned jist_region_of(const jist_sim *sim, site place);
 /* During a phase, from one thread: whether the load has proved so uneven that the phase should end for new cuts. */
 bool jist_weigh_load(jist_sim *sim);
 
-/* From the leader, between phases: gives each group that can move the worker of its region, and moves its events. */
-void jist_regroup(struct worker *leader);
+/* From the leader, between phases: gives each group that can move the worker of its region, and moves its events.
+ * Returns false if none can have moved. */
+bool jist_regroup(struct worker *leader);
 /* Only moves the events. */
 void jist_rehome_events(struct worker *leader);
 

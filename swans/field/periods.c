@@ -84,9 +84,7 @@ static void begin_period(void *context)
     self->period_end = JIST_END;
     for (const region *part = self->regions; part < self->regions + self->region_count; part++)
         self->period_end = part->first_to_stray < self->period_end ? part->first_to_stray : self->period_end;
-    if (self->region_count > 1)
-        jist_regroup_();
-    if (self->region_count > 1 || !self->regions->members)
+    if (jist_regroup_() || !self->regions->members)
         list_members(self);
     jist_on_each_worker_(bin_region, self);
     jist_free(self->positions, self->radio_count * sizeof *self->positions);

@@ -29,8 +29,8 @@ JIST_API void *jist_batch_forward_(unsigned worker, size_t size);
 
 /* The rest are for code that runs alone. */
 
-/* Gives the groups their workers now, rather than before the next event. */
-JIST_API void jist_regroup_(void);
+/* Gives the groups their workers now, rather than before the next event. Returns false if none can have moved. */
+JIST_API bool jist_regroup_(void);
 /* Whenever the engine wants to regroup, it runs `function` alone instead, which must call jist_regroup_().
  * Only a model that has called this may send placed batches. */
 JIST_API void jist_regroup_with_(jist_function *function, void *context);
