@@ -2,21 +2,26 @@
  * groups stands for all, and the calls that a group has made stand for its work. */
 #include "core/kernel.h"
 
+#include <math.h>
+
 enum {
     SAMPLES_PER_WORKER = 128,
     LEAST_SAMPLES = 4096,
     BINS = 256,
     /* All groups together weigh one part in this many just by being there, so that idle land is shared out too. */
     IDLE_SHARE = 20,
-    /* Chance alone makes counts of this size differ by 3%. */
     LEAST_EVENTS_PER_WORKER = 1000,
     /* Regrouping costs about a tenth of an event for each group. */
     GROUPS_PER_EVENT = 2,
     BACK_OFF = 4,
+    /* An even load is forgotten after this many of the least intervals, so that it cannot hide a change. */
+    REMEMBERED_INTERVALS = 16,
 };
 
-/* The busiest worker's events over the mean, from which on the cuts are drawn anew. */
-#define TOLERATED_EXCESS 1.3
+/* The cuts are drawn anew if the busiest worker has this share more events than the mean, beyond what chance explains.
+ * Events come in bunches, so that is many times the root of their count. */
+#define TOLERATED_EXCESS 0.08
+#define CHANCE_ROOTS 10
 
 typedef struct {
     site place;
@@ -148,8 +153,11 @@ bool jist_weigh_load(jist_sim *sim)
     uint64_t least_interval = sim->group_count / GROUPS_PER_EVENT + LEAST_EVENTS_PER_WORKER * sim->worker_count;
     if (total < least_interval || total < plane->weighing_interval)
         return false;
+    double mean = (double)total / sim->worker_count;
+    plane->is_uneven = (double)most > (1 + TOLERATED_EXCESS) * mean + CHANCE_ROOTS * sqrt(mean);
+    if (!plane->is_uneven && total < REMEMBERED_INTERVALS * least_interval)
+        return false;
     memcpy(plane->weighed_events, counts, sim->worker_count * sizeof *counts);
-    plane->is_uneven = (double)most * sim->worker_count > TOLERATED_EXCESS * (double)total;
     /* A load that no cuts can even out is tried ever more rarely. */
     plane->weighing_interval = plane->is_uneven ? BACK_OFF * total : plane->weighing_interval / 2;
     return plane->is_uneven;
