@@ -81,7 +81,8 @@ static json_t *describe_totals(const swans_network *network)
         delay += each->delays.seconds;
     }
     json_t *waiting = json_array();
-    for (unsigned i = 0; i < jist_sim_threads(network->sim); i++)
+    unsigned processors = jist_available_processors();
+    for (unsigned i = 0; i < jist_sim_threads(network->sim) && i < processors; i++)
         json_array_append_new(waiting, json_real(jist_sim_worker_stats(network->sim, i).waiting_seconds));
     double frames = 0;
     for (uint32_t counter = 0; counter < network->counter_count; counter++)

@@ -127,8 +127,8 @@ function showFigures() {
   }
   if (results.flows) plot("Throughput", "kbit/s of payload", [overTime((grown, seconds) => (0.008 * grown((t) => t.bytes)) / seconds)]);
   plot("Frames on the air", "frames a second", [overTime((grown, seconds) => grown((t) => t.frames) / seconds)]);
-  const busy = (worker) => overTime((grown) => 100 * Math.max(0, 1 - grown((t) => t.waiting[worker]) / grown((t) => t.wall)), `worker ${worker}`);
-  plot("Workers", "% of the time busy", results.run.workers.map((_, worker) => busy(worker)), { suggestedMax: 100 });
+  const waiting = (thread) => overTime((grown) => 100 * Math.min(1, grown((t) => t.waiting[thread]) / grown((t) => t.wall)), `thread ${thread}`);
+  plot("Threads", "% of the time waiting", frames[0].totals.waiting.map((_, thread) => waiting(thread)), { suggestedMax: 100 });
   const drops = Object.entries(results.drops).sort((a, b) => b[1] - a[1]).map(([reason, y]) => ({ x: reason.replaceAll("_", " "), y }));
   if (drops.length) addChart(figures, { title: "Drops", x: "Reason", y: "packets", type: "bar", scale: "category", lines: [{ label: "", data: drops }] });
 }
