@@ -7,12 +7,6 @@
 
 enum { EVENTS_PER_FENCE = 64, FIRST_FENCES = 10000, UNSET_BYTE = 0xa5 };
 
-bool jist_check_is_asked_for_(void)
-{
-    const char *value = secure_getenv("JIST_CHECK");
-    return value && *value && strcmp(value, "0") != 0;
-}
-
 bool jist_checker_init(jist_sim *sim)
 {
     if (!sim->config.check)
@@ -43,32 +37,32 @@ void jist_checker_finish(jist_sim *sim)
 void jist_begin_checked_slice(worker *self)
 {
     if (self->alone)
-        self->checker->can_fence = jist_handles_faults();
+        self->watch.checker->can_fence = jist_handles_faults();
     jist_enter_free_lane(self);
     jist_excuse_globals(self);
 }
 
 void jist_end_checked_slice(worker *self)
 {
-    self->checker->event_is_open = false;
+    self->watch.checker->event_is_open = false;
 }
 
 void jist_check_before_event(worker *self, uint64_t call)
 {
-    checker *checking = self->checker;
+    checker *checking = self->watch.checker;
     checking->last_call = call_id(call) == CALL_BATCH ? 0 : jist_methods[call_id(call)].boxed ? call_id(call) : call;
     checking->event_is_open = true;
     checking->credit_for_objects++;
     checking->credit_for_lanes++;
-    self->asked_for_index = false;
+    self->watch.asked_for_index = false;
 }
 
 void jist_check_after_event(worker *self)
 {
     jist_fence_left_lane(self);
-    if (!self->checker->event_is_open)
+    if (!self->watch.checker->event_is_open)
         return;
-    self->checker->event_is_open = false;
+    self->watch.checker->event_is_open = false;
     /* The event has freed its call, or handed it on. */
     self->current.call = 0;
     jist_check_globals(self);
@@ -139,7 +133,7 @@ void jist_report_past_mistake(uint64_t call, const char *format, ...)
 
 void jist_note_block(worker *self, void *memory, size_t size)
 {
-    jist_map_set(&self->checker->blocks, (uintptr_t)memory, size);
+    jist_map_set(&self->watch.checker->blocks, (uintptr_t)memory, size);
     /* A model that reads what it never wrote then prints something else than without the check. */
     if (size <= POOL_LARGEST)
         memset(memory, UNSET_BYTE, size);
@@ -147,10 +141,10 @@ void jist_note_block(worker *self, void *memory, size_t size)
 
 void jist_check_block(worker *self, void *memory, size_t size)
 {
-    size_t allocated = jist_map_get(&self->checker->blocks, (uintptr_t)memory);
+    size_t allocated = jist_map_get(&self->watch.checker->blocks, (uintptr_t)memory);
     if (!allocated)
         jist_report_mistake("jist_free() is given memory that was freed before, or is not from jist_alloc()");
     if (allocated != size)
         jist_report_mistake("jist_free() is given a size of %zu for a block of %zu bytes", size, allocated);
-    jist_map_set(&self->checker->blocks, (uintptr_t)memory, 0);
+    jist_map_set(&self->watch.checker->blocks, (uintptr_t)memory, 0);
 }

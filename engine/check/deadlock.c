@@ -73,7 +73,7 @@ static void describe_circle(const jist_sim *sim, jist_handle next, size_t length
 
 void jist_check_request(worker *self, jist_handle primitive, request_kind kind, const char *name, jist_time timeout)
 {
-    checker *checking = self->checker;
+    checker *checking = self->watch.checker;
     jist_handle asker = self->current.target;
     jist_map_set(&checking->names, primitive.bits, (uintptr_t)name);
     if (timeout != JIST_END)
@@ -95,7 +95,7 @@ static void count_locks(checker *self, jist_handle holder, int change)
 
 void jist_note_outcome(worker *self, jist_handle primitive, request_kind kind, bool granted)
 {
-    checker *checking = self->checker;
+    checker *checking = self->watch.checker;
     jist_handle asker = self->current.target;
     jist_map_set(&checking->awaited, asker.bits, 0);
     jist_map_set(&checking->kinds, asker.bits, 0);
@@ -117,15 +117,15 @@ static void free_lock(checker *self, uint64_t lock)
 
 void jist_note_release(worker *self, jist_handle primitive)
 {
-    if (taker_of(self->checker, primitive.bits).bits != self->current.target.bits)
+    if (taker_of(self->watch.checker, primitive.bits).bits != self->current.target.bits)
         return;
-    jist_map_set(&self->checker->takers, primitive.bits, NOBODY);
-    free_lock(self->checker, primitive.bits);
+    jist_map_set(&self->watch.checker->takers, primitive.bits, NOBODY);
+    free_lock(self->watch.checker, primitive.bits);
 }
 
 void jist_check_departure(worker *self, jist_handle handle)
 {
-    checker *checking = self->checker;
+    checker *checking = self->watch.checker;
     if (self->sim->closing)
         return;
     free_lock(checking, handle.bits);

@@ -44,13 +44,13 @@ void jist_free_lanes(lane_pool *self)
 
 static char *top_of(const worker *self, uint16_t index)
 {
-    const lane *chosen = &self->checker->lanes->items[index];
+    const lane *chosen = &self->watch.checker->lanes->items[index];
     return index ? chosen->bottom + chosen->size - ROOM_ABOVE_TOP : self->context.own_top;
 }
 
 static uint16_t take_lane(const worker *self)
 {
-    lane_pool *lanes = self->checker->lanes;
+    lane_pool *lanes = self->watch.checker->lanes;
     uint16_t index = lanes->first_free;
     if (index) {
         lanes->first_free = lanes->items[index].next_free;
@@ -80,7 +80,7 @@ static void move_to(worker *self, uint16_t index)
     if (context->running)
         *(void **)(void *)top = *(void **)(void *)context->top;
     context->top = top;
-    context->bottom = index ? self->checker->lanes->items[index].bottom : context->own_bottom;
+    context->bottom = index ? self->watch.checker->lanes->items[index].bottom : context->own_bottom;
     context->lane = index;
 }
 
@@ -98,7 +98,7 @@ char *jist_choose_lane(worker *self)
 
 void jist_leave_lane(worker *self, frame *saved)
 {
-    lane_pool *lanes = self->checker->lanes;
+    lane_pool *lanes = self->watch.checker->lanes;
     saved->lane = lanes->left = self->context.lane;
     lanes->left_size = saved->size;
     lane *held = &lanes->items[saved->lane];
@@ -110,10 +110,10 @@ void jist_leave_lane(worker *self, frame *saved)
 
 void jist_fence_left_lane(worker *self)
 {
-    lane_pool *lanes = self->checker->lanes;
+    lane_pool *lanes = self->watch.checker->lanes;
     uint16_t index = lanes->left;
     lanes->left = 0;
-    if (!index || !jist_may_fence(self->checker, &self->checker->credit_for_lanes))
+    if (!index || !jist_may_fence(self->watch.checker, &self->watch.checker->credit_for_lanes))
         return;
     lane *held = &lanes->items[index];
     char *start = top_of(self, index) - lanes->left_size;
@@ -133,7 +133,7 @@ static void lift_fence(lane *held)
 
 void jist_return_to_lane(worker *self, const frame *saved)
 {
-    lane_pool *lanes = self->checker->lanes;
+    lane_pool *lanes = self->watch.checker->lanes;
     lane *held = &lanes->items[saved->lane];
     lift_fence(held);
     if (saved->lane && memcmp(top_of(self, saved->lane) - saved->size, saved->stack, saved->size) != 0)
@@ -146,13 +146,13 @@ void jist_return_to_lane(worker *self, const frame *saved)
 
 void jist_vacate_lane(worker *self, const frame *saved)
 {
-    lift_fence(&self->checker->lanes->items[saved->lane]);
-    give_back(self->checker->lanes, saved->lane);
+    lift_fence(&self->watch.checker->lanes->items[saved->lane]);
+    give_back(self->watch.checker->lanes, saved->lane);
 }
 
 bool jist_explain_lane_fault(const worker *self, const char *address, char *text, size_t size)
 {
-    const lane_pool *lanes = self->checker->lanes;
+    const lane_pool *lanes = self->watch.checker->lanes;
     for (const lane *each = lanes->items + 1; each <= lanes->items + lanes->count; each++) {
         if (!each->fence || (uintptr_t)address - (uintptr_t)each->bottom >= each->size)
             continue;

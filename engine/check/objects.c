@@ -102,7 +102,7 @@ timeless_header *jist_alloc_checked(worker *self, size_t size, void (*finalize)(
     jist_lock_process();
     bool is_open = open_store();
     bool fences = is_open && store->slots && size <= store->page &&
-                  jist_may_fence(self->checker, &self->checker->credit_for_objects);
+                  jist_may_fence(self->watch.checker, &self->watch.checker->credit_for_objects);
     life *slot = fences ? take_slot() : NULL;
     jist_unlock_process();
     life *made = slot || !is_open ? slot : malloc(sizeof *made + size);

@@ -18,7 +18,7 @@ batch_box *jist_new_batch(worker *self, const jist_batch *batch, size_t size)
 uint64_t jist_batch_call(worker *self, const batch_box *box)
 {
     uint64_t call = call_with_pointer(CALL_BATCH, box);
-    return self->observer ? jist_note_cause(self, call) : call;
+    return self->watch.observer ? jist_note_cause(self, call) : call;
 }
 
 static uint8_t capped(const jist_sim *sim, unsigned distance)
@@ -108,11 +108,11 @@ jist_handle jist_visit(jist_handle handle)
     entity *record = entity_at(sim, handle);
     JIST_REQUIRE(entity_class_number(record, handle), "cannot visit an entity that was destroyed (stale handle)");
     jist_handle before = self->current.target;
-    if (UNLIKELY(self->checker))
+    if (UNLIKELY(self->watch.checker))
         jist_check_globals(self);
     act_as(self, handle, record);
     self->now = self->current.time;
-    if (UNLIKELY(self->polled_triggers || self->alone))
+    if (UNLIKELY(self->processes.polled_triggers || self->alone))
         jist_stir_polled(self, handle);
     return before;
 }

@@ -1,10 +1,6 @@
 /* Packing arguments into boxes, and freeing them. */
 #include "core/call.h"
 
-#include "core/observe.h"
-#include "process/continuation.h"
-#include "process/waiter.h"
-
 static size_t aligned(size_t size)
 {
     return rounded_up(size, POOL_GRAIN);
@@ -82,43 +78,27 @@ void jist_release_arguments(const method_entry *entry, const char *box)
         jist_release(timeless_of(argument, box + entry->header_size));
 }
 
+call_disposer *jist_disposers[FIRST_METHOD];
+
 /* Frees what the word points to, and returns the call that was held in there, if any. */
 static uint64_t unwrap(worker *self, uint64_t call)
 {
     void *box = call_pointer(call);
-    switch (call_id(call)) {
-    case CALL_TIMER:
-        return jist_take_timer(self, call);
-    case CALL_FUNCTION:
+    if (call_id(call) == CALL_FUNCTION) {
         pool_free(&self->memory, box, sizeof(function_box));
-        return 0;
-    case CALL_BATCH: {
+    } else if (call_id(call) == CALL_BATCH) {
         batch_box *batch = box;
         if (batch->batch->discard)
             batch->batch->discard(batch->data);
         pool_free(&self->memory, batch, sizeof *batch + batch->size);
-        return 0;
+    } else if (call_id(call) < FIRST_METHOD) {
+        return jist_disposers[call_id(call)] ? jist_disposers[call_id(call)](self, call) : 0;
+    } else if (jist_methods[call_id(call)].method->blocking) {
+        jist_release_arguments(&jist_methods[call_id(call)], box);
+        return jist_disposers[CALL_RETURN](self, call);
+    } else if (jist_methods[call_id(call)].boxed) {
+        release_box(self, &jist_methods[call_id(call)], box);
     }
-    case CALL_RESUME:
-        return jist_drop_frame(self, box);
-    case CALL_RETURN:
-        return jist_drop_call_box(self, box);
-    case CALL_WAKE:
-        return jist_drop_waiter(self, box);
-    case CALL_TIMEOUT:
-        return 0;
-    case CALL_TRACED:
-        return jist_drop_cause(self, box);
-    default:
-        break;
-    }
-    const method_entry *entry = &jist_methods[call_id(call)];
-    if (entry->method->blocking) {
-        jist_release_arguments(entry, box);
-        return jist_drop_call_box(self, box);
-    }
-    if (entry->boxed)
-        release_box(self, entry, box);
     return 0;
 }
 

@@ -55,6 +55,18 @@ uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments);
 void jist_release_arguments(const method_entry *entry, const char *box);
 void jist_discard_call(worker *self, uint64_t call);
 
+/* Each part of the engine that makes call words of its own says here how one is thrown away: the function frees what
+ * the word points to, and returns the call that was held in there, if any. */
+typedef uint64_t call_disposer(worker *self, uint64_t call);
+extern call_disposer *jist_disposers[FIRST_METHOD];
+
+#define DISPOSE_WITH(id, function)                                     \
+    __attribute__((constructor)) static void register_##function(void) \
+    {                                                                  \
+        jist_disposers[id] = function;                                 \
+    }                                                                  \
+    struct wants_a_semicolon
+
 /* The call without the causes that it may carry. */
 static inline uint64_t plain_call(uint64_t call)
 {

@@ -5,6 +5,7 @@
 
 #include <jist/detail/diagnosis.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     /* Fewer groups than this seldom hold enough events within one lookahead to pay for a thread. */
@@ -18,6 +19,12 @@ enum {
     DEFAULT_STACK_SIZE = 8 << 20,
     LEAST_STACK_SIZE = 256 << 10,
 };
+
+bool jist_check_is_asked_for_(void)
+{
+    const char *value = secure_getenv("JIST_CHECK");
+    return value && *value && strcmp(value, "0") != 0;
+}
 
 static unsigned least(size_t a, unsigned b)
 {

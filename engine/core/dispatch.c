@@ -37,10 +37,10 @@ static inline void run_method(worker *self, const method_entry *entry, entity *r
 
 static void flush_after_batch(worker *self)
 {
-    if (self->checker)
+    if (self->watch.checker)
         jist_check_after_event(self);
     jist_flush_output(self->sim, NULL);
-    if (self->checker)
+    if (self->watch.checker)
         jist_excuse_globals(self);
 }
 
@@ -49,7 +49,7 @@ __attribute__((noinline)) static void run_batch(worker *self, const event *next)
     batch_box *box = call_pointer(next->call);
     begin_event(self, next, NULL);
     self->counter = NULL;
-    if (UNLIKELY(self->observer))
+    if (UNLIKELY(self->watch.observer))
         jist_observe_event(self);
     self->in_batch = true;
     self->running_batch = box;
@@ -114,7 +114,7 @@ __attribute__((noinline)) static void deliver(worker *self, const event *next, b
         return;
     }
     begin_event(self, next, record);
-    if (UNLIKELY(self->observer))
+    if (UNLIKELY(self->watch.observer))
         jist_observe_event(self);
     run_begun(self, class_number, timed);
 }
@@ -185,10 +185,10 @@ __attribute__((noinline)) static bool attend(worker *self)
         jist_out_of_memory();
     if (self->doomed.count)
         jist_bury_doomed(self);
-    if (self->polled_triggers || !list_is_empty(&self->stirred_scenes))
+    if (self->processes.polled_triggers || !list_is_empty(&self->processes.stirred_scenes))
         jist_test_triggers(self);
     /* Polled triggers are tested after every event. */
-    self->budget = self->polled_triggers ? self->budget_set_aside > 0 : self->budget_set_aside;
+    self->budget = self->processes.polled_triggers ? self->budget_set_aside > 0 : self->budget_set_aside;
     self->budget_set_aside -= self->budget;
     return self->budget;
 }
@@ -214,7 +214,7 @@ __attribute__((noinline)) static void observed_loop(worker *self)
     for (;;) {
         /* Destructors and triggers count as part of the event that set them off. */
         bool goes_on = self->budget || attend(self);
-        if (self->checker)
+        if (self->watch.checker)
             jist_check_after_event(self);
         if (!goes_on || !take_next(self, &self->next))
             return;
@@ -224,7 +224,7 @@ __attribute__((noinline)) static void observed_loop(worker *self)
 
 void jist_event_loop(worker *self)
 {
-    if (UNLIKELY(self->observer)) {
+    if (UNLIKELY(self->watch.observer)) {
         observed_loop(self);
         return;
     }
@@ -249,20 +249,20 @@ void jist_event_loop(worker *self)
 void jist_run_slice(worker *self, jist_time limit)
 {
     self->limit = limit;
-    self->budget = self->polled_triggers ? 1 : SLICE_EVENTS;
+    self->budget = self->processes.polled_triggers ? 1 : SLICE_EVENTS;
     self->budget_set_aside = SLICE_EVENTS - self->budget;
     jist_context_run(self, jist_event_loop);
     jist_route_the_rest(self);
     self->events += (uint64_t)(SLICE_EVENTS - self->budget - self->budget_set_aside);
     self->budget = self->budget_set_aside = 0;
     self->current.call = 0;
-    if (self->observer)
+    if (self->watch.observer)
         jist_observe_pause(self);
 }
 
 static void run_lone_call(worker *self)
 {
-    if (self->observer)
+    if (self->watch.observer)
         jist_dispatch_observed(self);
     else
         jist_dispatch(self);
@@ -278,7 +278,7 @@ void jist_run_alone(worker *self, jist_time time, uint64_t call)
     self->next = (event){time, 0, self->sim->root, call};
     jist_context_run(self, run_lone_call);
     self->current.call = 0;
-    if (self->observer)
+    if (self->watch.observer)
         jist_observe_pause(self);
     self->alone = false;
     self->careful_sends = careful;

@@ -1,6 +1,5 @@
 /* Making, finding and destroying entities. */
 #include "core/check.h"
-#include "core/group.h"
 #include "core/observe.h"
 #include "process/scene.h"
 
@@ -20,11 +19,11 @@ static entity *record_at(const jist_sim *sim, uint32_t slot)
 
 static uint32_t take_slot(jist_sim *sim, worker *owner)
 {
-    uint32_t slot = owner->entities.freed;
+    uint32_t slot = owner->slots.entities.freed;
     if (slot)
-        owner->entities.freed = (uint32_t)record_at(sim, slot)->state.bits;
+        owner->slots.entities.freed = (uint32_t)record_at(sim, slot)->state.bits;
     else
-        slot = jist_slab_claim(&sim->entities, &owner->entities, &owner->memory, sizeof(entity));
+        slot = jist_slab_claim(&sim->entities, &owner->slots.entities, &owner->memory, sizeof(entity));
     JIST_REQUIRE(slot, "a simulation cannot hold more than 2^%d entities", SLAB_INDEX_BITS);
     return slot;
 }
@@ -71,8 +70,7 @@ static void *block_of(char *state, const jist_class *type)
     return block;
 }
 
-static jist_handle bring_to_life(const jist_sim *sim, const jist_class *type, uint32_t slot, uint32_t group,
-                                 uint64_t id)
+jist_handle jist_bring_to_life(const jist_sim *sim, const jist_class *type, uint32_t slot, uint32_t group, uint64_t id)
 {
     entity *record = record_at(sim, slot);
     record->id = id;
@@ -104,51 +102,7 @@ static jist_handle make_entity(worker *self, const jist_class *type, uint32_t gr
         memcpy(entity_state(record, type), state, type->state_size);
     else
         memset(entity_state(record, type), 0, type->state_size);
-    return bring_to_life(sim, type, slot, group, id);
-}
-
-typedef struct {
-    const jist_class *type;
-    size_t count;
-    uint32_t first_slot, first_group, first_number;
-    uint64_t first_id;
-} litter;
-
-static void make_share(worker *self, void *context)
-{
-    const litter *all = context;
-    jist_sim *sim = self->sim;
-    size_t begin = share_begin(sim, all->count, self->index);
-    size_t end = share_begin(sim, all->count, self->index + 1);
-    jist_clear_group_slots(sim, all->first_group + begin, all->first_group + end, self->index);
-    for (uint32_t i = (uint32_t)begin; i < end; i++) {
-        sim->counters[all->first_group + i] = first_counter(all->first_number + i);
-        bring_to_life(sim, all->type, all->first_slot + i, all->first_group + i, all->first_id + i);
-    }
-}
-
-jist_handle jist_create_many_(const jist_class *type, size_t count)
-{
-    worker *self = lone_worker("make a group");
-    jist_sim *sim = self->sim;
-    JIST_REQUIRE(count && state_is_inline(type), "cannot make %zu of %s at once", count, type->name);
-    litter all = {type, count};
-    all.first_slot = jist_slab_claim_many(&sim->entities, count, &self->memory, sizeof(entity));
-    JIST_REQUIRE(all.first_slot, "a simulation cannot hold more than 2^%d entities", SLAB_INDEX_BITS);
-    all.first_group = jist_add_group_slots(self, count);
-    jist_clear_group_slots(sim, all.first_group + count, sim->group_slots, 0);
-    all.first_number = jist_number_groups(sim, (uint32_t)count);
-    all.first_id = next_order(self) & ~ORDER_ORDINARY;
-    *self->counter += count - 1;
-    jist_run_task(self, make_share, &all);
-    count_memory(self, JIST_MEMORY_ENTITIES, (int64_t)(count * sizeof(entity)));
-    return (jist_handle){(uint64_t)all.first_slot << HANDLE_SLOT_SHIFT | (uint64_t)all.first_group << GENERATION_BITS |
-                         1};
-}
-
-jist_handle jist_nth_(jist_handle first, size_t index)
-{
-    return (jist_handle){first.bits + (index << HANDLE_SLOT_SHIFT | index << GENERATION_BITS)};
+    return jist_bring_to_life(sim, type, slot, group, id);
 }
 
 void jist_create_root(worker *self)
@@ -227,7 +181,7 @@ static void take_leave(worker *self, jist_handle handle, entity *record, const j
     if (type->destroy)
         type->destroy(entity_state(record, type));
     if (type->has_agenda)
-        jist_close_agenda(self, record);
+        self->sim->close_agenda(self, record);
     self->unblockable--;
     act_as(self, running, running_record);
 }
@@ -237,7 +191,7 @@ static void destroy_now(worker *self, jist_handle handle, entity *record)
     const jist_class *type = jist_classes[entity_class_number(record, handle)];
     if (type->destroy || type->has_agenda)
         take_leave(self, handle, record, type);
-    if (UNLIKELY(self->checker))
+    if (UNLIKELY(self->watch.checker))
         jist_check_departure(self, handle);
     size_t size = block_size(type);
     if (size)
@@ -246,8 +200,8 @@ static void destroy_now(worker *self, jist_handle handle, entity *record)
     atomic_store_explicit(&record->tag, generation_in(handle.bits), memory_order_relaxed);
     /* A slot that has used up its generations is retired, so that no stale handle comes back to life. */
     if (generation_in(handle.bits + 1)) {
-        record->state.bits = self->entities.freed;
-        self->entities.freed = handle_slot(handle);
+        record->state.bits = self->slots.entities.freed;
+        self->slots.entities.freed = handle_slot(handle);
     }
 }
 

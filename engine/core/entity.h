@@ -63,8 +63,12 @@ static inline void *entity_state(entity *record, const jist_class *type)
     return state_is_inline(type) ? &record->state : record->state.pointer;
 }
 
+struct jist_sim;
 struct worker;
 
+/* Completes a record whose state is in place. */
+jist_handle jist_bring_to_life(const struct jist_sim *sim, const jist_class *type, uint32_t slot, uint32_t group,
+                               uint64_t id);
 /* Makes the first group and its entity, which lone code acts as. */
 void jist_create_root(struct worker *self);
 /* Frees the entities that destroyed themselves. */

@@ -1,7 +1,6 @@
 /* Failing a run. Each worker keeps its first failure, and the one with the least key is reported. */
 #include "core/call.h"
 #include "core/observe.h"
-#include "parallel/turn.h"
 #include "process/scene.h"
 
 #include <stdarg.h>
@@ -70,19 +69,19 @@ size_t jist_describe_place(const worker *self, uint64_t call, const stack_trace 
 void jist_abandon_event(worker *self)
 {
     /* It may own the frames of callers on other workers, so it is freed with the simulation. */
-    if (!self->failure.call)
-        self->failure.call = self->current.call;
+    if (!self->failing.first.call)
+        self->failing.first.call = self->current.call;
     self->current.call = 0;
     self->in_batch = false;
     self->unblockable = 0;
-    self->testing = NULL;
+    self->processes.testing = NULL;
     jist_context_leave(self);
 }
 
 /* Returns the failure, whose message says no more than the place yet, or NULL if the worker has had one before. */
 static failure *begin_failure(worker *self, jist_status status, uint64_t call, const stack_trace *trace)
 {
-    failure *record = &self->failure;
+    failure *record = &self->failing.first;
     if (record->happened)
         return NULL;
     record->happened = true;
@@ -96,7 +95,7 @@ static failure *begin_failure(worker *self, jist_status status, uint64_t call, c
 static void add_causes(const worker *self, failure *record)
 {
     size_t used = strlen(record->message);
-    if (self->observer)
+    if (self->watch.observer)
         jist_describe_causes(self, record->message + used, sizeof record->message - used);
 }
 
@@ -105,10 +104,10 @@ void jist_fail(const char *format, ...)
     worker *self = running_worker();
     va_list arguments;
     va_start(arguments, format);
-    if (self->catcher) {
-        (void)vsnprintf(self->caught, sizeof self->caught, format, arguments);
+    if (self->failing.catcher) {
+        (void)vsnprintf(self->failing.caught, sizeof self->failing.caught, format, arguments);
         va_end(arguments);
-        longjmp(*self->catcher, 1);
+        longjmp(*self->failing.catcher, 1);
     }
     stack_trace trace = {0};
     if (self->sim->locate)
@@ -126,7 +125,7 @@ void jist_fail(const char *format, ...)
 void jist_fail_with(const diagnosis *found)
 {
     worker *self = running_worker();
-    self->catcher = NULL;
+    self->failing.catcher = NULL;
     failure *record = begin_failure(self, found->status, found->call, &found->trace);
     if (record) {
         size_t used = strlen(record->message);
@@ -150,8 +149,8 @@ void jist_running_out_of_memory(void)
 void jist_out_of_memory(void)
 {
     worker *self = running_worker();
-    failure *record = &self->failure;
-    if (self->catcher)
+    failure *record = &self->failing.first;
+    if (self->failing.catcher)
         jist_fail("out of memory");
     if (!record->happened) {
         record->happened = true;
@@ -180,7 +179,7 @@ __attribute__((noinline, noreturn)) static void cut_off(worker *self)
 void jist_heed_interrupt(void)
 {
     worker *self = jist_running_worker;
-    if (!self || !atomic_load_explicit(&self->sim->team.overdue, memory_order_relaxed) || self->catcher)
+    if (!self || !atomic_load_explicit(&self->sim->team.overdue, memory_order_relaxed) || self->failing.catcher)
         return;
     cut_off(self);
 }
@@ -190,20 +189,20 @@ const char *jist_try(jist_function *function, void *context)
     worker *self = jist_running_worker;
     if (!self)
         return "no simulation is running";
-    jmp_buf *outer = self->catcher;
-    const test_scope before = {self->testing, self->current.target, self->self, self->counter, self->alone};
+    jmp_buf *outer = self->failing.catcher;
+    const test_scope before = {self->processes.testing, self->current.target, self->self, self->counter, self->alone};
     const uint8_t unblockable = self->unblockable;
     jmp_buf here;
     if (setjmp(here)) {
         /* It may have failed inside a destructor or a test. */
         jist_end_test(self, &before);
         self->unblockable = unblockable;
-        self->catcher = outer;
-        return self->caught;
+        self->failing.catcher = outer;
+        return self->failing.caught;
     }
-    self->catcher = &here;
+    self->failing.catcher = &here;
     function(context);
-    self->catcher = outer;
+    self->failing.catcher = outer;
     return NULL;
 }
 
@@ -222,8 +221,8 @@ static void note_suspect(loop_suspects *seen, const event *next)
 static void list_suspects(const worker *self, uint32_t group, char *text, size_t size)
 {
     size_t used = 0;
-    for (size_t i = 0; i < self->suspects.count && used < size; i++) {
-        jist_handle suspect = self->suspects.entities[i];
+    for (size_t i = 0; i < self->failing.suspects.count && used < size; i++) {
+        jist_handle suspect = self->failing.suspects.entities[i];
         const entity *record = entity_at(self->sim, suspect);
         uint32_t class_number = entity_class_number(record, suspect);
         if (handle_group(suspect) == group && class_number)
@@ -234,7 +233,7 @@ static void list_suspects(const worker *self, uint32_t group, char *text, size_t
 
 void jist_suspect_loop(worker *self, const event *next)
 {
-    note_suspect(&self->suspects, next);
+    note_suspect(&self->failing.suspects, next);
     if (self->queue.depth <= self->sim->config.max_depth)
         return;
     self->current = *next;

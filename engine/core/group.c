@@ -47,12 +47,12 @@ jist_group jist_group_create_on(unsigned index)
     jist_sim *sim = self->sim;
     JIST_REQUIRE(index < sim->worker_count, "there is no worker %u among %u", index, sim->worker_count);
     worker *owner = sim->workers[index];
-    if (owner->next_group_slot % BLOCK_SLOTS == 0) {
+    if (owner->slots.next_group % BLOCK_SLOTS == 0) {
         uint32_t first = jist_add_group_slots(self, BLOCK_SLOTS);
         jist_clear_group_slots(sim, first, sim->group_slots, index);
-        owner->next_group_slot = first ? first : 1;
+        owner->slots.next_group = first ? first : 1;
     }
-    uint32_t slot = owner->next_group_slot++;
+    uint32_t slot = owner->slots.next_group++;
     sim->counters[slot] = first_counter(jist_number_groups(sim, 1));
     return (jist_group){slot};
 }
@@ -88,7 +88,7 @@ unsigned jist_own_worker_(void)
 
 unsigned jist_worker_index(void)
 {
-    running_worker()->asked_for_index = true;
+    running_worker()->watch.asked_for_index = true;
     return jist_own_worker_();
 }
 

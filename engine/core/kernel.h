@@ -50,6 +50,41 @@ typedef struct {
     size_t count, capacity;
 } scene_table;
 
+typedef struct {
+    /* The text or bytes that the last blocking call returned. */
+    void *returned;
+    list waiters;
+    /* Triggers: the test that is running, the groups to look at after this event, and how many are polled. */
+    scene_table scenes;
+    struct watcher *testing;
+    list stirred_scenes;
+    size_t polled_triggers;
+} process_state;
+
+/* What looks on while the worker runs. */
+typedef struct {
+    struct observer *observer;
+    /* The simulation's, in a checked run. */
+    struct checker *checker;
+    /* Whether the running event has asked for its worker's index, and whether another thread acts in its place. */
+    bool asked_for_index, hosts_guest;
+} instruments;
+
+/* The slots that a worker can hand out without asking. */
+typedef struct {
+    slab_share entities, timers;
+    uint32_t next_group;
+} slot_shares;
+
+typedef struct {
+    /* Where jist_try() waits for a failure, whose cause it then finds in `caught`. */
+    jmp_buf *catcher;
+    failure first;
+    char caught[MESSAGE_SIZE / 8];
+    loop_suspects suspects;
+} failure_state;
+
+/* A share of the groups, with their pending events. One thread at a time runs it. */
 typedef struct worker {
     /* The running event. While a batch or lone code visits an entity, `target` is that entity. */
     event current;
@@ -83,33 +118,17 @@ typedef struct worker {
         jist_handle *items;
         size_t count, capacity;
     } doomed;
-    /* The text or bytes that the last blocking call returned. */
-    void *returned;
     /* A heap of the functions scheduled here that will run alone. */
     event_array lone_calls;
-    list waiters;
-    /* Triggers: the test that is running, the groups to look at after this event, and how many are polled. */
-    scene_table scenes;
-    struct watcher *testing;
-    list stirred_scenes;
-    size_t polled_triggers;
-    struct observer *observer;
-    /* The simulation's, in a checked run. */
-    struct checker *checker;
-    /* Whether the running event has asked for its worker's index, and whether another thread acts in its place. */
-    bool asked_for_index, hosts_guest;
-    slab_share entities, timers;
-    uint32_t next_group_slot;
+    process_state processes;
+    instruments watch;
+    slot_shares slots;
     uint64_t events;
     output_buffer output;
     pool memory;
     queue queue;
-    /* Where jist_try() waits for a failure, whose cause it then finds in `caught`. */
-    jmp_buf *catcher;
-    char caught[MESSAGE_SIZE / 8];
-    failure failure;
-    loop_suspects suspects;
-    link_state link;
+    failure_state failing;
+    outlook view;
     /* The block that this record lies in. */
     void *block;
 } worker;
@@ -139,6 +158,8 @@ struct jist_sim {
     /* What jist_locate_with_() was given. */
     bool (*locate)(void *context, const struct jist_site_ *where, char *text, size_t size);
     void *locate_context;
+    /* For an entity with an agenda, before it is destroyed. */
+    void (*close_agenda)(worker *self, entity *record);
     struct checker *checker;
     /* Where JIST_TRACE has the events listed. */
     FILE *trace;
@@ -241,6 +262,10 @@ static inline void ask_for_attention(worker *self)
     self->budget_set_aside += self->budget;
     self->budget = 0;
 }
+
+/* Lowers the phase's limit. Others may have run past `limit` unless it is a horizon ahead. */
+void jist_stop_phase(worker *self, jist_time limit);
+void jist_request_end(worker *self, jist_time time);
 
 /* "class.method", or what else the call word stands for. */
 typedef struct {

@@ -1,5 +1,4 @@
 #include "core/check.h"
-#include "parallel/turn.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -48,7 +47,7 @@ static char *reserve(worker *self, size_t size)
 /* Sinks run one at a time, and so may write global variables. */
 static void call_sink(worker *self, jist_sink *sink, void *context, const void *data, size_t size)
 {
-    bool excused = self->checker && sink != jist_write_to_file;
+    bool excused = self->watch.checker && sink != jist_write_to_file;
     if (excused)
         jist_check_globals(self);
     sink(context, data, size);

@@ -12,8 +12,8 @@ static bool settle(jist_sim *sim)
     for (unsigned i = 0; i < sim->worker_count; i++) {
         const worker *each = sim->workers[i];
         sim->clock = later(sim->clock, each->current.time);
-        if (each->failure.happened && (!first || jist_compare_keys(&each->failure.key, &first->key) < 0))
-            first = &each->failure;
+        if (each->failing.first.happened && (!first || jist_compare_keys(&each->failing.first.key, &first->key) < 0))
+            first = &each->failing.first;
     }
     if (!first) {
         jist_flush_output(sim, NULL);

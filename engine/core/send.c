@@ -26,9 +26,9 @@ void jist_route(worker *self, unsigned to, const event *posted)
 
 void jist_route_the_rest(worker *self)
 {
-    link_state *link = &self->link;
-    for (; link->unrouted_count; link->unrouted_count--) {
-        const event *posted = &link->unrouted[link->unrouted_count - 1];
+    outlook *view = &self->view;
+    for (; view->unrouted_count; view->unrouted_count--) {
+        const event *posted = &view->unrouted[view->unrouted_count - 1];
         route(self, self->sim->places[handle_group(posted->target)].worker, posted);
     }
 }
@@ -37,11 +37,11 @@ void jist_route_the_rest(worker *self)
  * branch would stall the event until the place has arrived. */
 HOT_INLINE void route_later(worker *self, const event *posted)
 {
-    link_state *link = &self->link;
-    if (link->unrouted_count == UNROUTED_EVENTS)
+    outlook *view = &self->view;
+    if (view->unrouted_count == UNROUTED_EVENTS)
         jist_route_the_rest(self);
     __builtin_prefetch(&self->sim->places[handle_group(posted->target)]);
-    event_copy(&link->unrouted[link->unrouted_count++], posted);
+    event_copy(&view->unrouted[view->unrouted_count++], posted);
 }
 
 HOT_INLINE jist_time least_delay(const worker *self, uint32_t group)
@@ -86,7 +86,7 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
     const char *reason = objection(self, time, to);
     if (UNLIKELY(reason))
         refuse(self, time, to, call, reason);
-    if (UNLIKELY(self->observer))
+    if (UNLIKELY(self->watch.observer))
         call = jist_note_cause(self, call);
     event posted = {time, next_order(self), to, call};
     if (self->sim->worker_count == 1)

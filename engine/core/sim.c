@@ -29,19 +29,20 @@ static worker *new_worker(jist_sim *sim, unsigned index)
     worker *made = (worker *)(void *)(block + stagger + CACHE_SEPARATION - (uintptr_t)block % CACHE_SEPARATION);
     made->block = block;
     made->sim = sim;
+    made->context.event_loop = jist_event_loop;
     made->index = index;
-    made->checker = sim->checker;
-    list_init(&made->waiters);
-    list_init(&made->stirred_scenes);
+    made->watch.checker = sim->checker;
+    list_init(&made->processes.waiters);
+    list_init(&made->processes.stirred_scenes);
     unsigned arena = index * (sim->team.count < MOST_ARENAS ? sim->team.count : MOST_ARENAS) / sim->worker_count;
     if (!jist_pool_init(&made->memory, arena, &sim->reserves[arena], sim->worker_count)) {
         free(block);
         return NULL;
     }
     jist_queue_init(&made->queue, &made->memory, sim->worker_count);
-    made->link.ran_until = -1;
-    made->link.tracks_distances = sim->worker_count > 1 && sim->config.max_distance && !sim->config.placed;
-    made->careful_sends = made->link.tracks_distances;
+    made->view.ran_until = -1;
+    made->view.tracks_distances = sim->worker_count > 1 && sim->config.max_distance && !sim->config.placed;
+    made->careful_sends = made->view.tracks_distances;
     station *own = station_of(made);
     own->mail.soonest = JIST_END;
     own->place.thread = index ? ANY_THREAD : 0;
@@ -89,8 +90,8 @@ static void drop_events_of(worker *self, worker *owner)
 {
     jist_queue_for_each(&owner->queue, discard_event, self);
     jist_queue_finish(&owner->queue);
-    jist_link_finish(owner, discard_event, self);
-    jist_discard_call(self, owner->failure.call);
+    jist_finish_mail(owner, discard_event, self);
+    jist_discard_call(self, owner->failing.first.call);
     for (size_t k = 0; k < owner->lone_calls.count; k++)
         discard_event(self, &owner->lone_calls.items[k]);
 }
@@ -155,7 +156,7 @@ static void free_worker(worker *finished)
     jist_queue_finish(&finished->queue);
     jist_pool_give_back(finished->doomed.items);
     jist_pool_give_back(finished->lone_calls.items);
-    jist_pool_give_back(finished->returned);
+    jist_pool_give_back(finished->processes.returned);
     jist_pool_drain(&finished->memory);
     free(finished->block);
 }
@@ -224,6 +225,7 @@ jist_status jist_sim_create(const jist_config *config, jist_sim **sim)
     for (unsigned i = 0; i < made->worker_count; i++)
         made->space.hulls[i] = empty_hull();
     made->error = "";
+    made->close_agenda = jist_close_agenda;
     jist_slab_init(&made->entities, made->worker_count);
     jist_slab_init(&made->timers, made->worker_count);
     jist_intern_init(&made->interned);

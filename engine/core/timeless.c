@@ -11,7 +11,7 @@ void *jist_timeless_alloc(size_t size, void (*finalize)(void *object))
     worker *self = running_worker();
     JIST_REQUIRE(size <= UINT32_MAX, "a timeless object cannot have %zu bytes", size);
     count_memory(self, JIST_MEMORY_TIMELESS, (int64_t)(sizeof(timeless_header) + size));
-    if (UNLIKELY(self->checker))
+    if (UNLIKELY(self->watch.checker))
         return jist_alloc_checked(self, size, finalize) + 1;
     timeless_header *made = pool_alloc(&self->memory, sizeof *made + size);
     atomic_init(&made->references, 1);

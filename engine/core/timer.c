@@ -16,11 +16,11 @@ static uint64_t empty_cell(timer_cell *cell)
 
 jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
-    uint32_t slot = self->timers.freed;
+    uint32_t slot = self->slots.timers.freed;
     if (slot)
-        self->timers.freed = timer_cell_at(self->sim, slot)->group;
+        self->slots.timers.freed = timer_cell_at(self->sim, slot)->group;
     else
-        slot = jist_slab_claim(&self->sim->timers, &self->timers, &self->memory, sizeof(timer_cell));
+        slot = jist_slab_claim(&self->sim->timers, &self->slots.timers, &self->memory, sizeof(timer_cell));
     JIST_REQUIRE(slot, "more than 2^%d timers are pending", SLAB_INDEX_BITS);
     timer_cell *cell = timer_cell_at(self->sim, slot);
     cell->group = handle_group(to);
@@ -47,8 +47,8 @@ uint64_t jist_take_timer(worker *self, uint64_t timer_call)
 {
     uint32_t slot = (uint32_t)(timer_call >> 16);
     timer_cell *cell = timer_cell_at(self->sim, slot);
-    cell->group = self->timers.freed;
-    self->timers.freed = slot;
+    cell->group = self->slots.timers.freed;
+    self->slots.timers.freed = slot;
     return empty_cell(cell);
 }
 
@@ -76,3 +76,5 @@ bool jist_timer_pending(jist_timer timer)
 {
     return pending_cell(running_worker(), timer);
 }
+
+DISPOSE_WITH(CALL_TIMER, jist_take_timer);

@@ -12,16 +12,16 @@ bool jist_observer_init(worker *self)
     const jist_config *config = &self->sim->config;
     if (!config->cause_depth && !config->hook && !config->profile && !config->check && !self->sim->trace)
         return true;
-    self->observer = calloc(1, sizeof *self->observer);
+    self->watch.observer = calloc(1, sizeof *self->watch.observer);
     self->careful_sends = true;
-    return self->observer;
+    return self->watch.observer;
 }
 
 void jist_observer_finish(worker *self)
 {
-    if (self->observer && self->observer->causes)
-        jist_drop_cause(self, self->observer->causes);
-    free(self->observer);
+    if (self->watch.observer && self->watch.observer->causes)
+        jist_drop_cause(self, self->watch.observer->causes);
+    free(self->watch.observer);
 }
 
 uint64_t jist_note_cause(worker *self, uint64_t call)
@@ -92,8 +92,8 @@ void jist_observe_event(worker *self)
     if (call_id(call) >= FIRST_METHOD && !jist_methods[call_id(call)].invoke)
         return; /* a proxy passes it on */
     if (config->cause_depth)
-        self->observer->running = jist_call_name(call);
-    if (self->checker)
+        self->watch.observer->running = jist_call_name(call);
+    if (self->watch.checker)
         jist_check_before_event(self, call);
     bool is_checker_s =
         call_id(call) == CALL_FUNCTION && ((function_box *)call_pointer(call))->function == jist_check_for_deadlock;

@@ -1,11 +1,11 @@
 /* Counts and time by method, and memory by kind. */
 #include "core/call.h"
 #include "debug/observer.h"
-#include "host/clock.h"
+#include <jist/detail/clock.h>
 
 static void charge(observer *watching, method_cost *next)
 {
-    int64_t now = wall_ns();
+    int64_t now = jist_wall_ns_();
     if (watching->charged)
         watching->charged->nanoseconds += now - watching->charged_since;
     watching->charged = next;
@@ -29,15 +29,15 @@ static size_t index_of(observer *watching, uint64_t call)
 
 void jist_charge_to(worker *self, uint64_t call)
 {
-    method_cost *cost = &self->observer->costs[index_of(self->observer, call)];
+    method_cost *cost = &self->watch.observer->costs[index_of(self->watch.observer, call)];
     cost->events++;
-    charge(self->observer, cost);
+    charge(self->watch.observer, cost);
 }
 
 void jist_observe_pause(worker *self)
 {
-    if (self->observer->charged)
-        charge(self->observer, NULL);
+    if (self->watch.observer->charged)
+        charge(self->watch.observer, NULL);
 }
 
 static jist_profile_entry entry_at(const observer *watching, size_t index)
@@ -66,10 +66,10 @@ static size_t counterpart(const observer *first, size_t index, const observer *o
 /* Sums one thing over all workers. Gives no events if it was summed for an earlier worker. */
 static jist_profile_entry total_of(const jist_sim *sim, unsigned owner, size_t index)
 {
-    const observer *first = sim->workers[owner]->observer;
+    const observer *first = sim->workers[owner]->watch.observer;
     jist_profile_entry total = entry_at(first, index);
     for (unsigned i = 0; i < sim->worker_count; i++) {
-        const observer *other = sim->workers[i]->observer;
+        const observer *other = sim->workers[i]->watch.observer;
         size_t same = i == owner ? SIZE_MAX : counterpart(first, index, other);
         if (same == SIZE_MAX || !other->costs[same].events)
             continue;
@@ -96,7 +96,7 @@ size_t jist_sim_profile(const jist_sim *sim, jist_profile_entry *entries, size_t
     size_t count = 0;
     for (unsigned owner = 0; sim->config.profile && owner < sim->worker_count; owner++) {
         for (size_t index = 0; index < METHOD_LIMIT + PROFILED_BATCHES; index++) {
-            if (!sim->workers[owner]->observer->costs[index].events)
+            if (!sim->workers[owner]->watch.observer->costs[index].events)
                 continue;
             jist_profile_entry total = total_of(sim, owner, index);
             if (total.events)

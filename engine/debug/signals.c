@@ -142,7 +142,7 @@ static bool can_recover(const worker *self, const char *address, diagnosis *foun
     if (hit_guard(context, address))
         (void)snprintf(found->cause, sizeof found->cause, "stack overflow: the stack has %zu KiB",
                        (context->own ? context->own->size : self->sim->config.stack_size) / 1024);
-    else if (!self->checker || !jist_explain_fault(self, address, found->cause, sizeof found->cause))
+    else if (!self->watch.checker || !jist_explain_fault(self, address, found->cause, sizeof found->cause))
         return false;
     found->status = JIST_FAILED;
     found->call = self->current.call;

@@ -88,7 +88,7 @@ static unsigned times_found(watched_thread *thread, const worker *self)
 static void cut_off(watched_thread *thread, worker *self, unsigned times, ucontext_t *interrupted)
 {
     self->limit = -1;
-    if (times < 2 || self->hosts_guest || self->failure.happened ||
+    if (times < 2 || self->watch.hosts_guest || self->failing.first.happened ||
         (times < TRIES_OUTSIDE_LIBRARIES && is_library_code(jist_interrupted_at(interrupted))))
         return;
     self->sim->wrecked = true;

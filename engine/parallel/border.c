@@ -23,28 +23,28 @@ void jist_track_border_event(worker *self, const event *pending)
     unsigned distance = distance_of(self->sim, pending);
     if (distance == self->sim->config.max_distance)
         return;
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     border_event added = {bound_at(self->sim, pending->time, distance), pending->time};
-    link->border =
-        jist_pool_grow(&self->memory, link->border, &link->border_capacity, link->border_count + 1, sizeof added);
-    size_t hole = link->border_count++;
-    for (; hole && added.bound < link->border[(hole - 1) / 2].bound; hole = (hole - 1) / 2)
-        link->border[hole] = link->border[(hole - 1) / 2];
-    link->border[hole] = added;
+    view->border =
+        jist_pool_grow(&self->memory, view->border, &view->border_capacity, view->border_count + 1, sizeof added);
+    size_t hole = view->border_count++;
+    for (; hole && added.bound < view->border[(hole - 1) / 2].bound; hole = (hole - 1) / 2)
+        view->border[hole] = view->border[(hole - 1) / 2];
+    view->border[hole] = added;
 }
 
-static void drop_first_border_event(link_state *link)
+static void drop_first_border_event(outlook *view)
 {
-    border_event last = link->border[--link->border_count];
+    border_event last = view->border[--view->border_count];
     size_t hole = 0;
-    for (size_t child = 1; child < link->border_count; child = 2 * hole + 1) {
-        child += link->border[child + 1].bound < link->border[child].bound;
-        if (last.bound <= link->border[child].bound)
+    for (size_t child = 1; child < view->border_count; child = 2 * hole + 1) {
+        child += view->border[child + 1].bound < view->border[child].bound;
+        if (last.bound <= view->border[child].bound)
             break;
-        link->border[hole] = link->border[child];
+        view->border[hole] = view->border[child];
         hole = child;
     }
-    link->border[hole] = last;
+    view->border[hole] = last;
 }
 
 static void track_anew(void *context, const event *pending)
@@ -57,15 +57,15 @@ static void track_anew(void *context, const event *pending)
 
 jist_time jist_least_stated_bound(worker *self, jist_time next)
 {
-    link_state *link = &self->link;
-    if (link->border_is_stale) {
-        link->border_count = 0;
+    outlook *view = &self->view;
+    if (view->border_is_stale) {
+        view->border_count = 0;
         jist_queue_for_each(&self->queue, track_anew, self);
-        link->border_is_stale = false;
+        view->border_is_stale = false;
     }
-    while (link->border_count && link->border[0].time < next)
-        drop_first_border_event(link);
-    link->held_by = link->border_count ? link->border[0].time : JIST_END;
-    jist_time bound = bound_at(self->sim, next, link->tracks_distances ? self->sim->config.max_distance : 0);
-    return link->border_count ? earlier(bound, link->border[0].bound) : bound;
+    while (view->border_count && view->border[0].time < next)
+        drop_first_border_event(view);
+    view->held_by = view->border_count ? view->border[0].time : JIST_END;
+    jist_time bound = bound_at(self->sim, next, view->tracks_distances ? self->sim->config.max_distance : 0);
+    return view->border_count ? earlier(bound, view->border[0].bound) : bound;
 }

@@ -91,7 +91,7 @@ uint8_t jist_look_around(worker *self, jist_time wanted)
         if (looks == MOST_LOOKS)
             return NOT_BLOCKED;
     jist_time far = own->has_far ? jist_far_bound(sim, own, least > wanted ? wanted : -1) : JIST_END;
-    self->link.safe = later(self->link.safe, earlier(least, far));
+    self->view.safe = later(self->view.safe, earlier(least, far));
     jist_collect_mail(self);
     return far < least && least > wanted ? BLOCKED_BY_FLOOR : blocker;
 }

@@ -8,10 +8,10 @@
 static void keep_promise(worker *self, unsigned to, const event *posted)
 {
     const jist_sim *sim = self->sim;
-    jist_time promised = self->link.promised.anywhere;
+    jist_time promised = self->view.promised.anywhere;
     if (sim->space.span) {
         bearing way = jist_bearing(sim, self->index, to);
-        promised = front_bound(&self->link.promised, &way, sim->space.span);
+        promised = front_bound(&self->view.promised, &way, sim->space.span);
     }
     /* Promises are made anew for each phase, so they say nothing of later ones. */
     if (LIKELY(posted->time >= promised) || posted->time > sim->team.limit || self->in_task)
@@ -23,24 +23,24 @@ static void keep_promise(worker *self, unsigned to, const event *posted)
 
 __attribute__((noinline)) static parcel *add_parcel(worker *self, unsigned to)
 {
-    link_state *link = &self->link;
-    parcel *full = link->outboxes[to];
+    outlook *view = &self->view;
+    parcel *full = view->outboxes[to];
     parcel *added = pool_alloc(&self->memory, sizeof *added);
     added->next = full;
     added->count = 0;
     added->soonest = full ? full->soonest : JIST_END;
     added->reach = full ? full->reach : flat_front(JIST_END);
     if (!full)
-        link->filled[link->filled_count++] = (uint8_t)to;
-    return link->outboxes[to] = added;
+        view->filled[view->filled_count++] = (uint8_t)to;
+    return view->outboxes[to] = added;
 }
 
 void jist_mail(worker *self, unsigned to, const event *posted)
 {
     const jist_sim *sim = self->sim;
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     keep_promise(self, to, posted);
-    parcel *open = link->outboxes[to];
+    parcel *open = view->outboxes[to];
     if (!open || open->count == PARCEL_EVENTS)
         open = add_parcel(self, to);
     event_copy(&open->events[open->count++], posted);
@@ -58,7 +58,7 @@ void jist_mail(worker *self, unsigned to, const event *posted)
         if (answer < open->reach.anywhere)
             open->reach = flat_front(answer);
     }
-    link->safe = earlier(link->safe, answer);
+    view->safe = earlier(view->safe, answer);
     self->limit = earlier(self->limit, answer - 1);
 }
 
@@ -83,12 +83,12 @@ static void deliver(const jist_sim *sim, station *theirs, parcel *first)
 
 jist_time jist_post_outboxes(worker *self)
 {
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     jist_time least = JIST_END;
-    while (link->filled_count) {
-        unsigned to = link->filled[--link->filled_count];
-        parcel *sent = link->outboxes[to];
-        link->outboxes[to] = NULL;
+    while (view->filled_count) {
+        unsigned to = view->filled[--view->filled_count];
+        parcel *sent = view->outboxes[to];
+        view->outboxes[to] = NULL;
         least = earlier(least, sent->reach.anywhere);
         deliver(self->sim, &self->sim->stations[to], sent);
     }
@@ -107,8 +107,8 @@ static void charge_for(const jist_sim *sim, const parcel *taken)
 /* If memory runs out on the way, each event is either in the queue or still in its parcel. */
 static void unpack(worker *self)
 {
-    link_state *link = &self->link;
-    for (parcel *taken; (taken = link->unpacking);) {
+    outlook *view = &self->view;
+    for (parcel *taken; (taken = view->unpacking);) {
         for (size_t i = 0; taken->next && i < PARCEL_EVENTS; i += 2)
             __builtin_prefetch(&taken->next->events[i]);
         if (UNLIKELY(self->sim->team.virtual_cores))
@@ -119,7 +119,7 @@ static void unpack(worker *self)
             taken->count--;
             track_distance(self, arrived);
         }
-        link->unpacking = taken->next;
+        view->unpacking = taken->next;
         pool_free(&self->memory, taken, sizeof *taken);
     }
 }
@@ -127,23 +127,23 @@ static void unpack(worker *self)
 void jist_collect_mail(worker *self)
 {
     const jist_sim *sim = self->sim;
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     inbox *mail = &station_of(self)->mail;
     touch(sim, mail, TOUCH_READ);
-    if (read_time(&mail->soonest) == JIST_END || link->unpacking)
+    if (read_time(&mail->soonest) == JIST_END || view->unpacking)
         return;
     lock_inbox(sim, mail);
     jist_time soonest = read_time(&mail->soonest);
-    link->unpacking = mail->parcels;
-    lower_front(&link->promised, &mail->reach);
+    view->unpacking = mail->parcels;
+    lower_front(&view->promised, &mail->reach);
     mail->parcels = NULL;
     mail->reach = flat_front(JIST_END);
     write_time(&mail->soonest, JIST_END);
     unlock_inbox(sim, mail);
-    link->held_by = earlier(link->held_by, soonest);
+    view->held_by = earlier(view->held_by, soonest);
     unpack(self);
     /* Whatever the cause, it must not pass as a result. */
-    JIST_REQUIRE(soonest > link->ran_until || self->failure.happened, "an event for %s arrived after its time",
+    JIST_REQUIRE(soonest > view->ran_until || self->failing.first.happened, "an event for %s arrived after its time",
                  jist_format_time(soonest).text);
 }
 
@@ -158,14 +158,14 @@ static void finish_parcels(parcel *next, void (*visit)(void *context, const even
     }
 }
 
-void jist_link_finish(worker *self, void (*visit)(void *context, const event *pending), void *context)
+void jist_finish_mail(worker *self, void (*visit)(void *context, const event *pending), void *context)
 {
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     finish_parcels(station_of(self)->mail.parcels, visit, context);
-    finish_parcels(link->unpacking, visit, context);
-    for (size_t i = 0; i < link->unrouted_count; i++)
-        visit(context, &link->unrouted[i]);
-    while (link->filled_count)
-        finish_parcels(link->outboxes[link->filled[--link->filled_count]], visit, context);
-    jist_pool_give_back(link->border);
+    finish_parcels(view->unpacking, visit, context);
+    for (size_t i = 0; i < view->unrouted_count; i++)
+        visit(context, &view->unrouted[i]);
+    while (view->filled_count)
+        finish_parcels(view->outboxes[view->filled[--view->filled_count]], visit, context);
+    jist_pool_give_back(view->border);
 }

@@ -13,7 +13,7 @@ jist_time jist_post_outboxes(worker *self);
 /* Moves the inbox to the queue. */
 void jist_collect_mail(worker *self);
 
-/* Visits the events of all parcels that the worker still holds, and frees its side of the link. */
-void jist_link_finish(worker *self, void (*visit)(void *context, const event *pending), void *context);
+/* Visits the events of all parcels that the worker still holds, and frees its outlook. */
+void jist_finish_mail(worker *self, void (*visit)(void *context, const event *pending), void *context);
 
 #endif

@@ -37,8 +37,8 @@ static void pin_for_worker(worker *self, void *unused)
     (void)unused;
     jist_collect_mail(self);
     jist_queue_for_each(&self->queue, pin_for_event, self->sim);
-    for (list *link = self->waiters.next; link != &self->waiters; link = link->next) {
-        const waiter *waiting = ITEM_OF(link, waiter, link);
+    for (list *entry = self->processes.waiters.next; entry != &self->processes.waiters; entry = entry->next) {
+        const waiter *waiting = ITEM_OF(entry, waiter, entry);
         pin_callers(self->sim, waiting->entity, waiting->frame);
     }
 }

@@ -30,12 +30,15 @@
 /* In a placed model: the front of one event that is on this worker. */
 front jist_event_front(const jist_sim *sim, unsigned holder, const event *pending);
 
+/* And that of all in its queue. Sets `held_by`. */
+front jist_survey_front(worker *self);
+
 /* In any other: the earliest that an event can lead to one on another worker. */
 jist_time jist_stated_bound(const jist_sim *sim, const event *pending);
 
 static inline jist_time event_bound(const worker *self, const event *pending)
 {
-    return self->link.tracks_distances ? jist_stated_bound(self->sim, pending)
+    return self->view.tracks_distances ? jist_stated_bound(self->sim, pending)
                                        : time_after(pending->time, self->sim->config.lookahead);
 }
 
@@ -46,7 +49,7 @@ jist_time jist_least_stated_bound(worker *self, jist_time next);
 /* To be called for every event that enters the worker's queue. */
 static inline void track_distance(worker *self, const event *pending)
 {
-    if (self->link.tracks_distances)
+    if (self->view.tracks_distances)
         jist_track_border_event(self, pending);
 }
 
@@ -65,7 +68,7 @@ jist_time jist_far_bound(jist_sim *sim, const station *reader, jist_time wanted)
 
 static inline jist_time next_event_time(const worker *self)
 {
-    return self->failure.happened ? JIST_END : jist_queue_earliest(&self->queue);
+    return self->failing.first.happened ? JIST_END : jist_queue_earliest(&self->queue);
 }
 
 #endif

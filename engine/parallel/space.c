@@ -124,22 +124,22 @@ void jist_take_bearings(worker *self)
 {
     const jist_sim *sim = self->sim;
     station *own = station_of(self);
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     int64_t separations[MOST_WORKERS];
     for (unsigned other = 0; other < sim->worker_count; other++)
         separations[other] = separation(&sim->space.hulls[self->index], &sim->space.hulls[other]);
     int64_t far = far_from(self, separations);
-    own->near_count = link->touching_count = link->watched_sides = 0;
+    own->near_count = view->touching_count = view->watched_sides = 0;
     own->has_far = false;
     own->far_gap = sim->space.span;
     for (unsigned other = 0; other < sim->worker_count; other++) {
         if (other == self->index)
             continue;
         if (separations[other] < UNIT)
-            link->touching[link->touching_count++] = (uint8_t)other;
+            view->touching[view->touching_count++] = (uint8_t)other;
         if (separations[other] < far) {
             own->near[own->near_count++] = jist_bearing(sim, other, self->index);
-            link->watched_sides |= sides_towards(sim, self->index, other);
+            view->watched_sides |= sides_towards(sim, self->index, other);
         } else {
             own->has_far = true;
             own->far_gap = earlier(own->far_gap, way_across(sim, greater(separations[other], 0)));
@@ -160,8 +160,8 @@ unsigned jist_workers_in_reach_(jist_handle handle, unsigned *workers)
     const hull point = {{place.at[0], place.at[1]}, {place.at[0], place.at[1]}};
     unsigned count = 0;
     workers[count++] = owner->index;
-    for (unsigned i = 0; i < owner->link.touching_count; i++) {
-        workers[count] = owner->link.touching[i];
+    for (unsigned i = 0; i < owner->view.touching_count; i++) {
+        workers[count] = owner->view.touching[i];
         count += separation(&point, &sim->space.hulls[workers[count]]) < UNIT;
     }
     return count;

@@ -2,7 +2,7 @@
 #ifndef JIST_PARALLEL_SPACE_H
 #define JIST_PARALLEL_SPACE_H
 
-#include "parallel/link.h"
+#include "parallel/station.h"
 
 enum { UNIT_BITS = 8, UNIT = 1 << UNIT_BITS, NOWHERE = INT32_MIN };
 

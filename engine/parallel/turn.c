@@ -14,25 +14,6 @@ enum {
     TURN_EVENTS = 8192,
 };
 
-static void lower(_Atomic jist_time *value, jist_time to)
-{
-    jist_time seen = *value;
-    while (to < seen && !atomic_compare_exchange_weak(value, &seen, to))
-        ;
-}
-
-void jist_stop_phase(worker *self, jist_time limit)
-{
-    self->limit = earlier(self->limit, limit);
-    lower(&self->sim->team.limit, limit);
-}
-
-void jist_request_end(worker *self, jist_time time)
-{
-    lower(&self->sim->team.end_time, time);
-    jist_stop_phase(self, time);
-}
-
 static void run_from(worker *self, jist_time next, jist_time limit)
 {
     team *crew = &self->sim->team;
@@ -41,7 +22,7 @@ static void run_from(worker *self, jist_time next, jist_time limit)
         jist_heed_interrupt();
         /* `next` may be only the start of a bucket, and so less than what the others were promised. */
         jist_stop_phase(self, later(time_after(later(next, self->current.time), self->sim->horizon),
-                                    time_after(self->link.promised.anywhere, self->sim->space.span)));
+                                    time_after(self->view.promised.anywhere, self->sim->space.span)));
         limit = earlier(limit, crew->limit);
     }
     jist_run_slice(self, limit);
@@ -79,23 +60,23 @@ static jist_time slice_end(const worker *self, jist_time next)
     if (sim->space.span && has_spare_workers(sim))
         return end;
     return earlier(end,
-                   time_after(later(self->link.held_by, next), sim->space.span ? sim->config.hop / SLICES_PER_HOP : 0));
+                   time_after(later(self->view.held_by, next), sim->space.span ? sim->config.hop / SLICES_PER_HOP : 0));
 }
 
 static void run_and_publish(worker *self, jist_time next, jist_time limit)
 {
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     uint64_t before = self->events;
-    run_from(self, next, earlier(earlier(limit, link->safe - 1), slice_end(self, next)));
+    run_from(self, next, earlier(earlier(limit, view->safe - 1), slice_end(self, next)));
     if (self->events != before)
-        link->ran_until = earlier(self->current.time, link->safe - 1);
+        view->ran_until = earlier(self->current.time, view->safe - 1);
     jist_publish_promise(self);
 }
 
 bool jist_take_turn(worker *self)
 {
     const jist_sim *sim = self->sim;
-    link_state *link = &self->link;
+    outlook *view = &self->view;
     seat *own = &station_of(self)->place;
     if (atomic_load_explicit(&own->blocker, memory_order_relaxed) == NOT_BEGUN) {
         jist_look_around(self, -1);
@@ -109,7 +90,7 @@ bool jist_take_turn(worker *self)
         jist_time limit = sim->team.limit;
         jist_time next = next_event_time(self);
         wanted = earlier(next, limit);
-        if (wanted < link->safe) {
+        if (wanted < view->safe) {
             if (next > limit || self->events >= last_event) {
                 blocker = NOT_BLOCKED;
                 wanted = next > limit ? JIST_END : -1;

@@ -16,8 +16,4 @@ unsigned jist_blocker_of(const jist_sim *sim, unsigned index);
 /* A whole phase, for a simulation's only worker. */
 void jist_work_alone(worker *self);
 
-/* Lowers the phase's limit. Others may have run past `limit` unless it is a horizon ahead. */
-void jist_stop_phase(worker *self, jist_time limit);
-void jist_request_end(worker *self, jist_time time);
-
 #endif

@@ -26,11 +26,11 @@ void jist_agenda_begin_(void)
 {
     worker *self = running_worker();
     agenda *begun = agenda_of(self->self);
-    JIST_REQUIRE(!begun->link.next, "the agenda has been started already");
+    JIST_REQUIRE(!begun->entry.next, "the agenda has been started already");
     begun->handle = self->current.target;
     scene *stage = jist_scene_for(self, handle_group(begun->handle));
     begun->rank = stage->next_rank++;
-    list_insert(&stage->agendas, &begun->link);
+    list_insert(&stage->agendas, &begun->entry);
     if (!list_is_empty(&stage->class_populations))
         jist_join_populations(self, stage, begun, jist_class_of(begun->handle));
 }
@@ -43,7 +43,7 @@ void jist_agenda_end_(void)
 
 static bool is_waiting(const waiter *candidate)
 {
-    return candidate && candidate->link.next;
+    return candidate && candidate->entry.next;
 }
 
 void jist_close_agenda(worker *self, entity *record)
@@ -51,7 +51,7 @@ void jist_close_agenda(worker *self, entity *record)
     agenda *ended = agenda_of(record);
     if (ended->memberships)
         jist_leave_populations(self, jist_find_scene(self, handle_group(ended->handle)), ended);
-    list_remove(&ended->link);
+    list_remove(&ended->entry);
     /* The event finds the entity gone, and frees the frame. */
     if (!self->sim->closing && is_waiting(ended->waiting))
         jist_wake_waiter(self, ended->waiting, WAIT_TIMED_OUT);
@@ -78,7 +78,7 @@ static void set_polled(worker *self, vigil *watching, bool polled)
     watching->watch.polled = polled;
     ask_for_attention(self);
     watching->stage->polled_triggers += change;
-    worker_of(self->sim, watching->owner->entity)->polled_triggers += change;
+    worker_of(self->sim, watching->owner->entity)->processes.polled_triggers += change;
 }
 
 /* The index of the first true trigger, or -1. If there is none, the vigil stays due only if polled. */
@@ -102,7 +102,7 @@ static int first_true(worker *self, vigil *watching)
     if (polled)
         jist_make_due(watch);
     else
-        list_remove(&watch->link);
+        list_remove(&watch->entry);
     return found;
 }
 
@@ -110,9 +110,9 @@ static void test_scene(worker *self, scene *stage)
 {
     jist_test_filters(self, stage);
     list *due = &stage->due_triggers;
-    for (list *link = due->next; link != due && !stage->waking;) {
-        vigil *watching = ITEM_OF(link, vigil, watch.link);
-        link = link->next;
+    for (list *entry = due->next; entry != due && !stage->waking;) {
+        vigil *watching = ITEM_OF(entry, vigil, watch.entry);
+        entry = entry->next;
         jist_handle owner = watching->owner->entity;
         entity *record = entity_at(self->sim, owner);
         if (!is_waiting(watching->owner))
@@ -128,12 +128,12 @@ static void test_scene(worker *self, scene *stage)
 
 void jist_test_triggers(worker *self)
 {
-    if (self->polled_triggers)
+    if (self->processes.polled_triggers)
         jist_stir_polled(self, self->current.target);
     self->now = self->current.time;
     self->current.call = 0;
-    while (!list_is_empty(&self->stirred_scenes)) {
-        scene *stage = ITEM_OF(self->stirred_scenes.next, scene, stirred);
+    while (!list_is_empty(&self->processes.stirred_scenes)) {
+        scene *stage = ITEM_OF(self->processes.stirred_scenes.next, scene, stirred);
         test_scene(self, stage);
         list_remove(&stage->stirred);
     }
@@ -214,9 +214,9 @@ jist_wake_reason jist_wait_for(const jist_trigger *triggers, size_t count, jist_
         memcpy(watching->triggers, triggers, count * sizeof *triggers);
         waiting->forget = end_vigil;
         /* Listed while it is tested, so that it is freed if the test fails the run. */
-        list_insert(&self->waiters, &waiting->link);
+        list_insert(&self->processes.waiters, &waiting->entry);
         reason = keep_vigil(self, watching, deadline);
-        list_remove(&waiting->link);
+        list_remove(&waiting->entry);
         end_vigil(self, waiting);
     } else {
         reason = reason_for(await_as_agenda(self, waiting, deadline));

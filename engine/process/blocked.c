@@ -67,8 +67,8 @@ size_t jist_list_blocked(void (*report)(void *context, const jist_blocked_proces
         worker *each = sim->workers[i];
         jist_collect_mail(each);
         jist_queue_for_each(&each->queue, add_pending, &all);
-        for (list *link = each->waiters.next; link != &each->waiters; link = link->next) {
-            const waiter *waiting = ITEM_OF(link, waiter, link);
+        for (list *entry = each->processes.waiters.next; entry != &each->processes.waiters; entry = entry->next) {
+            const waiter *waiting = ITEM_OF(entry, waiter, entry);
             add(&all, waiting->entity, waiting->frame, waiting->what, waiting->name);
         }
     }

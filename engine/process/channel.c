@@ -229,14 +229,15 @@ __attribute__((noinline, cold)) static bool transfer_checked(request_kind kind, 
 bool jist_channel_send(jist_channel target, const void *item, jist_time timeout)
 {
     worker *running = running_worker();
-    return UNLIKELY(running->checker) ? transfer_checked(ASKS_TO_SEND, (jist_choice){target, .send = item}, timeout)
-                                      : send_item(running, target, item, timeout);
+    return UNLIKELY(running->watch.checker)
+               ? transfer_checked(ASKS_TO_SEND, (jist_choice){target, .send = item}, timeout)
+               : send_item(running, target, item, timeout);
 }
 
 bool jist_channel_receive(jist_channel target, void *item, jist_time timeout)
 {
     worker *running = running_worker();
-    return UNLIKELY(running->checker)
+    return UNLIKELY(running->watch.checker)
                ? transfer_checked(ASKS_TO_RECEIVE, (jist_choice){target, .receive = item}, timeout)
                : receive_item(running, target, item, timeout);
 }

@@ -2,11 +2,8 @@
 
 #include "core/call.h"
 #include "core/check.h"
-#include "core/dispatch.h"
 #include "core/observe.h"
 #include "process/sanitizers.h"
-
-#include <sys/mman.h>
 
 typedef void loop_body(worker *);
 
@@ -21,40 +18,6 @@ __attribute__((noreturn)) void jist_switch_resume(worker *self, frame *saved, ch
                                                   char *(*load)(worker *, frame *));
 /* Calls `function` at `top`, and leaves the old stack pointer at `left`. */
 void jist_switch_call(void *context, char *top, jist_function *function, char **left);
-
-enum { SCHEDULER_STACK = 16384, STACK_ALIGNMENT = 16, HUGE_PAGE_SIZE = 2 << 20 };
-
-stack_bounds jist_stack_here(char *bottom)
-{
-    char *here = __builtin_frame_address(0);
-    pthread_attr_t attributes;
-    size_t size = 0;
-    if (!bottom && pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        pthread_attr_getstack(&attributes, (void **)&bottom, &size);
-        pthread_attr_destroy(&attributes);
-    }
-    return (stack_bounds){here - SCHEDULER_STACK - (uintptr_t)here % STACK_ALIGNMENT, bottom};
-}
-
-char *jist_map_stack(size_t size)
-{
-    char *mapping = mmap(NULL, STACK_GUARD_SIZE + size, PROT_READ | PROT_WRITE,
-                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0);
-    if (mapping == MAP_FAILED)
-        return NULL;
-    if (size >= HUGE_PAGE_SIZE)
-        (void)madvise(mapping, STACK_GUARD_SIZE + size, MADV_NOHUGEPAGE); /* only advice: most of it is never used */
-    if (mprotect(mapping, STACK_GUARD_SIZE, PROT_NONE) == 0)
-        return mapping + STACK_GUARD_SIZE;
-    munmap(mapping, STACK_GUARD_SIZE + size);
-    return NULL;
-}
-
-void jist_unmap_stack(char *bottom, size_t size)
-{
-    forget_red_zones(bottom, size);
-    munmap(bottom - STACK_GUARD_SIZE, STACK_GUARD_SIZE + size);
-}
 
 static void unmap(own_stack *stack)
 {
@@ -97,7 +60,7 @@ __attribute__((noinline, cold)) static void run_checked(worker *self, loop_body 
 void jist_context_run(worker *self, loop_body *body)
 {
     stack_context *context = &self->context;
-    if (UNLIKELY(self->checker)) {
+    if (UNLIKELY(self->watch.checker)) {
         run_checked(self, body);
         return;
     }
@@ -123,7 +86,7 @@ static void abandon_own_stack(stack_context *context)
 static void loop_after_own_stack(worker *self)
 {
     announce_shared_stack(&self->context);
-    jist_event_loop(self);
+    self->context.event_loop(self);
 }
 
 static void stop_at_once(worker *self)
@@ -227,12 +190,12 @@ void jist_context_suspend(worker *self, frame **destination)
     stack_context *context = &self->context;
     context->destination = destination;
     context->has_suspended = true;
-    if (UNLIKELY(self->checker)) {
+    if (UNLIKELY(self->watch.checker)) {
         suspend_checked(self);
         return;
     }
     set_fiber_aside(context);
-    jist_switch_suspend(self, context->top, context->own ? loop_after_own_stack : jist_event_loop, save);
+    jist_switch_suspend(self, context->top, context->own ? loop_after_own_stack : context->event_loop, save);
 #ifdef JIST_ADDRESS_SANITIZER
     if (context->own)
         announce_stack(context->own->base, context->own->size);
@@ -259,7 +222,7 @@ static char *load(worker *self, frame *saved)
 
 void jist_resume(worker *self, frame *saved)
 {
-    if (UNLIKELY(self->checker))
+    if (UNLIKELY(self->watch.checker))
         jist_return_to_lane(self, saved);
     replace_fiber(&self->context, saved);
     jist_switch_resume(self, saved, self->context.top - saved->size, load);
@@ -268,7 +231,7 @@ void jist_resume(worker *self, frame *saved)
 uint64_t jist_drop_frame(worker *self, frame *saved)
 {
     uint64_t call = saved->call;
-    if (UNLIKELY(self->checker))
+    if (UNLIKELY(self->watch.checker))
         jist_vacate_lane(self, saved);
     unmap(own_stack_of(saved));
     drop_fiber(saved);
@@ -302,3 +265,10 @@ void jist_on_own_stack(size_t size, jist_function *function, void *context)
     stacks->own = NULL;
     unmap(own);
 }
+
+static uint64_t dispose_of_frame(worker *self, uint64_t call)
+{
+    return jist_drop_frame(self, call_pointer(call));
+}
+
+DISPOSE_WITH(CALL_RESUME, dispose_of_frame);

@@ -11,7 +11,8 @@
 
 struct worker;
 
-enum { STACK_GUARD_SIZE = 1 << 16 };
+/* The second is the room above the mark. */
+enum { STACK_GUARD_SIZE = 1 << 16, SCHEDULER_STACK = 16384 };
 
 /* A stack that one call has to itself, for jist_on_own_stack(). This record sits at its top. */
 typedef struct own_stack {
@@ -52,6 +53,8 @@ typedef struct {
     /* Where jist_context_suspend() puts the frame. */
     frame **destination;
     bool running, has_suspended;
+    /* What starts afresh at the mark when an event blocks; and in a checked run, what was asked for. */
+    void (*event_loop)(struct worker *);
     void (*body)(struct worker *);
     jmp_buf *guard;
     void *fiber, *thread_fiber, *spent_fiber;

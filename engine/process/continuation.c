@@ -4,14 +4,6 @@
 
 #include <stdarg.h>
 
-void jist_refuse_to_block(const worker *self)
-{
-    if (self->in_batch || self->in_task)
-        jist_fail("a %s cannot block", self->in_batch ? "batch" : "task");
-    jist_fail("%s cannot block",
-              self->unblockable ? "a destructor, trigger, filter or hook" : "a visit, or a function under jist_try(),");
-}
-
 static void *copy_of(worker *self, const void *data, size_t size)
 {
     void *copy = jist_pool_take(&self->memory, size + 1);
@@ -91,7 +83,7 @@ void jist_throw(const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    if (!is_blocking_call(self->current.call) || self->unblockable || self->catcher)
+    if (!is_blocking_call(self->current.call) || self->unblockable || self->failing.catcher)
         jist_fail("uncaught error: %s", text);
     send_error_back(self, text);
     jist_context_restart(self);
@@ -99,13 +91,13 @@ void jist_throw(const char *format, ...)
 
 __attribute__((noinline)) static const char *take_returned(worker *self, call_box *box, bool catches)
 {
-    jist_pool_give_back(self->returned);
-    self->returned = box->returned;
+    jist_pool_give_back(self->processes.returned);
+    self->processes.returned = box->returned;
     bool threw = box->threw;
     pool_free(&self->memory, box, box->size);
     if (threw && !catches)
-        jist_throw("%s", (const char *)self->returned);
-    return threw ? self->returned : NULL;
+        jist_throw("%s", (const char *)self->processes.returned);
+    return threw ? self->processes.returned : NULL;
 }
 
 /* Out of line, so that its frame is gone when the caller's stack is saved. */
@@ -185,3 +177,10 @@ void jist_abandon_call(worker *self, const event *orphan)
     act_as(self, orphan->target, NULL);
     send_error_back(self, "the entity was destroyed during the call");
 }
+
+static uint64_t dispose_of_call_box(worker *self, uint64_t call)
+{
+    return jist_drop_call_box(self, call_pointer(call));
+}
+
+DISPOSE_WITH(CALL_RETURN, dispose_of_call_box);

@@ -8,7 +8,7 @@ __attribute__((noreturn, cold)) void jist_refuse_to_block(const worker *self);
 
 static inline void require_blockable(const worker *self)
 {
-    if (UNLIKELY(self->in_batch || self->unblockable || self->catcher ||
+    if (UNLIKELY(self->in_batch || self->unblockable || self->failing.catcher ||
                  (self->alone && self->current.target.bits != self->sim->root.bits)))
         jist_refuse_to_block(self);
 }

@@ -1,4 +1,4 @@
-/* A circular, doubly linked list whose links sit in its items. A link that is in no list is zero. */
+/* A circular, doubly linked list whose links sit in its items. A entry that is in no list is zero. */
 #ifndef JIST_PROCESS_LIST_H
 #define JIST_PROCESS_LIST_H
 
@@ -9,7 +9,7 @@ typedef struct list {
     struct list *previous, *next;
 } list;
 
-#define ITEM_OF(link, type, member) ((type *)(void *)((char *)(link)-offsetof(type, member)))
+#define ITEM_OF(entry, type, member) ((type *)(void *)((char *)(entry)-offsetof(type, member)))
 
 static inline void list_init(list *head)
 {
@@ -29,13 +29,13 @@ static inline void list_insert(list *successor, list *added)
     successor->previous = added;
 }
 
-static inline void list_remove(list *link)
+static inline void list_remove(list *entry)
 {
-    if (!link->next)
+    if (!entry->next)
         return;
-    link->previous->next = link->next;
-    link->next->previous = link->previous;
-    *link = (list){0};
+    entry->previous->next = entry->next;
+    entry->next->previous = entry->previous;
+    *entry = (list){0};
 }
 
 #endif

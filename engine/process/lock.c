@@ -70,8 +70,8 @@ static void lock_on_notify(lock *self, jist_handle who, bool all)
     for (wait_place *first; (first = jist_first_in_line(running_worker(), &self->wait_set));) {
         jist_cancel(first->owner->timeout);
         first->owner->what = "lock";
-        list_remove(&first->link);
-        list_insert(&self->line, &first->link);
+        list_remove(&first->entry);
+        list_insert(&self->line, &first->entry);
         if (!all)
             break;
     }
@@ -106,14 +106,14 @@ bool jist_lock_acquire(jist_lock target, jist_time timeout)
 {
     worker *running = running_worker();
     lock_ref ref = {target.handle};
-    return UNLIKELY(running->checker) ? acquire_checked(ref, timeout) : acquire(running, ref, timeout);
+    return UNLIKELY(running->watch.checker) ? acquire_checked(ref, timeout) : acquire(running, ref, timeout);
 }
 
 void jist_lock_release(jist_lock target)
 {
     worker *running = running_worker();
     lock_ref ref = {target.handle};
-    if (UNLIKELY(running->checker))
+    if (UNLIKELY(running->watch.checker))
         jist_note_release(running, ref.handle);
     if (is_at_hand(running, ref.handle)) {
         lock_on_release(lock_state(ref), jist_this());
@@ -135,7 +135,7 @@ static bool await_notification(worker *running, lock_ref ref, jist_time timeout)
 bool jist_monitor_wait(jist_lock target, jist_time timeout)
 {
     worker *running = running_worker();
-    if (LIKELY(!running->checker))
+    if (LIKELY(!running->watch.checker))
         return await_notification(running, (lock_ref){target.handle}, timeout);
     jist_note_release(running, target.handle);
     bool notified = await_notification(running, (lock_ref){target.handle}, timeout);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 typedef struct member {
-    list link;
+    list entry;
     struct population *population;
     agenda *subject;
     /* The entity's next record, in another population. */
@@ -17,7 +17,7 @@ typedef struct member {
 } member;
 
 typedef struct {
-    list link;
+    list entry;
     struct population *derived;
 } derivation;
 
@@ -27,7 +27,7 @@ typedef struct population {
     size_t size;
     /* Either a class and a place in the scene's list, or sources. */
     const jist_class *type;
-    list link;
+    list entry;
     struct population *sources[2];
     derivation from[2];
     jist_filter filter;
@@ -57,14 +57,14 @@ static void set_included(worker *running, member *record, bool included)
     record->included = included;
     self->size += included ? 1 : SIZE_MAX;
     jist_note_write_in(running, self->stage, self);
-    for (list *link = self->derivations.next; link != &self->derivations; link = link->next)
-        (included ? offer : withdraw)(running, ITEM_OF(link, derivation, link)->derived, record->subject);
+    for (list *entry = self->derivations.next; entry != &self->derivations; entry = entry->next)
+        (included ? offer : withdraw)(running, ITEM_OF(entry, derivation, entry)->derived, record->subject);
 }
 
 static void test_member(worker *running, member *record)
 {
     population *self = record->population;
-    list_remove(&record->filter.link);
+    list_remove(&record->filter.entry);
     test_scope scope = jist_begin_test(running, self->stage, &record->filter, record->subject->handle);
     record->filter.polled = !self->filter.watched;
     bool matches = self->filter.test(self->filter.context, record->subject->handle);
@@ -83,7 +83,7 @@ static void offer(worker *running, population *self, agenda *subject)
     member *record = *place = pool_alloc(&running->memory, sizeof *record);
     *record = (member){.population = self, .subject = subject, .offers = 1};
     record->filter = (watcher){.due = &self->stage->due_filters};
-    list_insert(&self->members, &record->link);
+    list_insert(&self->members, &record->entry);
     if (!self->filter.test) {
         set_included(running, record, true);
     } else if (self->filter.watched) {
@@ -96,7 +96,7 @@ static void free_record(worker *running, member *record)
 {
     *record_in(record->population, record->subject) = record->sibling;
     jist_retire_watcher(running, record->population->stage, &record->filter);
-    list_remove(&record->link);
+    list_remove(&record->entry);
     pool_free(&running->memory, record, sizeof *record);
 }
 
@@ -112,7 +112,7 @@ static void withdraw(worker *running, population *self, agenda *subject)
 void jist_test_filters(worker *running, scene *stage)
 {
     while (!list_is_empty(&stage->due_filters))
-        test_member(running, ITEM_OF(stage->due_filters.next, member, filter.link));
+        test_member(running, ITEM_OF(stage->due_filters.next, member, filter.entry));
 }
 
 static bool belongs(const jist_class *type, const jist_class *wanted)
@@ -129,8 +129,8 @@ static bool belongs(const jist_class *type, const jist_class *wanted)
 
 void jist_join_populations(worker *running, scene *stage, agenda *begun, const jist_class *type)
 {
-    for (list *link = stage->class_populations.next; link != &stage->class_populations; link = link->next) {
-        population *each = ITEM_OF(link, population, link);
+    for (list *entry = stage->class_populations.next; entry != &stage->class_populations; entry = entry->next) {
+        population *each = ITEM_OF(entry, population, entry);
         if (belongs(type, each->type))
             offer(running, each, begun);
     }
@@ -139,9 +139,9 @@ void jist_join_populations(worker *running, scene *stage, agenda *begun, const j
 void jist_leave_populations(worker *running, scene *stage, agenda *ended)
 {
     if (!running->sim->closing)
-        for (list *link = stage->class_populations.next; link != &stage->class_populations; link = link->next)
-            if (*record_in(ITEM_OF(link, population, link), ended))
-                withdraw(running, ITEM_OF(link, population, link), ended);
+        for (list *entry = stage->class_populations.next; entry != &stage->class_populations; entry = entry->next)
+            if (*record_in(ITEM_OF(entry, population, entry), ended))
+                withdraw(running, ITEM_OF(entry, population, entry), ended);
     while (ended->memberships)
         free_record(running, ended->memberships);
 }
@@ -154,10 +154,10 @@ static void population_on_destroy(population *self)
     while (!list_is_empty(&self->derivations))
         list_remove(self->derivations.next);
     while (!list_is_empty(&self->members))
-        free_record(running, ITEM_OF(self->members.next, member, link));
-    list_remove(&self->link);
-    list_remove(&self->from[0].link);
-    list_remove(&self->from[1].link);
+        free_record(running, ITEM_OF(self->members.next, member, entry));
+    list_remove(&self->entry);
+    list_remove(&self->from[0].entry);
+    list_remove(&self->from[1].entry);
 }
 
 static population *state_of(jist_population target)
@@ -178,10 +178,10 @@ static jist_population create(jist_group group, const population *description)
         population *source = self->sources[i];
         self->polled |= source->polled;
         self->from[i].derived = self;
-        list_insert(&source->derivations, &self->from[i].link);
-        for (list *link = source->members.next; link != &source->members; link = link->next)
-            if (ITEM_OF(link, member, link)->included)
-                offer(running, self, ITEM_OF(link, member, link)->subject);
+        list_insert(&source->derivations, &self->from[i].entry);
+        for (list *entry = source->members.next; entry != &source->members; entry = entry->next)
+            if (ITEM_OF(entry, member, entry)->included)
+                offer(running, self, ITEM_OF(entry, member, entry)->subject);
     }
     return made;
 }
@@ -192,10 +192,10 @@ jist_population jist_population_of(const jist_class *type)
     jist_population made = create(jist_group_of(jist_this()), &(population){.type = type});
     population *self = state_of(made);
     list *agendas = &self->stage->agendas;
-    list_insert(&self->stage->class_populations, &self->link);
-    for (list *link = agendas->next; link != agendas; link = link->next)
-        if (belongs(jist_class_of(ITEM_OF(link, agenda, link)->handle), type))
-            offer(running_worker(), self, ITEM_OF(link, agenda, link));
+    list_insert(&self->stage->class_populations, &self->entry);
+    for (list *entry = agendas->next; entry != agendas; entry = entry->next)
+        if (belongs(jist_class_of(ITEM_OF(entry, agenda, entry)->handle), type))
+            offer(running_worker(), self, ITEM_OF(entry, agenda, entry));
     return made;
 }
 
@@ -229,8 +229,8 @@ static void poll_filters(worker *running, population *self)
             poll_filters(running, self->sources[i]);
     jist_test_filters(running, self->stage);
     if (self->filter.test && !self->filter.watched)
-        for (list *link = self->members.next; link != &self->members; link = link->next)
-            test_member(running, ITEM_OF(link, member, link));
+        for (list *entry = self->members.next; entry != &self->members; entry = entry->next)
+            test_member(running, ITEM_OF(entry, member, entry));
 }
 
 /* Brings a population up to date for a question, which a running test then depends on. */
@@ -241,8 +241,8 @@ static population *ask(jist_population target)
     if (self->polled)
         poll_filters(running, self);
     jist_test_filters(running, self->stage);
-    if (running->testing)
-        running->testing->polled |= self->polled;
+    if (running->processes.testing)
+        running->processes.testing->polled |= self->polled;
     jist_note_read(self);
     return self;
 }
@@ -273,9 +273,9 @@ size_t jist_population_members(jist_population target, jist_handle *members, siz
     population *self = ask(target);
     agenda **found = (agenda **)jist_alloc(self->size * sizeof(agenda *));
     size_t count = 0;
-    for (list *link = self->members.next; link != &self->members; link = link->next)
-        if (ITEM_OF(link, member, link)->included)
-            found[count++] = ITEM_OF(link, member, link)->subject;
+    for (list *entry = self->members.next; entry != &self->members; entry = entry->next)
+        if (ITEM_OF(entry, member, entry)->included)
+            found[count++] = ITEM_OF(entry, member, entry)->subject;
     qsort((void *)found, count, sizeof(agenda *), by_rank);
     for (size_t i = 0; i < count && i < capacity; i++)
         members[i] = found[i]->handle;

@@ -9,7 +9,8 @@ static worker *owner_of(const worker *self, uint32_t group)
 
 scene *jist_find_scene(worker *self, uint32_t group)
 {
-    const scene_table *table = &(self->alone || self->testing ? owner_of(self, group) : self)->scenes;
+    const scene_table *table =
+        &(self->alone || self->processes.testing ? owner_of(self, group) : self)->processes.scenes;
     scene *stage = table->count ? table->buckets[group & (table->capacity - 1)] : NULL;
     while (stage && stage->group != group)
         stage = stage->next_in_bucket;
@@ -44,7 +45,7 @@ scene *jist_scene_for(worker *self, uint32_t group)
     scene *stage = jist_find_scene(self, group);
     if (stage)
         return stage;
-    scene_table *table = &owner_of(self, group)->scenes;
+    scene_table *table = &owner_of(self, group)->processes.scenes;
     if (table->count == table->capacity)
         grow_scene_table(table);
     stage = jist_alloc_zeroed(sizeof *stage);
@@ -60,7 +61,7 @@ scene *jist_scene_for(worker *self, uint32_t group)
 
 void jist_free_scenes(worker *owner)
 {
-    scene_table *table = &owner->scenes;
+    scene_table *table = &owner->processes.scenes;
     for (size_t i = 0; i < table->capacity; i++) {
         for (scene *next = table->buckets[i]; next;) {
             scene *freed = next;
@@ -76,19 +77,19 @@ void jist_stir(worker *self, scene *stage)
 {
     if (stage->stirred.next || self->sim->closing)
         return;
-    list_insert(&self->stirred_scenes, &stage->stirred);
+    list_insert(&self->processes.stirred_scenes, &stage->stirred);
     ask_for_attention(self);
 }
 
 void jist_make_due(watcher *test)
 {
-    if (test->link.next)
+    if (test->entry.next)
         return;
     /* From the back, because watchers mostly come in order. */
     list *successor = test->due;
-    while (successor->previous != test->due && ITEM_OF(successor->previous, watcher, link)->rank > test->rank)
+    while (successor->previous != test->due && ITEM_OF(successor->previous, watcher, entry)->rank > test->rank)
         successor = successor->previous;
-    list_insert(successor, &test->link);
+    list_insert(successor, &test->entry);
 }
 
 static void forget_reads(worker *self, scene *stage, watcher *test)
@@ -96,7 +97,7 @@ static void forget_reads(worker *self, scene *stage, watcher *test)
     while (test->reads) {
         dependency *read = test->reads;
         test->reads = read->sibling;
-        list_remove(&read->link);
+        list_remove(&read->entry);
         stage->dependency_count--;
         pool_free(&self->memory, read, sizeof *read);
     }
@@ -105,7 +106,7 @@ static void forget_reads(worker *self, scene *stage, watcher *test)
 void jist_retire_watcher(worker *self, scene *stage, watcher *test)
 {
     forget_reads(self, stage, test);
-    list_remove(&test->link);
+    list_remove(&test->entry);
 }
 
 static list *bucket_for(const scene *stage, const void *address)
@@ -124,9 +125,9 @@ static void grow_buckets(scene *stage)
         list_init(&stage->buckets[i]);
     for (size_t i = 0; i < old_count; i++) {
         while (!list_is_empty(&old[i])) {
-            dependency *moved = ITEM_OF(old[i].next, dependency, link);
-            list_remove(&moved->link);
-            list_insert(bucket_for(stage, moved->address), &moved->link);
+            dependency *moved = ITEM_OF(old[i].next, dependency, entry);
+            list_remove(&moved->entry);
+            list_insert(bucket_for(stage, moved->address), &moved->entry);
         }
     }
     jist_free(old, old_count * sizeof *old);
@@ -135,7 +136,7 @@ static void grow_buckets(scene *stage)
 void jist_note_read(const void *address)
 {
     worker *self = running_worker();
-    watcher *test = self->testing;
+    watcher *test = self->processes.testing;
     if (!test || test->polled || (test->reads && test->reads->address == address))
         return;
     scene *stage = jist_find_scene(self, handle_group(self->current.target));
@@ -144,7 +145,7 @@ void jist_note_read(const void *address)
     dependency *read = pool_alloc(&self->memory, sizeof *read);
     *read = (dependency){.address = address, .reader = test, .sibling = test->reads};
     test->reads = read;
-    list_insert(bucket_for(stage, address), &read->link);
+    list_insert(bucket_for(stage, address), &read->entry);
     stage->dependency_count++;
 }
 
@@ -153,8 +154,8 @@ void jist_note_write_in(worker *self, scene *stage, const void *address)
     if (!stage || !stage->dependency_count)
         return;
     list *bucket = bucket_for(stage, address);
-    for (list *link = bucket->next; link != bucket; link = link->next) {
-        dependency *read = ITEM_OF(link, dependency, link);
+    for (list *entry = bucket->next; entry != bucket; entry = entry->next) {
+        dependency *read = ITEM_OF(entry, dependency, entry);
         if (read->address == address) {
             jist_make_due(read->reader);
             jist_stir(self, stage);
@@ -165,15 +166,15 @@ void jist_note_write_in(worker *self, scene *stage, const void *address)
 void jist_note_write(const void *address)
 {
     worker *self = running_worker();
-    JIST_REQUIRE(!self->testing, "a trigger or filter must not write");
+    JIST_REQUIRE(!self->processes.testing, "a trigger or filter must not write");
     jist_note_write_in(self, jist_find_scene(self, handle_group(self->current.target)), address);
 }
 
 test_scope jist_begin_test(worker *self, scene *stage, watcher *test, jist_handle subject)
 {
-    test_scope scope = {self->testing, self->current.target, self->self, self->counter, self->alone};
+    test_scope scope = {self->processes.testing, self->current.target, self->self, self->counter, self->alone};
     forget_reads(self, stage, test);
-    self->testing = test;
+    self->processes.testing = test;
     self->unblockable++;
     /* Even when lone code caused it, a test sees only its group. */
     self->alone = false;
@@ -183,7 +184,7 @@ test_scope jist_begin_test(worker *self, scene *stage, watcher *test, jist_handl
 
 void jist_end_test(worker *self, const test_scope *scope)
 {
-    self->testing = scope->outer;
+    self->processes.testing = scope->outer;
     self->unblockable--;
     self->alone = scope->alone;
     self->current.target = scope->target;
@@ -194,7 +195,7 @@ void jist_end_test(worker *self, const test_scope *scope)
 bool jist_has_processes(const jist_sim *sim)
 {
     for (unsigned i = 0; i < sim->worker_count; i++)
-        if (sim->workers[i]->context.has_suspended || sim->workers[i]->scenes.count)
+        if (sim->workers[i]->context.has_suspended || sim->workers[i]->processes.scenes.count)
             return true;
     return false;
 }

@@ -6,7 +6,7 @@
 #include "process/waiter.h"
 
 typedef struct dependency {
-    list link;
+    list entry;
     const void *address;
     struct watcher *reader;
     struct dependency *sibling;
@@ -14,7 +14,7 @@ typedef struct dependency {
 
 typedef struct watcher {
     /* In one of the scene's lists of those that are due, by rank. */
-    list link;
+    list entry;
     list *due;
     uint64_t rank;
     dependency *reads;
@@ -39,7 +39,7 @@ typedef struct scene {
 
 /* What precedes the state of an entity whose class has an agenda. */
 typedef struct {
-    list link;
+    list entry;
     jist_handle handle;
     waiter *waiting;
     struct member *memberships;

@@ -82,15 +82,15 @@ bool jist_semaphore_acquire(jist_semaphore target, uint64_t permits, jist_time t
 {
     worker *running = running_worker();
     semaphore_ref ref = {target.handle};
-    return UNLIKELY(running->checker) ? ask_checked(ref, permits, timeout)
-                                      : ask_for_permits(running, ref, permits, timeout);
+    return UNLIKELY(running->watch.checker) ? ask_checked(ref, permits, timeout)
+                                            : ask_for_permits(running, ref, permits, timeout);
 }
 
 void jist_semaphore_release(jist_semaphore target, uint64_t permits)
 {
     worker *running = running_worker();
     semaphore_ref ref = {target.handle};
-    if (UNLIKELY(running->checker))
+    if (UNLIKELY(running->watch.checker))
         jist_note_release(running, ref.handle);
     if (is_at_hand(running, ref.handle)) {
         semaphore_on_release(semaphore_state(ref), permits);

@@ -3,6 +3,14 @@
 #include "core/observe.h"
 #include "process/continuation.h"
 
+void jist_refuse_to_block(const worker *self)
+{
+    if (self->in_batch || self->in_task)
+        jist_fail("a %s cannot block", self->in_batch ? "batch" : "task");
+    jist_fail("%s cannot block",
+              self->unblockable ? "a destructor, trigger, filter or hook" : "a visit, or a function under jist_try(),");
+}
+
 waiter *jist_new_waiter(worker *self, const char *what, const char *name, size_t places, size_t extra)
 {
     require_blockable(self);
@@ -31,8 +39,8 @@ int jist_await(worker *self, waiter *waiting, jist_time deadline)
 {
     waiting->outcome = WAIT_TIMED_OUT;
     waiting->frame = NULL;
-    if (!waiting->link.next)
-        list_insert(&self->waiters, &waiting->link);
+    if (!waiting->entry.next)
+        list_insert(&self->processes.waiters, &waiting->entry);
     if (deadline != JIST_END)
         waiting->timeout = jist_start_timer(self, deadline, waiting->entity, call_with_pointer(CALL_TIMEOUT, waiting));
     jist_context_suspend(self, &waiting->frame);
@@ -50,9 +58,9 @@ int jist_wait_in_line(worker *self, list *line, const char *what, const char *na
 
 static void step_out(waiter *leaving)
 {
-    list_remove(&leaving->link);
+    list_remove(&leaving->entry);
     for (size_t i = 0; i < leaving->place_count; i++)
-        list_remove(&leaving->places[i].link);
+        list_remove(&leaving->places[i].entry);
     if (leaving->timeout.bits)
         jist_cancel(leaving->timeout);
     leaving->timeout.bits = 0;
@@ -68,7 +76,7 @@ void jist_wake_waiter(worker *self, waiter *woken, int outcome)
 wait_place *jist_first_living(worker *self, list *line)
 {
     while (!list_is_empty(line)) {
-        wait_place *first = ITEM_OF(line->next, wait_place, link);
+        wait_place *first = ITEM_OF(line->next, wait_place, entry);
         jist_handle waiting = first->owner->entity;
         if (entity_class_number(entity_at(self->sim, waiting), waiting))
             return first;
@@ -104,6 +112,13 @@ uint64_t jist_drop_waiter(worker *self, waiter *dropped)
 
 void jist_drop_waiters(worker *self, worker *owner)
 {
-    while (!list_is_empty(&owner->waiters))
-        jist_discard_call(self, jist_drop_waiter(self, ITEM_OF(owner->waiters.next, waiter, link)));
+    while (!list_is_empty(&owner->processes.waiters))
+        jist_discard_call(self, jist_drop_waiter(self, ITEM_OF(owner->processes.waiters.next, waiter, entry)));
 }
+
+static uint64_t dispose_of_waiter(worker *self, uint64_t call)
+{
+    return jist_drop_waiter(self, call_pointer(call));
+}
+
+DISPOSE_WITH(CALL_WAKE, dispose_of_waiter);

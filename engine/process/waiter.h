@@ -8,7 +8,7 @@ enum { WAIT_TIMED_OUT = -1 };
 
 /* A waiter's place in one line. */
 typedef struct {
-    list link;
+    list entry;
     struct waiter *owner;
     /* Heap memory: what it offers or wants. A waiter's locals are not there while it waits. */
     void *data;
@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct waiter {
     /* In the worker's list, which owns it until it is woken. Then the event does. */
-    list link;
+    list entry;
     frame *frame;
     jist_handle entity;
     jist_timer timeout;
@@ -41,7 +41,7 @@ static inline void *waiter_extra(waiter *self)
 static inline void stand_in_line(waiter *self, size_t place, list *line, void *data)
 {
     self->places[place].data = data;
-    list_insert(line, &self->places[place].link);
+    list_insert(line, &self->places[place].entry);
 }
 
 /* Blocks until the waiter is woken or `deadline` comes, unless that is JIST_END. Returns the outcome.

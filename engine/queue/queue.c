@@ -3,7 +3,7 @@
 #include <string.h>
 
 enum {
-    /* Whole levels that hold no more than this are opened at once, so a small model lives in the heap. */
+    /* Whole rings that hold no more than this are opened at once, so a small model lives in the heap. */
     FEW_EVENTS = 8,
     /* Neighbouring buckets join a run up to this size, which spreads the cost of opening one. */
     RUN_TARGET = 256,
@@ -18,7 +18,7 @@ void jist_queue_init(queue *self, pool *memory, unsigned queues)
     self->cursor = self->run_end = no_events;
 }
 
-/* Cuts a bucket's ring into a list, oldest first. */
+/* Cuts a bucket's circle into a list, oldest first. */
 static queue_chunk *unroll(queue_bucket bucket)
 {
     if (!bucket.newest)
@@ -39,12 +39,12 @@ static void free_chunks(queue_chunk *chunk)
 
 void jist_queue_finish(queue *self)
 {
-    for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
-        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++) {
-            free_chunks(unroll(self->buckets[level][digit]));
-            self->buckets[level][digit] = (queue_bucket){0};
+    for (unsigned ring = 0; ring < WHEEL_RINGS; ring++) {
+        for (unsigned digit = 0; self->ring_counts[ring] && digit < WHEEL_BUCKETS; digit++) {
+            free_chunks(unroll(self->buckets[ring][digit]));
+            self->buckets[ring][digit] = (queue_bucket){0};
         }
-        self->level_counts[level] = 0;
+        self->ring_counts[ring] = 0;
     }
     free_chunks(self->spare_chunks);
     self->spare_chunks = NULL;
@@ -76,59 +76,59 @@ static queue_chunk *take_chunk(queue *self)
     return chunk;
 }
 
-void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit)
+void jist_queue_add_chunk(queue *self, unsigned ring, unsigned digit)
 {
     queue_chunk *chunk = take_chunk(self);
-    queue_bucket *bucket = &self->buckets[level][digit];
+    queue_bucket *bucket = &self->buckets[ring][digit];
     queue_chunk *before = bucket->newest ? bucket->newest : chunk;
     chunk->next = bucket->newest ? bucket->newest->next : chunk;
     before->next = bucket->newest = chunk;
     bucket->room = self->chunk_events;
-    self->occupied[level][digit / 64] |= UINT64_C(1) << digit % 64;
+    self->occupied[ring][digit / 64] |= UINT64_C(1) << digit % 64;
 }
 
-/* WHEEL_BUCKETS if the level is empty. */
-static unsigned first_digit(const queue *self, unsigned level)
+/* WHEEL_BUCKETS if the ring is empty. */
+static unsigned first_digit(const queue *self, unsigned ring)
 {
     for (unsigned word = 0; word < WHEEL_BUCKETS / 64; word++)
-        if (self->occupied[level][word])
-            return 64 * word + (unsigned)__builtin_ctzll(self->occupied[level][word]);
+        if (self->occupied[ring][word])
+            return 64 * word + (unsigned)__builtin_ctzll(self->occupied[ring][word]);
     return WHEEL_BUCKETS;
 }
 
-/* WHEEL_LEVELS if the wheel is empty. */
-static unsigned first_level(const queue *self)
+/* WHEEL_RINGS if the wheel is empty. */
+static unsigned first_ring(const queue *self)
 {
-    unsigned level = 0;
-    while (level < WHEEL_LEVELS && !self->level_counts[level])
-        level++;
-    return level;
+    unsigned ring = 0;
+    while (ring < WHEEL_RINGS && !self->ring_counts[ring])
+        ring++;
+    return ring;
 }
 
-/* `digit` may be WHEEL_BUCKETS, for the end of the level. */
-static jist_time bucket_start(const queue *self, unsigned level, unsigned digit)
+/* `digit` may be WHEEL_BUCKETS, for the end of the ring. */
+static jist_time bucket_start(const queue *self, unsigned ring, unsigned digit)
 {
-    if (level == WHEEL_LEVELS - 1 && digit >= WHEEL_BUCKETS / 2)
+    if (ring == WHEEL_RINGS - 1 && digit >= WHEEL_BUCKETS / 2)
         return JIST_END;
-    uint64_t above = (uint64_t)self->base >> (8 * level) & ~(uint64_t)(WHEEL_BUCKETS - 1);
-    uint64_t start = (above + digit) << (8 * level);
+    uint64_t above = (uint64_t)self->base >> (8 * ring) & ~(uint64_t)(WHEEL_BUCKETS - 1);
+    uint64_t start = (above + digit) << (8 * ring);
     return start > JIST_END ? JIST_END : (jist_time)start;
 }
 
-static queue_bucket detach(queue *self, unsigned level, unsigned digit)
+static queue_bucket detach(queue *self, unsigned ring, unsigned digit)
 {
-    queue_bucket bucket = self->buckets[level][digit];
-    self->buckets[level][digit] = (queue_bucket){0};
-    self->occupied[level][digit / 64] &= ~(UINT64_C(1) << digit % 64);
-    self->level_counts[level] -= bucket.count;
+    queue_bucket bucket = self->buckets[ring][digit];
+    self->buckets[ring][digit] = (queue_bucket){0};
+    self->occupied[ring][digit / 64] &= ~(UINT64_C(1) << digit % 64);
+    self->ring_counts[ring] -= bucket.count;
     return bucket;
 }
 
 /* Both of these keep the order of arrival, in which ties are often sorted already. */
-static void gather(queue *self, unsigned level, unsigned digit, event_array *into)
+static void gather(queue *self, unsigned ring, unsigned digit, event_array *into)
 {
-    reserve(self, into, into->count + self->buckets[level][digit].count + RUN_PADDING);
-    queue_bucket bucket = detach(self, level, digit);
+    reserve(self, into, into->count + self->buckets[ring][digit].count + RUN_PADDING);
+    queue_bucket bucket = detach(self, ring, digit);
     for (queue_chunk *next = unroll(bucket); next;) {
         queue_chunk *chunk = next;
         next = chunk->next;
@@ -139,9 +139,9 @@ static void gather(queue *self, unsigned level, unsigned digit, event_array *int
     }
 }
 
-static void spread(queue *self, unsigned level, unsigned digit)
+static void spread(queue *self, unsigned ring, unsigned digit)
 {
-    queue_bucket bucket = detach(self, level, digit);
+    queue_bucket bucket = detach(self, ring, digit);
     for (queue_chunk *next = unroll(bucket); next;) {
         queue_chunk *chunk = next;
         next = chunk->next;
@@ -187,20 +187,20 @@ static void open_tie(queue *self, unsigned digit)
 }
 
 /* Opens a bucket with as many of the following ones as make a run of a good size. */
-static void open_buckets(queue *self, unsigned level, unsigned digit)
+static void open_buckets(queue *self, unsigned ring, unsigned digit)
 {
     event_array *taken = &self->unsorted;
     taken->count = 0;
     for (size_t target = RUN_TARGET;;) {
-        gather(self, level, digit, taken);
-        while ((digit = first_digit(self, level)) == WHEEL_BUCKETS && level < WHEEL_LEVELS - 1) {
-            level++;
+        gather(self, ring, digit, taken);
+        while ((digit = first_digit(self, ring)) == WHEEL_BUCKETS && ring < WHEEL_RINGS - 1) {
+            ring++;
             target = FEW_EVENTS;
         }
-        if (digit == WHEEL_BUCKETS || taken->count + self->buckets[level][digit].count > target)
+        if (digit == WHEEL_BUCKETS || taken->count + self->buckets[ring][digit].count > target)
             break;
     }
-    self->open_end = bucket_start(self, level, digit);
+    self->open_end = bucket_start(self, ring, digit);
     size_t left = rewind_run(self, taken->count);
     jist_spread_sort_events(taken->items, taken->count, self->run.items + left);
     end_run_at(self, left + taken->count);
@@ -210,21 +210,21 @@ bool jist_queue_extend(queue *self, jist_time limit)
 {
     if (limit < self->open_end)
         return false;
-    for (unsigned level; (level = first_level(self)) < WHEEL_LEVELS;) {
-        unsigned digit = first_digit(self, level);
-        jist_time start = bucket_start(self, level, digit);
+    for (unsigned ring; (ring = first_ring(self)) < WHEEL_RINGS;) {
+        unsigned digit = first_digit(self, ring);
+        jist_time start = bucket_start(self, ring, digit);
         if (start > limit)
             return false;
         self->base = self->open_end = start;
-        if (self->buckets[level][digit].count <= SPREAD_SORT_LIMIT) {
-            open_buckets(self, level, digit);
+        if (self->buckets[ring][digit].count <= SPREAD_SORT_LIMIT) {
+            open_buckets(self, ring, digit);
             return true;
         }
-        if (level == 0) {
+        if (ring == 0) {
             open_tie(self, digit);
             return true;
         }
-        spread(self, level, digit);
+        spread(self, ring, digit);
     }
     return false;
 }
@@ -297,8 +297,8 @@ jist_time jist_queue_earliest(const queue *self)
 
 jist_time jist_queue_earliest_unopened(const queue *self)
 {
-    unsigned level = first_level(self);
-    return level == WHEEL_LEVELS ? JIST_END : bucket_start(self, level, first_digit(self, level));
+    unsigned ring = first_ring(self);
+    return ring == WHEEL_RINGS ? JIST_END : bucket_start(self, ring, first_digit(self, ring));
 }
 
 void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context)
@@ -311,9 +311,9 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
         visit(context, &self->instant.items[i]);
     for (size_t i = 0; i < self->deeper.count; i++)
         visit(context, &self->deeper.items[i]);
-    for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
-        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++) {
-            const queue_bucket *bucket = &self->buckets[level][digit];
+    for (unsigned ring = 0; ring < WHEEL_RINGS; ring++) {
+        for (unsigned digit = 0; self->ring_counts[ring] && digit < WHEEL_BUCKETS; digit++) {
+            const queue_bucket *bucket = &self->buckets[ring][digit];
             const queue_chunk *chunk = bucket->newest;
             for (size_t left = bucket->count; left;) {
                 chunk = chunk->next;
@@ -338,9 +338,9 @@ static void pass_through(void *context, const event *pending)
 }
 
 /* Each chunk is free before the next is needed, so one spare is enough. */
-static void compact_bucket(queue *self, unsigned level, unsigned digit)
+static void compact_bucket(queue *self, unsigned ring, unsigned digit)
 {
-    queue_bucket bucket = detach(self, level, digit);
+    queue_bucket bucket = detach(self, ring, digit);
     for (queue_chunk *next = unroll(bucket); next;) {
         queue_chunk *chunk = next;
         next = chunk->next;
@@ -371,8 +371,8 @@ void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), 
     for (size_t i = 0; i < count; i++)
         if (self->near.items[i].call)
             heap_push(self->near.items, self->near.count++, self->near.items[i]);
-    for (unsigned level = 0; level < WHEEL_LEVELS; level++)
-        for (unsigned digit = 0; self->level_counts[level] && digit < WHEEL_BUCKETS; digit++)
-            if (self->buckets[level][digit].count)
-                compact_bucket(self, level, digit);
+    for (unsigned ring = 0; ring < WHEEL_RINGS; ring++)
+        for (unsigned digit = 0; self->ring_counts[ring] && digit < WHEEL_BUCKETS; digit++)
+            if (self->buckets[ring][digit].count)
+                compact_bucket(self, ring, digit);
 }

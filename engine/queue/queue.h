@@ -1,12 +1,12 @@
 /* One worker's pending events. No other thread touches them while the worker runs.
  *
- * Far events wait unsorted in a radix wheel: an event's level is the highest byte in which its time
+ * Far events wait unsorted in a radix wheel: an event's ring is the highest byte in which its time
  * differs from `base`, and its bucket is the value of that byte. A bucket that comes due is sorted if
- * it is small, and otherwise spread over the levels below. So the width of a bucket follows the
+ * it is small, and otherwise spread over the rings below. So the width of a bucket follows the
  * density of events with nothing to tune, and no event moves more than eight times.
  *
  * The sorted events are the open run, which covers all times before `open_end`. Events that land
- * inside it go to a small heap, and if that fills, both go back to the wheel at a finer level,
+ * inside it go to a small heap, and if that fills, both go back to the wheel at a finer ring,
  * but for what lies before `base`. */
 #ifndef JIST_QUEUE_QUEUE_H
 #define JIST_QUEUE_QUEUE_H
@@ -15,7 +15,7 @@
 #include "queue/event.h"
 
 enum {
-    WHEEL_LEVELS = 8,
+    WHEEL_RINGS = 8,
     WHEEL_BUCKETS = 256,
     /* Events past the end of the open run that may be read, for prefetching. They are zero. */
     RUN_PADDING = 16,
@@ -28,7 +28,7 @@ typedef struct queue_chunk {
     event events[];
 } queue_chunk;
 
-/* The chunks form a ring, in which the oldest follows the newest. All but the newest are full. */
+/* The chunks form a circle, in which the oldest follows the newest. All but the newest are full. */
 typedef struct {
     queue_chunk *newest;
     uint32_t room, count;
@@ -51,9 +51,9 @@ typedef struct {
     event_array run, unsorted;
     pool *memory;
     queue_chunk *spare_chunks;
-    size_t level_counts[WHEEL_LEVELS];
-    uint64_t occupied[WHEEL_LEVELS][WHEEL_BUCKETS / 64];
-    queue_bucket buckets[WHEEL_LEVELS][WHEEL_BUCKETS];
+    size_t ring_counts[WHEEL_RINGS];
+    uint64_t occupied[WHEEL_RINGS][WHEEL_BUCKETS / 64];
+    queue_bucket buckets[WHEEL_RINGS][WHEEL_BUCKETS];
 } queue;
 
 /* `self` must be zero. The more queues there are, the smaller their chunks, since each has one begun in every bucket.
@@ -76,7 +76,7 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
 /* Visits each event, and then drops those whose call the visit has set to zero. Not in the middle of an instant. */
 void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context);
 
-void jist_queue_add_chunk(queue *self, unsigned level, unsigned digit);
+void jist_queue_add_chunk(queue *self, unsigned ring, unsigned digit);
 /* Makes room in the heap for an event at `time`, or else shortens the open run and returns false. */
 bool jist_queue_make_room(queue *self, jist_time time);
 /* Takes the next event while some of the running instant are pending. */
@@ -84,16 +84,16 @@ void jist_queue_pop_instant(queue *self, event *taken);
 
 HOT_INLINE void queue_push_far(queue *self, event added)
 {
-    unsigned level = (63 - (unsigned)__builtin_clzll((uint64_t)(added.time ^ self->base) | 1)) / 8;
-    unsigned digit = (unsigned)(added.time >> (8 * level)) % WHEEL_BUCKETS;
-    queue_bucket *bucket = &self->buckets[level][digit];
+    unsigned ring = (63 - (unsigned)__builtin_clzll((uint64_t)(added.time ^ self->base) | 1)) / 8;
+    unsigned digit = (unsigned)(added.time >> (8 * ring)) % WHEEL_BUCKETS;
+    queue_bucket *bucket = &self->buckets[ring][digit];
     if (__builtin_expect(!bucket->room, 0))
-        jist_queue_add_chunk(self, level, digit);
+        jist_queue_add_chunk(self, ring, digit);
     event *slot = &bucket->newest->events[self->chunk_events - bucket->room--];
     __builtin_prefetch(slot + 4, 1);
     event_copy(slot, &added);
     bucket->count++;
-    self->level_counts[level]++;
+    self->ring_counts[ring]++;
 }
 
 /* Adds an event of depth 0. */

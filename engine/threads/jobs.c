@@ -47,7 +47,7 @@ void jist_run_job(jist_sim *sim, unsigned count, job_part *part, void *context)
 {
     team *crew = &sim->team;
     int64_t began = machine_ns(sim);
-    int64_t began_on_wall = wall_ns();
+    int64_t began_on_wall = jist_wall_ns_();
     crew->job = part;
     crew->job_context = context;
     touch(sim, &crew->is_open, TOUCH_WRITE);
@@ -59,7 +59,7 @@ void jist_run_job(jist_sim *sim, unsigned count, job_part *part, void *context)
     close_job(sim);
     jist_running_worker = sim->workers[0];
     crew->job_ns += machine_ns(sim) - began;
-    crew->job_wall_ns += wall_ns() - began_on_wall;
+    crew->job_wall_ns += jist_wall_ns_() - began_on_wall;
 }
 
 unsigned jist_own_thread_(void)

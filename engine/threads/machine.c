@@ -57,11 +57,11 @@ void jist_idle(team_thread *self, int64_t waited_ns)
 void jist_await_ring(team_thread *self, uint32_t seen)
 {
     struct virtual_cores *played = self->sim->team.virtual_cores;
-    for (int64_t start = played ? 0 : wall_ns(); self->doorbell == seen;) {
+    for (int64_t start = played ? 0 : jist_wall_ns_(); self->doorbell == seen;) {
         if (played)
             jist_virtual_park(played);
-        else if (wall_ns() - start < AWAKE_NS)
-            jist_idle(self, wall_ns() - start);
+        else if (jist_wall_ns_() - start < AWAKE_NS)
+            jist_idle(self, jist_wall_ns_() - start);
         else
             sleep_on(self, seen, NULL);
     }

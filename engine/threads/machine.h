@@ -4,8 +4,8 @@
 #define JIST_THREADS_MACHINE_H
 
 #include "core/kernel.h"
-#include "host/clock.h"
 #include "threads/virtual.h"
+#include <jist/detail/clock.h>
 
 /* A thread that has nothing to do keeps looking for this long before it first sleeps. Waking it can take as long on a
  * virtual machine. */
@@ -14,7 +14,7 @@ enum { AWAKE_NS = 300000 };
 /* The threads' clock. */
 static inline int64_t machine_ns(const jist_sim *sim)
 {
-    return UNLIKELY(sim->team.virtual_cores) ? jist_virtual_now(sim->team.virtual_cores) : wall_ns();
+    return UNLIKELY(sim->team.virtual_cores) ? jist_virtual_now(sim->team.virtual_cores) : jist_wall_ns_();
 }
 
 /* Before an access to a cache line that threads share. */

@@ -201,9 +201,9 @@ static void end_phase(const jist_sim *sim)
     jist_time furthest = -1;
     for (unsigned i = 0; i < sim->worker_count; i++) {
         worker *each = sim->workers[i];
-        has_failed |= each->failure.happened;
-        furthest = later(furthest, each->link.ran_until);
-        each->link.ran_until = -1;
+        has_failed |= each->failing.first.happened;
+        furthest = later(furthest, each->view.ran_until);
+        each->view.ran_until = -1;
     }
     JIST_REQUIRE(has_failed || furthest <= sim->team.limit, "a worker ran past the end of its phase");
 }

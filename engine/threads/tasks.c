@@ -21,13 +21,13 @@ typedef struct {
 
 static standing exchange_standing(worker *self, standing given)
 {
-    standing before = {self->current, self->now,   self->self,         self->counter,
-                       self->catcher, self->alone, self->careful_sends};
+    standing before = {self->current,         self->now,   self->self,         self->counter,
+                       self->failing.catcher, self->alone, self->careful_sends};
     self->current = given.current;
     self->now = given.now;
     self->self = given.record;
     self->counter = given.counter;
-    self->catcher = given.catcher;
+    self->failing.catcher = given.catcher;
     self->alone = given.alone;
     self->careful_sends = given.careful_sends;
     return before;
@@ -111,7 +111,7 @@ void jist_run_task(worker *leader, worker_call *task, void *context)
 
     leader->context.running = running;
     if (order.has_failed && !sim->closing) {
-        leader->catcher = NULL;
+        leader->failing.catcher = NULL;
         jist_abandon_event(leader);
     }
     jist_flush_output(sim, NULL);

@@ -77,7 +77,7 @@ bool jist_team_start(jist_sim *sim)
         crew->threads[i].index = i;
     }
     bool plays = crew->count > 1 && jist_plays_threads();
-    if (plays && !(crew->virtual_cores = jist_virtual_create(sim)))
+    if (plays && !(crew->virtual_cores = jist_virtual_create(sim, jist_follow)))
         return false;
     return start_threads(crew, plays ? 1 : crew->count, sim->config.stack_size);
 }
@@ -125,7 +125,7 @@ void jist_team_stop(jist_sim *sim)
 
 static struct timespec time_from_now(int64_t nanoseconds)
 {
-    int64_t due = wall_ns() + nanoseconds;
+    int64_t due = jist_wall_ns_() + nanoseconds;
     return (struct timespec){due / NS_PER_SECOND, due % NS_PER_SECOND};
 }
 
@@ -142,7 +142,7 @@ static void look_in(jist_sim *sim, int64_t *asked_at)
 {
     team *crew = &sim->team;
     const jist_config *config = &sim->config;
-    double late = crew->interrupted ? (double)(wall_ns() - *asked_at) * 1e-9 - config->patience : 0;
+    double late = crew->interrupted ? (double)(jist_wall_ns_() - *asked_at) * 1e-9 - config->patience : 0;
     if (crew->overdue) {
         /* Events that heed the interrupt have had their chance by now. */
         if (late > 0.2)
@@ -153,7 +153,7 @@ static void look_in(jist_sim *sim, int64_t *asked_at)
     bool goes_on = config->progress(config->progress_context, time_reached(sim));
     jist_excuse_host(sim);
     if (!goes_on && !atomic_exchange(&crew->interrupted, true))
-        *asked_at = wall_ns();
+        *asked_at = jist_wall_ns_();
     crew->overdue = config->patience > 0 && late > 0;
 }
 

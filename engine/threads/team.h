@@ -4,7 +4,7 @@
 #ifndef JIST_THREADS_TEAM_H
 #define JIST_THREADS_TEAM_H
 
-#include "parallel/link.h"
+#include "parallel/station.h"
 #include "process/context.h"
 #include "threads/pace.h"
 

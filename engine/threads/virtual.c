@@ -42,6 +42,7 @@ typedef struct {
 
 struct virtual_cores {
     jist_sim *sim;
+    void (*follow)(team_thread *);
     bool is_seeded;
     uint64_t stream;
     core_costs costs;
@@ -90,10 +91,10 @@ const char *jist_virtual_error(void)
 
 static int64_t cost_of_clock(void)
 {
-    int64_t first = wall_ns();
+    int64_t first = jist_wall_ns_();
     int64_t last = first;
     for (unsigned i = 1; i < CLOCK_SAMPLES; i++)
-        last = wall_ns();
+        last = jist_wall_ns_();
     return (last - first) / (CLOCK_SAMPLES - 1);
 }
 
@@ -102,7 +103,7 @@ static size_t stack_size_of(const virtual_cores *self)
     return rounded_up(self->sim->config.stack_size, STACK_GUARD_SIZE);
 }
 
-virtual_cores *jist_virtual_create(jist_sim *sim)
+virtual_cores *jist_virtual_create(jist_sim *sim, void (*follow)(struct team_thread *))
 {
     unsigned words = (sim->team.count + 63) / 64;
     virtual_cores *self =
@@ -112,13 +113,14 @@ virtual_cores *jist_virtual_create(jist_sim *sim)
     const char *seed = setting("JIST_SCHEDULE");
     self->sim = sim;
     self->words = words;
+    self->follow = follow;
     self->is_seeded = sim->team.is_seeded = seed;
     self->stream = seed ? jist_hash_bytes(seed, strlen(seed)) : 0;
     if (!seed) {
         read_costs(&self->costs);
         self->clock_cost = earlier(cost_of_clock(), cost_of_clock());
     }
-    self->charged_until = wall_ns();
+    self->charged_until = jist_wall_ns_();
     for (unsigned i = 0; i < sim->team.count; i++) {
         core *each = &self->cores[i];
         *each = (core){
@@ -180,9 +182,9 @@ static void begin_core(void *context)
     team_thread *thread = &self->sim->team.threads[self->running];
     jist_running_worker = NULL;
     thread->stack = jist_stack_here(self->cores[self->running].mapping);
-    self->charged_until = wall_ns();
+    self->charged_until = jist_wall_ns_();
     /* Nothing rings after the simulation's last job, so this never returns. */
-    jist_follow(thread);
+    self->follow(thread);
 }
 
 /* Lets the running core rest until `due`. What the switching takes is charged to nobody. */
@@ -203,7 +205,7 @@ static void rest_until(virtual_cores *self, int64_t due)
         jist_running_worker = held;
     }
     if (!self->is_seeded)
-        self->charged_until = wall_ns();
+        self->charged_until = jist_wall_ns_();
 }
 
 int64_t jist_virtual_now(virtual_cores *self)
@@ -211,7 +213,7 @@ int64_t jist_virtual_now(virtual_cores *self)
     core *own = &self->cores[self->running];
     if (self->is_seeded)
         return own->clock;
-    int64_t now = wall_ns();
+    int64_t now = jist_wall_ns_();
     own->clock += later(now - self->charged_until - self->clock_cost, 1);
     self->charged_until = now;
     return own->clock;

@@ -9,6 +9,7 @@
 
 #include <jist/sim.h>
 
+struct team_thread;
 typedef struct virtual_cores virtual_cores;
 
 /* A streamed read is one of several whose fetches overlap. */
@@ -18,8 +19,8 @@ typedef enum { TOUCH_READ, TOUCH_STREAMED, TOUCH_WRITE } touch_kind;
 bool jist_plays_threads(void);
 const char *jist_virtual_error(void);
 
-/* Core 0 is the thread that first uses them. NULL if memory ran out. */
-virtual_cores *jist_virtual_create(jist_sim *sim);
+/* Core 0 is the thread that first uses them, and the others run `follow`. NULL if memory ran out. */
+virtual_cores *jist_virtual_create(jist_sim *sim, void (*follow)(struct team_thread *));
 void jist_virtual_free(virtual_cores *self);
 
 uint64_t jist_virtual_draw(virtual_cores *self);

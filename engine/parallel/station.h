@@ -1,6 +1,6 @@
-/* What ties a worker to the others: its station, which they read and write, and its link, which is its own. */
-#ifndef JIST_PARALLEL_LINK_H
-#define JIST_PARALLEL_LINK_H
+/* What ties a worker to the others: its station, which they read and write, and its outlook, which is its own. */
+#ifndef JIST_PARALLEL_STATION_H
+#define JIST_PARALLEL_STATION_H
 
 #include "parallel/front.h"
 #include "queue/event.h"
@@ -115,6 +115,6 @@ typedef struct {
     bool tracks_distances, border_is_stale;
     border_event *border;
     size_t border_count, border_capacity;
-} link_state;
+} outlook;
 
 #endif
