@@ -6,6 +6,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/(cli|shim|mpi)/[^/]*$")
 add_library(swans_objects OBJECT ${sources})
 target_include_directories(swans_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_compile_definitions(swans_objects PRIVATE SWANS_BUILT_IN_)
 target_include_directories(swans_objects SYSTEM PRIVATE ${SWANS_DEPENDENCIES_INCLUDE_DIRS})
 
 # The shim runs inside other programs, so it gets none of our sanitizers. The library carries a copy.
@@ -43,7 +44,19 @@ add_executable(swans_command ${command_sources})
 set_target_properties(swans_command PROPERTIES OUTPUT_NAME swans ENABLE_EXPORTS ON LINK_LIBRARY_OVERRIDE_jist_static WHOLE_ARCHIVE)
 target_link_libraries(swans_command PRIVATE jist::swans)
 file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
-target_compile_definitions(swans_command PRIVATE MPI_MODULE="${bin_to_lib}/swans/mpi.so")
+file(RELATIVE_PATH bin_to_include /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_INCLUDEDIR})
+target_compile_definitions(swans_command PRIVATE MPI_MODULE="${bin_to_lib}/swans/mpi.so" HEADER_FOLDER="${bin_to_include}")
+
+# For `swans new`, the command carries the models' sources, and finds the headers beside it in the build tree too.
+file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS models/*.[ch] ${PROJECT_SOURCE_DIR}/docs/examples/models/*.c)
+set(bundle ${CMAKE_CURRENT_BINARY_DIR}/model_sources.txt)
+add_custom_command(OUTPUT ${bundle} DEPENDS ${model_sources} VERBATIM
+                   COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} "-DFILES=${model_sources}" -DOUTPUT=${bundle}
+                           -P ${PROJECT_SOURCE_DIR}/cmake/Bundle.cmake)
+embed_file(swans_command swans_model_sources ${bundle})
+if(PROJECT_IS_TOP_LEVEL AND NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include SYMBOLIC)
+endif()
 
 # A module of its own, so that only a run under mpirun needs MPI's libraries.
 if(JIST_USE_MPI)

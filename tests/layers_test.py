@@ -1,22 +1,71 @@
-"""Each folder of swans/ includes only from those before it. The command and the MPI module have the public headers alone."""
+"""No circles: each folder of swans/, and each file of the engine, uses only those before it.
+
+Usage: layers_test.py BUILD_FOLDER. Calls are read from the object files, so they count however they were declared."""
 
 import re
+import subprocess
+import sys
 import unittest
 from pathlib import Path
 
-SWANS = Path(__file__).resolve().parent.parent / "swans"
-LAYERS = "core text lua record mobility radio field mac net routing transport socket app exec script scenario results network study".split()
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(sys.argv.pop())
+FOLDERS = "support text lua packet registry node record kit traces field ip transport socket flows exec script scenario results run study".split()
+# These have the public headers alone.
+USERS = ("models", "cli", "mpi")
+ENGINE = """
+    host/process_lock host/resources process/switch process/stacks
+    memory/pool memory/slab queue/sort queue/queue
+    core/registry core/random core/stop core/time_text core/timeless memory/alloc core/call core/group core/entity core/output core/proxy
+    threads/virtual threads/machine threads/jobs core/config
+    parallel/space parallel/cuts parallel/border parallel/survey parallel/mailbox parallel/promise parallel/lookout
+    core/send core/timer core/clock stats/stats
+    process/context process/waiter process/continuation process/scene process/population process/agenda
+    process/channel process/lock process/semaphore process/thread process/blocked
+    core/batch core/dispatch parallel/turn threads/pace threads/phase threads/tasks threads/team
+    core/many parallel/pins parallel/regroup core/sim core/run script/guest
+""".split()
+# Any file may fail the run, as it might throw an exception, and may tell the instruments what it does.
+ABOVE_ALL = ("core/failure", "check/", "debug/")
+
+
+def calls_in(folder):
+    """Yields the file that calls, the one that defines, and the symbol."""
+    defined, used = {}, []
+    for source in (ROOT / folder).rglob("*.[cS]"):
+        name = source.relative_to(ROOT / folder)
+        built = next((BUILD / folder / "CMakeFiles").glob(f"*_objects.dir/{name}.o"), None)
+        listed = subprocess.run(["nm", "--extern-only", built], check=True, capture_output=True, text=True).stdout if built else ""
+        for *_, kind, symbol in map(str.split, listed.splitlines()):
+            if kind == "U":
+                used.append((str(name.with_suffix("")), symbol))
+            else:
+                defined[symbol] = str(name.with_suffix(""))
+    return [(caller, defined[symbol], symbol) for caller, symbol in used if symbol in defined]
 
 
 class Layers(unittest.TestCase):
-    def test_no_folder_reaches_up(self):
-        sources = list(SWANS.rglob("*.[ch]"))
+    def test_no_folder_includes_from_above(self):
+        sources = list((ROOT / "swans").rglob("*.[ch]"))
         self.assertGreater(len(sources), 100)
         for source in sources:
-            folder = source.relative_to(SWANS).parts[0]
-            allowed = [] if folder in ("cli", "mpi") else LAYERS[:LAYERS.index(folder) + 1]
+            folder = source.relative_to(ROOT / "swans").parts[0]
+            allowed = [] if folder in USERS else FOLDERS[:FOLDERS.index(folder) + 1]
             for used in re.findall(r'^#include "([^/"]+)/', source.read_text(), re.M):
                 self.assertIn(used, allowed, source)
+            if folder == "models":
+                self.assertNotRegex(source.read_text(), r"detail/|info_", source)
+
+    def test_no_folder_calls_above(self):
+        order = [*FOLDERS, "models"]
+        calls = calls_in("swans")
+        self.assertGreater(len(calls), 500)
+        self.assertEqual([call for call in calls if order.index(call[0].split("/")[0]) < order.index(call[1].split("/")[0])], [])
+
+    def test_no_file_of_the_engine_calls_above(self):
+        calls = [call for call in calls_in("engine") if not call[0].startswith(ABOVE_ALL) and not call[1].startswith(ABOVE_ALL)]
+        self.assertGreater(len(calls), 200)
+        self.assertEqual([call for call in calls if ENGINE.index(call[0]) < ENGINE.index(call[1])], [])
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 #include "bench.h"
 
 #include <errno.h>
+#include <jist/detail/clock.h>
 #include <stdlib.h>
-#include <time.h>
 
 enum { EXIT_USAGE = 2 };
 
@@ -95,13 +95,6 @@ static bool parse(request *asked, char **arguments)
     return true;
 }
 
-static double wall_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 static void print_result(const request *asked, const jist_sim *sim, double seconds)
 {
     const bench_run *run = &asked->run;
@@ -134,11 +127,11 @@ static int measure(request *asked)
     jist_status status = jist_sim_create(&config, &sim);
     if (status == JIST_OK)
         status = jist_sim_call(sim, asked->chosen->set_up, &asked->run);
-    double start = wall_seconds();
+    double start = jist_wall_seconds_();
     if (status == JIST_OK)
         status = jist_sim_run(sim);
     if (status == JIST_OK)
-        print_result(asked, sim, wall_seconds() - start);
+        print_result(asked, sim, jist_wall_seconds_() - start);
     else
         (void)fprintf(stderr, "jist-bench: %s\n", sim ? jist_sim_error(sim) : jist_status_text(status));
     jist_sim_destroy(sim);

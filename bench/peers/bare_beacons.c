@@ -52,7 +52,7 @@ int main(int argument_count, char **arguments)
 {
     if (argument_count != 3)
         return EXIT_FAILURE;
-    double began = wall_seconds();
+    double began = jist_wall_seconds_();
     double end = strtod(arguments[2], NULL);
     grid field = {.per_cell = (int)ceil(NEIGHBOURS / M_PI * SENSING_RANGE * SENSING_RANGE)};
     field.cell_width = sqrtf((float)(field.per_cell * M_PI / NEIGHBOURS));

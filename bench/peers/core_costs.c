@@ -1,5 +1,6 @@
 /* core_costs: what it costs on this machine for two cores to share a cache line, and for one to wake the other. These
  * are the only constants of a prediction. It prints them as JSON, in nanoseconds. */
+#include <jist/detail/clock.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <sched.h>
@@ -8,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { SAMPLES = 101, EXCHANGES = 200, SERIES = 32, SLEEP_US = 500 };
@@ -21,13 +21,6 @@ typedef struct {
 static line turn;
 static line series[SERIES], doorbell;
 static _Atomic int64_t woke_at;
-
-static int64_t now_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
 
 static void await_parity(uint32_t parity)
 {
@@ -51,7 +44,7 @@ static void *partner(void *unused)
         while (step == EXCHANGES + 1 && !atomic_exchange(&doorbell.value, 0))
             syscall(SYS_futex, &doorbell.value, FUTEX_WAIT_PRIVATE, 0, NULL, NULL, 0);
         if (step == EXCHANGES + 1)
-            woke_at = now_ns();
+            woke_at = jist_wall_ns_();
         turn.value++;
     }
     return unused;
@@ -98,25 +91,25 @@ int main(void)
     int64_t ring[SAMPLES];
     int64_t wake[SAMPLES];
     for (unsigned i = 0; i < SAMPLES; i++) {
-        int64_t began = now_ns();
+        int64_t began = jist_wall_ns_();
         for (unsigned k = 0; k < EXCHANGES; k++)
             exchange();
         /* From a write until the other side has seen it. */
-        single[i] = (now_ns() - began) / EXCHANGES / 2;
+        single[i] = (jist_wall_ns_() - began) / EXCHANGES / 2;
 
         exchange();
-        began = now_ns();
+        began = jist_wall_ns_();
         for (unsigned k = 0; k < SERIES; k++)
             (void)atomic_load_explicit(&series[k].value, memory_order_relaxed);
-        streamed[i] = (now_ns() - began + SERIES - 1) / SERIES;
+        streamed[i] = (jist_wall_ns_() - began + SERIES - 1) / SERIES;
 
         turn.value++;
-        for (began = now_ns(); now_ns() - began < SLEEP_US * INT64_C(1000);)
+        for (began = jist_wall_ns_(); jist_wall_ns_() - began < SLEEP_US * INT64_C(1000);)
             ;
-        began = now_ns();
+        began = jist_wall_ns_();
         doorbell.value = 1;
         syscall(SYS_futex, &doorbell.value, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
-        ring[i] = now_ns() - began;
+        ring[i] = jist_wall_ns_() - began;
         await_parity(0);
         wake[i] = woke_at - began;
     }

@@ -31,7 +31,7 @@ int main(int argument_count, char **arguments)
         for (int k = 0; k < EVENTS_PER_ENTITY; k++)
             heap_add(&pending, passed_on(holders, count, (entry){0, i}));
     }
-    double began = wall_seconds();
+    double began = jist_wall_seconds_();
     uint64_t events = 0;
     for (; pending.entries->time < end; events++)
         heap_replace_first(&pending, passed_on(holders, count, *pending.entries));

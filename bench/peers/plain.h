@@ -2,10 +2,10 @@
 #ifndef BENCH_PEERS_PLAIN_H
 #define BENCH_PEERS_PLAIN_H
 
+#include <jist/detail/clock.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 typedef struct {
     double time;
@@ -53,16 +53,10 @@ static inline double draw(uint64_t *state)
     return (double)(*state >> 11) * 0x1p-53;
 }
 
-static inline double wall_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 static inline void print_timing(uint64_t operations, double began)
 {
-    printf("{\"operations\": %llu, \"wall_seconds\": %f}\n", (unsigned long long)operations, wall_seconds() - began);
+    printf("{\"operations\": %llu, \"wall_seconds\": %f}\n", (unsigned long long)operations,
+           jist_wall_seconds_() - began);
 }
 
 #endif

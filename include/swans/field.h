@@ -52,6 +52,10 @@ typedef struct {
     JIST_ROOM_TO_GROW_(12);
 } swans_mobility_model;
 
+/** Where the node of any layer is now, and how it moves, in metres a second. */
+SWANS_API swans_point swans_own_position(const swans_layer *self);
+SWANS_API swans_point swans_own_velocity(const swans_layer *self);
+
 static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)
 {
     double elapsed = (double)(time - leg->start) * 1e-9;

@@ -10,6 +10,9 @@ JIST_BEGIN_C_
 /** From the decision to transmit to the start of the signal. It is the simulation's lookahead. */
 #define SWANS_TURNAROUND (5 * SWANS_MICROSECOND)
 
+/** Two values of `link_type`. */
+enum { SWANS_LINKTYPE_ETHERNET = 1, SWANS_LINKTYPE_IEEE802_11 = 105 };
+
 typedef struct {
     swans_model model;
     /** Whether it tells the network layer if a unicast packet has arrived. */
@@ -49,8 +52,13 @@ SWANS_API void swans_mac_deliver(swans_layer *self, const swans_ip *packet, swan
  *  frame's bits go at `rate`, which only the error model and captures use. */
 SWANS_API void swans_radio_transmit(swans_layer *self, const swans_packet *frame, jist_time duration, double rate);
 
-/** In bit/s. */
+/** The same at a lower power than the radio's own, which is its greatest. */
+SWANS_API void swans_radio_transmit_at(swans_layer *self, const swans_packet *frame, jist_time duration, double rate,
+                                       double dbm);
+
+/** As configured, in bit/s and in dBm. */
 SWANS_API double swans_radio_rate(const swans_layer *self);
+SWANS_API double swans_radio_power(const swans_layer *self);
 /** Whether the radio transmits, receives or senses a signal. */
 SWANS_API bool swans_radio_busy(const swans_layer *self);
 SWANS_API bool swans_radio_transmitting(const swans_layer *self);
@@ -62,6 +70,27 @@ SWANS_API jist_time swans_radio_garbled_until(const swans_layer *self);
 
 /** Turns the `carrier` calls on or off. A MAC with nothing to send saves much time by not listening. */
 SWANS_API void swans_radio_listen(swans_layer *self, bool listening);
+
+typedef enum {
+    SWANS_RADIO_OFF,
+    SWANS_RADIO_IDLE,
+    SWANS_RADIO_SENSING, /**< The medium is busy with something that it is not locked on. */
+    SWANS_RADIO_RECEIVING,
+    SWANS_RADIO_TRANSMITTING,
+} swans_radio_state;
+
+/** For any layer of the node. */
+SWANS_API swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface);
+
+typedef struct {
+    /** In dBm; the lowest during the frame, in dB; and in bit/s. */
+    double power, sinr, rate;
+    JIST_ROOM_TO_GROW_(5);
+} swans_reception;
+
+/** For any layer, while a frame that has just been decoded is being passed up: how it was received. False at any other
+ *  time, as for a packet that the node has sent to itself. */
+SWANS_API bool swans_get_reception(const swans_layer *self, swans_reception *found);
 
 JIST_END_C_
 

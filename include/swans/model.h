@@ -75,14 +75,32 @@ typedef struct {
 } swans_counter;
 
 typedef enum {
+    SWANS_MEAN,      /**< count, mean, min and max of the samples */
+    SWANS_HISTOGRAM, /**< Those, and `bins` of equal width from `low` to `high`, with the counts `below` and `above`. */
+    SWANS_SERIES,    /**< Those, and `series`: the count and mean in each of `bins` equal stretches of the run. */
+} swans_statistic_kind;
+
+/** Samples from all nodes, which the results show at `path`. They are summed exactly, so their order cannot matter. */
+typedef struct {
+    const char *path, *help;
+    swans_statistic_kind kind;
+    const char *unit;
+    /** From 1 to 10,000, unless it is only a mean. */
+    unsigned bins;
+    double low, high;
+    JIST_ROOM_TO_GROW_(4);
+} swans_statistic;
+
+typedef enum {
     SWANS_PATH_LOSS,
     SWANS_MOBILITY,
-    SWANS_RADIO, /**< Built in only. */
+    SWANS_RADIO,
     SWANS_MAC,
     SWANS_NETWORK, /**< Built in only. */
     SWANS_ROUTING,
     SWANS_TRANSPORT,
     SWANS_APPLICATION,
+    SWANS_CHANNEL,
 } swans_kind;
 
 /** What all models have. The kinds that need more begin their own table with this one. `kind` and `name` are
@@ -112,18 +130,29 @@ typedef struct {
      * nothing by worker and does not end the run. If all of a network's models do, it scales better: it is cut into
      * more regions than there are threads, and its nodes start and stop side by side. */
     bool self_contained;
-    JIST_ROOM_TO_GROW_(11);
+    /** It ends with an entry of zeros. */
+    const swans_statistic *statistics;
+    JIST_ROOM_TO_GROW_(10);
 } swans_model;
 
 /** Makes a model known to scenarios. It begins a table of `table_size` bytes, which must last as long as the
- *  process. If that is faulty or its name is taken, swans_load_plugin() or else swans_create() says so. */
+ *  process. If that is faulty or its name is taken, swans_load_plugin() or else swans_create() says so. A built-in
+ *  model that is newer than version 0.1 takes no name: it gives way to yours. */
 SWANS_API void swans_register(const swans_model *model, size_t table_size);
+
+/* private: the library's own models say that they are */
+SWANS_API void swans_register_built_in_(const swans_model *model, size_t table_size);
+#ifdef SWANS_BUILT_IN_
+#define SWANS_REGISTRAR_ swans_register_built_in_
+#else
+#define SWANS_REGISTRAR_ swans_register
+#endif
 
 /** Registers a table that is, or begins with, a swans_model when the program or plug-in is loaded. */
 #define SWANS_REGISTER(table)                                                \
     __attribute__((constructor)) static void swans_register_##table##_(void) \
     {                                                                        \
-        swans_register((const swans_model *)&(table), sizeof(table));        \
+        SWANS_REGISTRAR_((const swans_model *)&(table), sizeof(table));      \
     }                                                                        \
     struct swans_wants_a_semicolon_
 
@@ -138,11 +167,18 @@ SWANS_API void swans_schedule(swans_layer *self, jist_time delay, unsigned kind,
 /** The same, but jist_cancel() can stop it. */
 SWANS_API jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value);
 
+/** Tells standard error of something that is accepted, but not modelled as it was meant. A process gives each warning
+ *  once, however many runs it makes. Any thread may call it. */
+SWANS_API void swans_warn(const char *format, ...) JIST_PRINTF(1);
+
 /** A duration in [low, high), or `low` if they are equal. */
 SWANS_API jist_time swans_random_time(jist_time low, jist_time high);
 
 /** Adds to a counter, by its index in the model's table. */
 SWANS_API void swans_count(const swans_layer *self, unsigned counter, uint64_t amount);
+
+/** Adds a sample to a statistic, by its index in the model's table. Its size must be under 1e38. */
+SWANS_API void swans_sample(const swans_layer *self, unsigned statistic, double value);
 
 /** Records that this layer gives up on a packet, for the reason that the counter names. It releases
  *  nothing. A datagram of a flow counts only when its last copy is gone and none has arrived. */

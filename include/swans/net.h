@@ -50,8 +50,16 @@ typedef struct {
     bool (*link_failed)(swans_layer *self, const swans_ip *packet, swans_hop to);
     /** The neighbour has acknowledged the packet. */
     void (*link_confirmed)(swans_layer *self, const swans_ip *packet, swans_hop to);
-    JIST_ROOM_TO_GROW_(12);
+    /** Whether it calls swans_shortest_next_hop(). */
+    bool needs_shortest_paths;
+    JIST_ROOM_TO_GROW_(11);
 } swans_routing_model;
+
+/** What no real node knows: the first of the fewest hops to another node, over the links that worked both ways at time
+ * 0. Its address is zero if there is no way. */
+SWANS_API swans_hop swans_shortest_next_hop(const swans_layer *self, swans_address destination);
+
+SWANS_API unsigned swans_interface_count(const swans_layer *self);
 
 /** Whether the MAC of this interface reports on unicast packets, by `link_failed` and `link_confirmed`. */
 SWANS_API bool swans_link_is_acknowledged(const swans_layer *self, unsigned interface);

@@ -82,6 +82,8 @@ SWANS_API void swans_print_summary(swans_network *network, FILE *to);
 
 /** Lists every model with its parameters and counters. */
 SWANS_API void swans_print_models(FILE *to);
+/** Only those of one name, of whatever kind. */
+SWANS_API swans_status swans_print_model(const char *name, FILE *to, swans_error *error);
 
 JIST_END_C_
 

@@ -58,6 +58,32 @@ static inline uint8_t *swans_put32(uint8_t *at, uint32_t value)
     return swans_put16(swans_put16(at, value >> 16), value);
 }
 
+/** Load from network order. */
+static inline uint16_t swans_get16(const uint8_t *at)
+{
+    return (uint16_t)(at[0] << 8 | at[1]);
+}
+
+static inline uint32_t swans_get32(const uint8_t *at)
+{
+    return (uint32_t)swans_get16(at) << 16 | swans_get16(at + 2);
+}
+
+/** Stores the six bytes of a node's link address: a locally administered one that ends in its IP address, or all ones.
+ */
+static inline uint8_t *swans_put_link_address(uint8_t *at, swans_address address)
+{
+    return swans_put32(swans_put16(at, address == SWANS_BROADCAST ? 0xffff : 0x0200), address);
+}
+
+enum { SWANS_ETHERTYPE_IPV4 = 0x0800 };
+
+/** The first header of this type in a chain, which may be NULL, or NULL if there is none. */
+SWANS_API const void *swans_find_header(const swans_packet *packet, const swans_packet_type *type);
+
+/** The check sequence of Ethernet and 802.11. */
+SWANS_API uint32_t swans_crc32(const uint8_t *bytes, size_t size);
+
 /** The Internet checksum of `size` bytes, with the pseudo-header of `ip` unless that is NULL. */
 SWANS_API uint16_t swans_checksum(const uint8_t *bytes, size_t size, const swans_ip *ip, uint8_t protocol);
 

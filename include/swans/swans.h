@@ -4,10 +4,13 @@
 #define SWANS_SWANS_H
 
 #include <jist/jist.h>
+#include <swans/channel.h>
 #include <swans/field.h>
+#include <swans/kit.h>
 #include <swans/mac.h>
 #include <swans/net.h>
 #include <swans/network.h>
+#include <swans/radio.h>
 #include <swans/script.h>
 #include <swans/socket.h>
 #include <swans/study.h>

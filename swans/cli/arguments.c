@@ -32,7 +32,7 @@ static int take_shared(const command *used, scenario_arguments *shared, int opti
         return exit_status(swans_load_plugin(value, &error), &error);
     }
     if (option != OPTION_SET) {
-        if (shared->file || used->operands == TAKES_NO_FILE)
+        if (shared->file)
             return usage_error(used, "unexpected argument \"%s\"", value);
         shared->file = value;
     } else if (strchr(value, '=')) {
@@ -61,7 +61,7 @@ int parse_arguments(const command *used, int count, char **arguments, const stru
     shared->rest = arguments + optind;
     for (; !status && optind < count && used->operands != TAKES_FILE_AND_MORE; optind++)
         status = take_shared(used, shared, PLAIN_ARGUMENT, arguments[optind]);
-    return status || shared->file || used->operands == TAKES_NO_FILE ? status : usage_error(used, "which file?");
+    return status || shared->file || used->operands == MAY_TAKE_NAME ? status : usage_error(used, "which file?");
 }
 
 swans_status load_scenario(const scenario_arguments *shared, swans_scenario **scenario, swans_error *error)

@@ -11,11 +11,11 @@ typedef struct {
     const char *name, *synopsis, *summary, *options;
     /* Gets the arguments from the command's name on, and returns the exit status. */
     int (*run)(int count, char **arguments);
-    enum { TAKES_FILE, TAKES_NO_FILE, TAKES_FILE_AND_MORE } operands;
+    enum { TAKES_FILE, MAY_TAKE_NAME, TAKES_FILE_AND_MORE } operands;
 } command;
 
 extern const command run_command, positions_command, script_command, sweep_command, report_command, verify_command,
-    record_command;
+    record_command, new_command;
 
 /* Prints a message about how a command was used, and returns EXIT_USAGE. */
 int usage_error(const command *used, const char *format, ...) JIST_PRINTF(2);

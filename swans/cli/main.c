@@ -6,22 +6,29 @@
 
 static int list_models(int count, char **arguments);
 
-static const command models_command = {
-    "models",  "[--load PLUGIN]...", "List every model with its parameters, units, defaults and counters.",
-    LOAD_HELP, list_models,          TAKES_NO_FILE};
+static const command models_command = {"models",
+                                       "[NAME] [--load PLUGIN]...",
+                                       "List every model, or one, with its parameters, units, defaults and counters.",
+                                       LOAD_HELP,
+                                       list_models,
+                                       MAY_TAKE_NAME};
 
-static const command *const commands[] = {&run_command,    &positions_command, &models_command,
-                                          &sweep_command,  &report_command,    &verify_command,
-                                          &record_command, &script_command,    NULL};
+static const command *const commands[] = {
+    &run_command,    &positions_command, &models_command, &new_command,    &sweep_command,
+    &report_command, &verify_command,    &record_command, &script_command, NULL};
 
 static int list_models(int count, char **arguments)
 {
     static const struct option options[] = {LOAD_OPTION, {0}};
     scenario_arguments shared;
     int misuse = parse_arguments(&models_command, count, arguments, options, &shared, NULL, NULL);
-    if (!misuse)
-        swans_print_models(stdout);
-    return misuse;
+    if (misuse)
+        return misuse;
+    swans_error error;
+    if (shared.file)
+        return exit_status(swans_print_model(shared.file, stdout, &error), &error);
+    swans_print_models(stdout);
+    return EXIT_SUCCESS;
 }
 
 static void print_help(FILE *to, const command *chosen)

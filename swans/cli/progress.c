@@ -1,20 +1,13 @@
 #include "cli.h"
 
-#include <time.h>
+#include <jist/detail/clock.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 30 };
 
-static double wall_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 void progress_begin(progress_bar *bar)
 {
-    *bar = (progress_bar){.visible = isatty(STDERR_FILENO), .began = wall_seconds()};
+    *bar = (progress_bar){.visible = isatty(STDERR_FILENO), .began = jist_wall_seconds_()};
 }
 
 bool progress_update(void *context, double done, double whole)
@@ -28,7 +21,7 @@ bool progress_update(void *context, double done, double whole)
         char cells[BAR_WIDTH + 1] = "";
         for (int i = 0; i < BAR_WIDTH; i++)
             cells[i] = i < share * BAR_WIDTH ? '#' : '.';
-        double left = (wall_seconds() - bar->began) * (1 - share) / share + 0.5;
+        double left = (jist_wall_seconds_() - bar->began) * (1 - share) / share + 0.5;
         long seconds = left < 1e7 ? (long)left : 10000000;
         (void)fprintf(stderr, "\r[%s] %3.0f%%  %ld:%02ld:%02ld left\033[K", cells, 100 * share, seconds / 3600,
                       seconds / 60 % 60, seconds % 60);

@@ -1,8 +1,8 @@
 #include "cli.h"
 
+#include <jist/detail/clock.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <time.h>
 #include <unistd.h>
 
 static atomic_bool is_listening;
@@ -12,9 +12,7 @@ static atomic_long requested_at;
 static void on_signal(int number)
 {
     (void)number;
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    long now = 1 + 1000 * clock.tv_sec + clock.tv_nsec / 1000000;
+    long now = 1 + jist_wall_ns_() / 1000000;
     long first = 0;
     /* Tools such as timeout send one signal twice. Only a later one means "at once". */
     if (is_listening && (atomic_compare_exchange_strong(&requested_at, &first, now) || now - first < 1000))

@@ -17,7 +17,7 @@ static bool host_name(const program *self, swans_address address, char *name, si
     char buffer[16];
     if (address == SWANS_LOOPBACK)
         return (size_t)snprintf(name, size, "localhost") < size;
-    return number < network->node_count &&
+    return number < network->nodes.count &&
            (size_t)snprintf(name, size, NAME_PREFIX "%s", swans_name_of(network, number, buffer)) < size;
 }
 

@@ -1,8 +1,8 @@
 #include "field/curve.h"
 
-#include "core/distribute.h"
-#include "core/network.h"
 #include "field/box.h"
+#include "node/network.h"
+#include "support/distribute.h"
 
 /* The top bits of a place choose its *stretch*, and each stretch is then sorted on its own. */
 enum { CURVE_BITS = 16, STRETCH_BITS = 10, STRETCHES = 1 << STRETCH_BITS, REST_BITS = 2 * CURVE_BITS - STRETCH_BITS };

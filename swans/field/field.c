@@ -27,17 +27,17 @@ static const swans_path_loss_model *path_loss_of(const field *self)
 
 double swans_decoding_range(const field *self, const radio_kind *kind)
 {
-    const radio_config *config = kind->config;
-    double share = milliwatts(config->threshold - config->power - 2 * config->gain);
+    const swans_radio_config *config = kind->config;
+    double share = swans_from_decibels(config->threshold - config->power - 2 * config->gain);
     return path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share);
 }
 
 const radio_kind *swans_usual_radio(const swans_network *network)
 {
     uint16_t leader = 0;
-    for (uint32_t i = 0, lead = 0; i < network->node_count; i++) {
-        leader = lead ? leader : network->stacks[i]->radio_kinds[0];
-        lead = network->stacks[i]->radio_kinds[0] == leader ? lead + 1 : lead - 1;
+    for (uint32_t i = 0, lead = 0; i < network->nodes.count; i++) {
+        leader = lead ? leader : network->nodes.stacks[i]->radio_kinds[0];
+        lead = network->nodes.stacks[i]->radio_kinds[0] == leader ? lead + 1 : lead - 1;
     }
     return &network->field->kinds[leader];
 }
@@ -45,11 +45,16 @@ const radio_kind *swans_usual_radio(const swans_network *network)
 static double cutoff_of(const field *self, const radio_kind *kind)
 {
     double sensitivity = fmin(kind->config->sensitivity, kind->config->threshold);
-    return milliwatts(kind->additive ? fmin(sensitivity, self->config.limit) : sensitivity);
+    return swans_from_decibels(kind->sums_signals ? fmin(sensitivity, self->config.limit) : sensitivity);
 }
 
 void swans_field_calibrate(field *self)
 {
+    self->greatest_gain = 1;
+    for (size_t i = self->effect_count; i--;) {
+        self->effects[i].later_gain = self->greatest_gain;
+        self->greatest_gain *= self->effects[i].greatest_gain;
+    }
     double weakest = INFINITY;
     for (uint32_t i = 0; i < self->kind_count; i++)
         weakest = fmin(weakest, cutoff_of(self, &self->kinds[i]));
@@ -59,24 +64,24 @@ void swans_field_calibrate(field *self)
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
         swans_calibrate_radio(kind, self->power_unit);
         kind->cutoff = cutoff_of(self, kind) / self->power_unit;
-        self->least_threshold = fminf(self->least_threshold, (float)kind->threshold);
+        self->least_threshold = fminf(self->least_threshold, (float)kind->least_lock);
         self->faintest_heard = fmin(self->faintest_heard, kind->cutoff / kind->gain);
     }
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
-        double share = self->faintest_heard / kind->radiated / (self->config.fading ? GREATEST_FADE : 1);
+        double share = self->faintest_heard / kind->radiated / self->greatest_gain;
         kind->reach = path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share) * (1 + 1e-9);
         self->reach = fmax(self->reach, kind->reach);
     }
-    swans_bound_fades(self);
     self->reach = fmax(self->reach, 1);
     self->slack = self->moves ? SLACK_SHARE * self->reach : 0;
 }
 
 void swans_field_prepare(field *self, size_t radios)
 {
-    size_t typical_node = self->network->node_memory_size / self->network->node_count + CACHE_LINE / 2;
+    size_t typical_node = self->network->nodes.memory_size / self->network->nodes.count + CACHE_LINE / 2;
     self->prefetched_bytes = typical_node < 6 * CACHE_LINE ? typical_node : 6 * CACHE_LINE;
-    self->bytes_before_mac = self->network->stacks[0]->layers->offset;
+    self->is_checked = self->network->options.check || jist_check_is_asked_for_();
+    self->bytes_before_mac = self->network->nodes.stacks[0]->layers->offset;
     self->radio_count = (uint32_t)radios;
     self->radios = jist_alloc_zeroed(radios * sizeof *self->radios);
     self->details = jist_alloc_zeroed(radios * sizeof *self->details);

@@ -6,18 +6,15 @@
 #ifndef SWANS_FIELD_FIELD_H
 #define SWANS_FIELD_FIELD_H
 
-#include "core/network.h"
 #include "field/bins.h"
-#include "radio/radio.h"
+#include "field/radio.h"
+#include "node/network.h"
 
-enum { CACHE_LINE = 64, FADE_BOUNDS = 16, COMING_NODES = 8 };
+enum { CACHE_LINE = 64, COMING_NODES = 8 };
 enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 
 /* A sum of powers that reaches this, 150 dB above the weakest signal, fails the run before it can wrap. */
 #define OVERLOAD (UINT64_C(1) << 62)
-
-/* Fades are clipped at +10 dB, so that a signal's reach is finite. */
-#define GREATEST_FADE 10.0
 
 typedef struct {
     double neighbours, rician_k, limit;
@@ -26,6 +23,15 @@ typedef struct {
 } field_config;
 
 extern const swans_parameter swans_field_parameters[];
+
+typedef struct {
+    const swans_channel_model *model;
+    const void *config;
+    /* Its own, and that of all which follow it. */
+    double greatest_gain, later_gain;
+    /* Sets its random bits apart from the others'. */
+    uint64_t salt;
+} channel_effect;
 
 /* How a radio is moving. It started from its `radio` record's position. */
 typedef struct {
@@ -76,8 +82,11 @@ typedef struct field {
     double reach, slack;
     /* No antenna takes in less than this. */
     double faintest_heard;
-    /* No fade is greater than this if its random bits begin with so many ones. */
-    double fade_bounds[FADE_BOUNDS];
+    /* The channel models, in order, and the product of their greatest gains. */
+    channel_effect *effects;
+    size_t effect_count;
+    double greatest_gain;
+    bool is_checked;
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
     /* How much of a node is fetched ahead, and how far it starts before its first MAC. */
@@ -104,7 +113,6 @@ typedef struct field {
 
 /* Works out the kinds' thresholds in the field's units, and the reach. Call it once all kinds are in. */
 void swans_field_calibrate(field *self);
-void swans_bound_fades(field *self);
 /* The distance up to which two radios of a kind decode each other, without fading. */
 double swans_decoding_range(const field *self, const radio_kind *kind);
 
@@ -186,6 +194,8 @@ typedef struct {
     uint16_t kind;
     /* Whether it is only a question about the links, which does not fade. */
     bool ideal;
+    /* Of the most that its radio can send. */
+    float power_share;
 } emission;
 
 void swans_grow_space(search_space *self, size_t room);
@@ -204,10 +214,10 @@ static inline search_space *space_for(field *self, const region *part)
 size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
                            jist_time now);
 
-/* Random bits that depend on the seed, the signal and the receiver alone. */
-static inline uint64_t reception_bits(const field *self, uint32_t sender, jist_time time, uint32_t receiver)
+/* With a receiver's index added and mixed, random bits that depend on the seed, the signal and that receiver alone. */
+static inline uint64_t reception_salt(const field *self, uint32_t sender, jist_time time)
 {
-    return jist_mix(jist_mix(self->network->seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32 | receiver));
+    return jist_mix(self->network->settings.seed ^ jist_mix((uint64_t)time)) + ((uint64_t)sender << 32);
 }
 
 #endif

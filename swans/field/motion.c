@@ -12,11 +12,11 @@ static const swans_mobility_model *mobility_of(const stack *layers)
 swans_motion swans_first_motion(const swans_network *network, uint32_t number)
 {
     return (swans_motion){
-        .config = network->stacks[number]->mobility.config,
+        .config = network->nodes.stacks[number]->mobility.config,
         .size = network->field->size,
         .node = number,
-        .stream = jist_mix(jist_mix(~network->seed) + number),
-        .leg = {.from = network->places[number]},
+        .stream = jist_mix(jist_mix(~network->settings.seed) + number),
+        .leg = {.from = network->nodes.places[number]},
     };
 }
 
@@ -45,7 +45,7 @@ static swans_motion motion_of(const field *self, const node *host, uint32_t inde
 swans_leg swans_leg_at(const swans_network *network, uint32_t number, jist_time time)
 {
     const field *self = network->field;
-    const node *host = network->nodes[number];
+    const node *host = network->nodes.hosts[number];
     bool goes_on = self->moves && time >= self->legs[host->first_radio].start;
     swans_motion motion = goes_on ? motion_of(self, host, host->first_radio) : swans_first_motion(network, number);
     advance(mobility_of(host->stack), &motion, time);
@@ -85,4 +85,16 @@ swans_point swans_wrapped(const field *self, swans_point point)
     if (!self->config.wrap)
         return point;
     return (swans_point){wrapped_coordinate(point.x, self->size.x), wrapped_coordinate(point.y, self->size.y)};
+}
+
+swans_point swans_own_position(const swans_layer *self)
+{
+    jist_time now = jist_now();
+    swans_leg leg = swans_leg_at(self->info_->network, node_number(node_of(self)), now);
+    return swans_wrapped(field_of(self), swans_leg_position(&leg, now));
+}
+
+swans_point swans_own_velocity(const swans_layer *self)
+{
+    return swans_leg_at(self->info_->network, node_number(node_of(self)), jist_now()).velocity;
 }

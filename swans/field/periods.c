@@ -1,7 +1,7 @@
 /* The work between periods, which all workers share: placing the nodes for the engine, and listing and binning the
  * radios of each region. */
-#include "core/distribute.h"
 #include "field/field.h"
+#include "support/distribute.h"
 
 /* The engine's unit of distance exceeds what a signal can span by this factor, which covers its rounding of places. */
 #define UNIT_MARGIN 1.01
@@ -90,7 +90,7 @@ static void begin_period(void *context)
     jist_free(self->positions, self->radio_count * sizeof *self->positions);
     self->positions = NULL;
     bool needs_periods = self->region_count > 1 || self->regions->index.kind != BINNING_LINEAR;
-    if (!needs_periods || self->period_end > self->network->duration + SWANS_TURNAROUND)
+    if (!needs_periods || self->period_end > self->network->settings.duration + SWANS_TURNAROUND)
         return;
     jist_handle driver = jist_visit(self->surveyor);
     jist_run_at(self->period_end, end_period, self);

@@ -2,6 +2,8 @@
  * keeps branches out of them and lets their cache misses overlap. */
 #include "field/field.h"
 
+enum { PATHS_AT_ONCE = 256 };
+
 void swans_free_space(search_space *self)
 {
     jist_free(self->candidates, self->room * sizeof *self->candidates);
@@ -71,49 +73,67 @@ static void measure(field *self, const search_space *space, size_t count, swans_
         measure_as(self, space, count, origin, now, false, false);
 }
 
-/* The power of a scattered wave of mean 1, with a direct one of `k` times that added if k > 0. */
-static double fade(uint64_t bits, double k)
+/* Drops the candidates under `least`, and returns how many are left. */
+static size_t keep_above(const search_space *space, size_t count, double least)
 {
-    double scattered = -log(1 - jist_unit_interval(bits));
-    if (k > 0) {
-        double phase = 2 * M_PI * jist_unit_interval(jist_mix(bits));
-        scattered = (k + scattered + 2 * sqrt(k * scattered) * cos(phase)) / (k + 1);
-    }
-    return scattered < GREATEST_FADE ? scattered : GREATEST_FADE;
-}
-
-static double direct_power(const field *self)
-{
-    return self->config.fading == FADING_RICIAN ? self->config.rician_k : 0;
-}
-
-void swans_bound_fades(field *self)
-{
-    double k = direct_power(self);
-    for (int ones = 0; ones < FADE_BOUNDS; ones++) {
-        double amplitude = sqrt(k) + sqrt((ones + 1) * M_LN2);
-        self->fade_bounds[ones] =
-            ones + 1 < FADE_BOUNDS ? 1.001 * amplitude * amplitude / (k + 1) : GREATEST_FADE * 1.001;
-    }
-}
-
-/* Most candidates are so far away that only a rare fade could reach them, and are dropped before any logarithm.
- * Returns how many are left. */
-static size_t apply_fading(const field *self, const search_space *space, size_t count, const emission *signal,
-                           jist_time now)
-{
-    double faintest = self->faintest_heard / self->kinds[signal->kind].radiated;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        uint64_t bits = reception_bits(self, signal->sender, now, space->candidates[i]);
-        int ones = __builtin_clzll(~bits | UINT64_C(1) << (64 - FADE_BOUNDS));
         space->candidates[kept] = space->candidates[i];
         space->shares[kept] = space->shares[i];
-        kept += space->shares[kept] * self->fade_bounds[ones] >= faintest;
+        kept += space->shares[kept] >= least;
     }
-    for (size_t i = 0; i < kept; i++)
-        space->shares[i] *= fade(reception_bits(self, signal->sender, now, space->candidates[i]), direct_power(self));
     return kept;
+}
+
+static swans_point nearest_image(field *self, uint32_t index, swans_point origin, jist_time now)
+{
+    swans_point place = radio_position(self, index, now);
+    if (!self->config.wrap)
+        return place;
+    return (swans_point){origin.x + remainder(place.x - origin.x, self->size.x),
+                         origin.y + remainder(place.y - origin.y, self->size.y)};
+}
+
+__attribute__((noinline)) static void apply_checked(const channel_effect *effect, const swans_paths *paths,
+                                                    double *shares)
+{
+    double before[PATHS_AT_ONCE];
+    memcpy(before, shares, paths->count * sizeof *shares);
+    effect->model->apply(effect->config, paths, shares);
+    for (size_t i = 0; i < paths->count; i++)
+        JIST_REQUIRE(shares[i] >= 0 && shares[i] <= before[i] * effect->greatest_gain * (1 + 1e-9),
+                     "channel model %s has a gain of %g, which is not from 0 to its greatest_gain of %g",
+                     effect->model->model.name, shares[i] / before[i], effect->greatest_gain);
+}
+
+/* Returns how many candidates are left. */
+static size_t apply_channel(field *self, const search_space *space, size_t count, const emission *signal, jist_time now)
+{
+    const radio_kind *sent = &self->kinds[signal->kind];
+    swans_point receivers[PATHS_AT_ONCE];
+    swans_paths paths = {.sender = signal->origin,
+                         .receivers = receivers,
+                         .wavelength = sent->wavelength,
+                         .time = now,
+                         .seed = self->network->settings.seed};
+    for (const channel_effect *effect = self->effects; effect < self->effects + self->effect_count; effect++) {
+        if (signal->ideal && effect->model->fades)
+            continue;
+        paths.least_share = self->faintest_heard / sent->radiated / effect->later_gain * (1 - 1e-9);
+        paths.salt_ = reception_salt(self, signal->sender, now) + effect->salt;
+        for (size_t first = 0; first < count; first += PATHS_AT_ONCE) {
+            paths.count = count - first < PATHS_AT_ONCE ? count - first : PATHS_AT_ONCE;
+            paths.radios_ = space->candidates + first;
+            for (size_t i = 0; effect->model->needs_positions && i < paths.count; i++)
+                receivers[i] = nearest_image(self, paths.radios_[i], signal->origin, now);
+            if (UNLIKELY(self->is_checked))
+                apply_checked(effect, &paths, space->shares + first);
+            else
+                effect->model->apply(effect->config, &paths, space->shares + first);
+        }
+        count = keep_above(space, count, paths.least_share);
+    }
+    return count;
 }
 
 static inline __attribute__((always_inline)) size_t keep_audible(const field *self, const search_space *space,
@@ -121,13 +141,14 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
 {
     const radio_kind *sent = &self->kinds[signal->kind];
     const radio_kind heard_alike = *sent;
+    double radiated = sent->radiated * signal->power_share;
     const radio *radios = self->radios;
     uint32_t sender = signal->sender;
     arrival *kept = space->arrivals;
     for (size_t i = 0; i < count; i++) {
         uint32_t index = space->candidates[i];
         const radio_kind *heard = uniform ? &heard_alike : &self->kinds[radios[index].kind];
-        double power = heard_alike.radiated * heard->gain * space->shares[i];
+        double power = radiated * heard->gain * space->shares[i];
         *kept = (arrival){index, (float)(power < (double)OVERLOAD ? power : (double)OVERLOAD)};
         kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_SILENT) &
                 (uniform || heard->wavelength == sent->wavelength);
@@ -144,8 +165,8 @@ size_t swans_find_arrivals(field *self, const region *part, const search_space *
     measure(self, space, count, signal->origin, now);
     ((const swans_path_loss_model *)self->path_loss.model)
         ->attenuate(self->path_loss.config, sent->wavelength, space->shares, count);
-    if (self->config.fading && !signal->ideal)
-        count = apply_fading(self, space, count, signal, now);
+    if (self->effect_count)
+        count = apply_channel(self, space, count, signal, now);
     return self->kind_count == 1 ? keep_audible(self, space, count, signal, true)
                                  : keep_audible(self, space, count, signal, false);
 }

@@ -11,6 +11,36 @@ double swans_radio_rate(const swans_layer *mac)
     return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->rate;
 }
 
+double swans_radio_power(const swans_layer *mac)
+{
+    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->power;
+}
+
+swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface)
+{
+    JIST_REQUIRE(interface < swans_interface_count(self), "the node has no interface %u", interface);
+    const field *medium = field_of(self);
+    const node *host = node_of(self);
+    const radio *own = &medium->radios[host->first_radio + interface];
+    if (own->flags & RADIO_SWITCHED_OFF ||
+        (medium->moves && swans_leg_at(medium->network, node_number(host), jist_now()).off))
+        return SWANS_RADIO_OFF;
+    if (own->flags & RADIO_TRANSMITTING)
+        return SWANS_RADIO_TRANSMITTING;
+    if (own->locked)
+        return SWANS_RADIO_RECEIVING;
+    return radio_is_busy(own, &medium->kinds[own->kind]) ? SWANS_RADIO_SENSING : SWANS_RADIO_IDLE;
+}
+
+bool swans_get_reception(const swans_layer *self, swans_reception *found)
+{
+    const radio_detail *detail = tally_of(self->info_->network)->decoded;
+    if (detail)
+        *found = (swans_reception){10 * log10(detail->locked_power * field_of(self)->power_unit),
+                                   10 * log10((double)detail->locked_power / detail->worst_background), detail->rate};
+    return detail;
+}
+
 bool swans_radio_busy(const swans_layer *mac)
 {
     const radio *own = radio_of(mac);
@@ -63,7 +93,7 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
     unsigned worker_count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
     for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
         uint32_t index = host->first_radio + interface;
-        emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true};
+        emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true, 1};
         if (medium->radios[index].flags & RADIO_SILENT)
             continue;
         for (unsigned i = 0; i < worker_count; i++) {

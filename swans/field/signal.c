@@ -91,16 +91,15 @@ static bool was_busy(const radio *receiver, const radio_kind *kind, uint64_t pow
     return radio_is_busy(&before, kind);
 }
 
-static void start_at(field *medium, const signal_start *signal, arrival heard)
+static void start_at(field *medium, const airborne_frame *frame, arrival heard)
 {
     radio *receiver = &medium->radios[heard.radio];
     radio_detail *detail = &medium->details[heard.radio];
     const radio_kind *kind = &medium->kinds[receiver->kind];
     bool listens =
         receiver->flags & RADIO_LISTENING && !was_busy(receiver, kind, receiver->power - (uint64_t)heard.power);
-    swans_hear_start(receiver, detail, kind, signal->source.sender, heard.power,
-                     (float)(8.0 * signal->frame->size / (double)signal->duration));
-    if (receiver->locked == signal->source.sender + 1) {
+    swans_hear_start(receiver, detail, kind, frame, heard.power);
+    if (receiver->locked == frame->sender + 1) {
         /* Its node will be needed when the frame ends. */
         prefetch_node(medium, (const char *)detail->mac - medium->bytes_before_mac);
         jist_prefetch(detail->entity);
@@ -161,8 +160,10 @@ static void run_start(void *data)
 
     worker_tally *tally = tally_of(medium->network);
     tally->in_signal_start = true;
+    airborne_frame frame = {signal->source.sender, (float)signal->rate,
+                            (float)(8.0 * end->signal.frame->size / (double)signal->duration), (float)signal->duration};
     for (size_t i = 0; i < concerned_count; i++)
-        start_at(medium, &end->signal, arrivals[concerned[i]]);
+        start_at(medium, &frame, arrivals[concerned[i]]);
     tally->in_signal_start = false;
 }
 
@@ -171,14 +172,18 @@ static void decode(field *medium, const signal_start *signal, const radio_detail
     swans_network *network = medium->network;
     const node *host = node_of(detail->mac);
     jist_visit(detail->entity);
-    tally_of(network)->digest +=
+    worker_tally *tally = tally_of(network);
+    tally->decoded = detail;
+    tally->digest +=
         jist_mix(jist_mix((uint64_t)jist_now()) + ((uint64_t)signal->sender_node << 32 | node_number(host)));
     count_for(network, host, medium->kinds[medium->radios[heard.radio].kind].first_counter + RADIO_RECEIVED, 1);
     if (UNLIKELY(network->recorder))
         swans_record_frame(network, &(frame_record){host, signal->sender_node, signal->frame, signal->rate,
                                                     medium->kinds[signal->source.kind].config->frequency,
-                                                    10 * log10(heard.power * medium->power_unit)});
+                                                    10 * log10(heard.power * medium->power_unit),
+                                                    10 * log10((double)heard.power / detail->worst_background)});
     mac_model_of(detail->mac)->receive(detail->mac, signal->frame);
+    tally->decoded = NULL;
 }
 
 static void note_idle(radio *self, radio_detail *detail)
@@ -195,7 +200,7 @@ static void end_at(field *medium, const signal_start *signal, arrival heard)
     const radio_kind *kind = &medium->kinds[receiver->kind];
     bool busy_before = was_busy(receiver, kind, receiver->power + (uint64_t)heard.power);
     uint32_t sender = signal->source.sender;
-    uint64_t bits = kind->config->errors == ERRORS_BER ? reception_bits(medium, sender, ~jist_now(), heard.radio) : 0;
+    uint64_t bits = kind->has_bit_errors ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio) : 0;
     if (swans_hear_end(receiver, detail, kind, sender, heard.power, bits))
         decode(medium, signal, detail, heard);
     if (!busy_before || radio_is_busy(receiver, kind))
@@ -211,7 +216,7 @@ static void finish_transmission(field *medium, uint32_t index)
     radio_detail *detail = &medium->details[index];
     const radio_kind *kind = &medium->kinds[sender->kind];
     sender->flags &= (uint8_t)~RADIO_TRANSMITTING;
-    if (!kind->additive && sender->power)
+    if (!kind->sums_signals && sender->power)
         sender->flags |= RADIO_HOLDING;
     jist_visit(detail->entity);
     if (mac_model_of(detail->mac)->transmitted)
@@ -239,7 +244,7 @@ static void run_end(void *data)
     swans_release(end->signal.frame);
 }
 
-void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate)
+static void transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate, double attenuation)
 {
     field *medium = field_of(mac);
     swans_network *network = medium->network;
@@ -248,7 +253,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     radio *sender = &medium->radios[index];
     const radio_kind *kind = &medium->kinds[sender->kind];
     JIST_REQUIRE(!(sender->flags & RADIO_TRANSMITTING), "MAC %s transmits twice at once", mac->info_->model->name);
-    JIST_REQUIRE(duration >= medium->network->hop && !tally_of(network)->in_signal_start,
+    JIST_REQUIRE(duration >= medium->network->shortest_frame && !tally_of(network)->in_signal_start,
                  "MAC %s breaks the promise of its shortest frame, by a frame of %s or by answering a signal's start",
                  mac->info_->model->name, jist_format_time(duration).text);
     if (sender->locked)
@@ -257,15 +262,20 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
     medium->details[index].since = 0;
 
-    signal_start signal = {medium,   frame, {radio_position(medium, index, jist_now()), index, sender->kind},
-                           duration, rate,  node_number(host)};
+    signal_start signal = {medium,
+                           frame,
+                           {radio_position(medium, index, jist_now()), index, sender->kind, false,
+                            attenuation > 0 ? (float)swans_from_decibels(-attenuation) : 1},
+                           duration,
+                           rate,
+                           node_number(host)};
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
     if (!signal.silent)
         count_for(network, host, kind->first_counter + RADIO_SENT, 1);
     if (UNLIKELY(network->recorder) && !signal.silent)
         swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config->frequency,
-                                                    kind->config->power});
+                                                    kind->config->power - attenuation, NAN});
     unsigned workers[JIST_MAX_THREADS];
     workers[0] = 0;
     unsigned count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
@@ -273,4 +283,18 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
     for (unsigned i = 0; i < count; i++)
         swans_retain(frame);
     jist_batch_send_placed_(&start_batch, &signal, sizeof signal, workers, count);
+}
+
+void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate)
+{
+    transmit(mac, frame, duration, rate, 0);
+}
+
+void swans_radio_transmit_at(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate, double dbm)
+{
+    double most = swans_radio_power(mac);
+    JIST_REQUIRE(dbm <= most && dbm >= -200,
+                 "MAC %s transmits at %g dBm, which is not from -200 to its radio's power of %g",
+                 mac->info_->model->name, dbm, most);
+    transmit(mac, frame, duration, rate, most - dbm);
 }

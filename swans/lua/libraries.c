@@ -1,6 +1,6 @@
 /* Which of Lua's libraries a program gets. */
-#include "core/error.h"
 #include "lua/replacements.h"
+#include "support/error.h"
 
 #include <string.h>
 

@@ -15,7 +15,8 @@ typedef struct {
 static int link_type_of(const swans_network *network)
 {
     int common = 0;
-    for (const counter_block *each = network->blocks; each < network->blocks + network->block_count; each++) {
+    for (const counter_block *each = network->books.blocks; each < network->books.blocks + network->books.block_count;
+         each++) {
         if (each->model->kind != SWANS_MAC)
             continue;
         int own = ((const swans_mac_model *)each->model)->link_type;

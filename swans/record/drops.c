@@ -35,8 +35,8 @@ void swans_drop(const swans_layer *self, unsigned counter, const swans_packet *p
         swans_record_drop(network, node_of(self), packet, reason);
     if (!blame(packet, reason, jist_now()))
         tally_of(network)->counters[reason]++;
-    if (network->node_counters)
-        network->node_counters[(size_t)node_number(node_of(self)) * network->counter_count + reason]++;
+    if (network->books.by_node)
+        network->books.by_node[(size_t)node_number(node_of(self)) * network->books.counter_count + reason]++;
 }
 
 void swans_may_drop(const swans_layer *self, unsigned counter, const swans_packet *packet)

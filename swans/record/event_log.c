@@ -1,9 +1,10 @@
 /* The event log, as CSV or as JSON Lines with the same fields. */
-#include "core/wire.h"
+#include "packet/wire.h"
 #include "record/recorder.h"
 #include "text/cells.h"
 
 #include <jansson.h>
+#include <math.h>
 
 /* Strings here are constants of the models. */
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
     swans_address source, destination;
     uint16_t id;
     uint8_t ttl;
+    /* NaN if they do not apply. */
+    double dbm, sinr, rate;
 } logged;
 
 void swans_log_begin(recorder *self)
@@ -21,7 +24,9 @@ void swans_log_begin(recorder *self)
     const char *dot = strrchr(self->log.path, '.');
     self->log_is_json = dot && (strcmp(dot, ".jsonl") == 0 || strcmp(dot, ".json") == 0 || strcmp(dot, ".ndjson") == 0);
     if (!self->log_is_json)
-        (void)fputs("time_s,node,event,kind,bytes,heard_from,source,destination,ip_id,ttl,reason\n", self->log.stream);
+        (void)fputs(
+            "time_s,node,event,kind,bytes,heard_from,source,destination,ip_id,ttl,reason,power_dbm,sinr_db,rate_bps\n",
+            self->log.stream);
 }
 
 typedef struct {
@@ -51,6 +56,15 @@ static void put_number(const row *out, const char *name, bool known, uint32_t nu
         (void)fprintf(out->stream, known ? ",%" PRIu32 : ",", number);
 }
 
+/* With no noise at all the SINR is infinite, which JSON cannot say. */
+static void put_real(const row *out, const char *name, int decimals, double value)
+{
+    if (out->json && isfinite(value))
+        (void)fprintf(out->stream, ", \"%s\": %.*f", name, decimals, value);
+    else if (!out->json)
+        (void)fprintf(out->stream, isnan(value) ? "," : ",%.*f", decimals, value);
+}
+
 static void put_address(const row *out, const char *name, bool known, swans_address address)
 {
     char text[16];
@@ -78,6 +92,9 @@ static void write_entry(void *context, const void *data, size_t size)
     put_number(&out, "ip_id", entry->has_ip, entry->id);
     put_number(&out, "ttl", entry->has_ip, entry->ttl);
     put_text(&out, "reason", entry->reason);
+    put_real(&out, "power_dbm", 2, entry->dbm);
+    put_real(&out, "sinr_db", 2, entry->sinr);
+    put_real(&out, "rate_bps", 0, entry->rate);
     (void)fputs(out.json ? "}\n" : "\n", out.stream);
 }
 
@@ -92,10 +109,14 @@ static const char *kind_of(const swans_packet *packet)
 }
 
 void swans_log_event(swans_network *network, const node *host, const char *event, const swans_packet *packet,
-                     uint32_t peer, const char *reason)
+                     const frame_record *frame, const char *reason)
 {
+    uint32_t peer = frame && frame->sender != node_number(host) ? frame->sender : UINT32_MAX;
     const swans_ip *ip = swans_find_ip(packet);
     logged entry = {jist_now(), event, kind_of(packet), reason, node_number(host), peer, packet->size, ip};
+    entry.dbm = frame ? frame->dbm : NAN;
+    entry.sinr = frame ? frame->sinr : NAN;
+    entry.rate = frame ? frame->rate : NAN;
     if (ip) {
         entry.source = ip->source;
         entry.destination = ip->destination;

@@ -36,6 +36,6 @@ static void note_hop(void *context, const void *data, size_t size)
 void swans_record_hop(swans_network *network, const node *host, swans_address from)
 {
     const uint32_t ends[] = {from - SWANS_FIRST_ADDRESS, node_number(host)};
-    if (network->recorder->hops && ends[0] < network->node_count)
+    if (network->recorder->hops && ends[0] < network->nodes.count)
         jist_emit(note_hop, network->recorder, ends, sizeof ends);
 }

@@ -1,6 +1,6 @@
 #include "record/output_file.h"
 
-#include "core/error.h"
+#include "support/error.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #ifndef SWANS_RECORD_OUTPUT_FILE_H
 #define SWANS_RECORD_OUTPUT_FILE_H
 
-#include "core/file_uses.h"
+#include "support/file_uses.h"
 
 #include <stdio.h>
 #include <swans/base.h>

@@ -5,7 +5,7 @@
 static swans_status choose_nodes(swans_network *network, const char *names, swans_error *error)
 {
     char *rest = swans_arena_copy(&network->memory, names);
-    network->recorder->watched = swans_arena_alloc(&network->memory, network->node_count, sizeof(bool));
+    network->recorder->watched = swans_arena_alloc(&network->memory, network->nodes.count, sizeof(bool));
     if (!rest || !network->recorder->watched)
         return swans_out_of_memory(error);
     for (const char *name; (name = swans_next_word(&rest, ", "));) {
@@ -73,19 +73,18 @@ void swans_record_frame(swans_network *network, const frame_record *seen)
     if (self->dumper && (sent || (self->watched && !self->watched[seen->sender])))
         swans_capture_frame(self, seen, sent);
     if (self->log.stream)
-        swans_log_event(network, seen->host, sent ? "transmit" : "receive", seen->frame,
-                        sent ? UINT32_MAX : seen->sender, NULL);
+        swans_log_event(network, seen->host, sent ? "transmit" : "receive", seen->frame, seen, NULL);
 }
 
 void swans_record_packet(swans_network *network, const node *host, const char *event, const swans_ip *packet)
 {
     if (network->recorder->log.stream && is_watched(network->recorder, host))
-        swans_log_event(network, host, event, &packet->packet, UINT32_MAX, NULL);
+        swans_log_event(network, host, event, &packet->packet, NULL, NULL);
 }
 
 void swans_record_drop(swans_network *network, const node *host, const swans_packet *packet, uint32_t reason)
 {
     const char *path = swans_counter_path(network, reason);
     if (network->recorder->log.stream && is_watched(network->recorder, host))
-        swans_log_event(network, host, "drop", packet, UINT32_MAX, strchr(path, '.') ? strchr(path, '.') + 1 : path);
+        swans_log_event(network, host, "drop", packet, NULL, strchr(path, '.') ? strchr(path, '.') + 1 : path);
 }

@@ -3,7 +3,7 @@
 #ifndef SWANS_RECORD_RECORDER_H
 #define SWANS_RECORD_RECORDER_H
 
-#include "core/network.h"
+#include "node/network.h"
 #include "record/output_file.h"
 
 /* A frame that `host` sends, or has decoded. */
@@ -11,7 +11,8 @@ typedef struct {
     const node *host;
     uint32_t sender;
     const swans_packet *frame;
-    double rate, frequency, dbm;
+    /* The SINR is in dB, and NaN for a frame that is sent. */
+    double rate, frequency, dbm, sinr;
 } frame_record;
 
 enum { MOST_NOTED_HOPS = 1000 };
@@ -52,8 +53,8 @@ void swans_capture_frame(recorder *self, const frame_record *seen, bool sent);
 void swans_capture_close(recorder *self);
 
 void swans_log_begin(recorder *self);
-/* `peer` is a node's number, or UINT32_MAX. `reason` may be NULL. */
+/* `frame` is NULL for an event above the radio. `reason` may be NULL. */
 void swans_log_event(swans_network *network, const node *host, const char *event, const swans_packet *packet,
-                     uint32_t peer, const char *reason);
+                     const frame_record *frame, const char *reason);
 
 #endif

@@ -1,10 +1,11 @@
 #include "results/results.h"
 
-#include "app/flows.h"
-#include "core/shortage.h"
+#include "flows/flows.h"
+#include "support/shortage.h"
 
-#include "core/c_locale.h"
 #include "results/peak_memory.h"
+#include "results/statistics.h"
+#include "support/c_locale.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -13,11 +14,7 @@ enum { RESULT_FORMAT = 1, PROFILE_ENTRIES = 64 };
 /* Adds to the integer at a dotted path, which is made if need be. */
 static bool add_at(json_t *tree, const char *path, uint64_t amount)
 {
-    for (size_t length; path[length = strcspn(path, ".")]; path += length + 1) {
-        if (!json_object_getn(tree, path, length) && json_object_setn_new(tree, path, length, json_object()))
-            return false;
-        tree = json_object_getn(tree, path, length);
-    }
+    tree = swans_make_parent(tree, &path);
     return json_object_set_new(tree, path,
                                json_integer(json_integer_value(json_object_get(tree, path)) + (json_int_t)amount)) == 0;
 }
@@ -29,7 +26,7 @@ static bool is_drop(const char *path)
 
 static bool add_counters(const swans_network *network, json_t *tree, bool drops)
 {
-    for (uint32_t counter = 0; counter < network->counter_count; counter++) {
+    for (uint32_t counter = 0; counter < network->books.counter_count; counter++) {
         const char *path = swans_counter_path(network, counter);
         uint64_t total = swans_counter_sum(network, counter) + (network->flows ? network->flows->drops[counter] : 0);
         if (is_drop(path) == drops && (total || !drops) && !add_at(tree, path, total))
@@ -42,12 +39,13 @@ static json_t *describe_nodes(const swans_network *network)
 {
     json_t *nodes = json_array();
     bool fine = true;
-    for (uint32_t i = 0; fine && i < network->node_count; i++) {
+    for (uint32_t i = 0; fine && i < network->nodes.count; i++) {
         char name[16];
         json_t *entry = json_pack("{ss}", "node", swans_name_of(network, i, name));
-        const uint64_t *counters = network->node_counters + (size_t)i * network->counter_count;
-        for (uint32_t counter = 0; counter < network->counter_count; counter++)
-            fine &= !counters[counter] || add_at(entry, swans_counter_path(network, counter), counters[counter]);
+        const uint64_t *counters = network->books.by_node + (size_t)i * network->books.counter_count;
+        for (uint32_t counter = 0; counter < network->books.counter_count; counter++)
+            fine &= !counters[counter] || !swans_is_counting(network) ||
+                    add_at(entry, swans_counter_path(network, counter), counters[counter]);
         fine &= json_array_append_new(nodes, entry) == 0;
     }
     if (!fine)
@@ -64,7 +62,7 @@ static json_t *describe_profile(const swans_network *network)
     for (size_t i = 0; i < count && i < PROFILE_ENTRIES; i++)
         json_array_append_new(methods, json_pack("{ss sI sf}", "name", entries[i].name, "events",
                                                  (json_int_t)entries[i].events, "seconds", entries[i].seconds));
-    json_t *memory = json_pack("{sI}", "nodes", (json_int_t)network->node_memory_size);
+    json_t *memory = json_pack("{sI}", "nodes", (json_int_t)network->nodes.memory_size);
     for (jist_memory_kind kind = 0; kind < sizeof kinds / sizeof *kinds; kind++)
         json_object_set_new(memory, kinds[kind],
                             json_integer((json_int_t)jist_sim_memory(network->sim, kind).peak_bytes));
@@ -91,41 +89,18 @@ static json_t *time_value(jist_time time)
     return time % SWANS_SECOND ? json_real(swans_seconds(time)) : json_integer(time / SWANS_SECOND);
 }
 
-/* Whether one path is the other, or leads through it. */
-static bool lies_under(const char *path, const char *above)
-{
-    size_t length = strlen(above);
-    return strncmp(path, above, length) == 0 && (!path[length] || path[length] == '.');
-}
-
-const char *swans_result_in_the_way(const swans_network *network, const char *path)
-{
-    static const char *const own[] = {"format", "nodes", "duration", "partial_until", "seed", "digest", "run"};
-    for (size_t i = 0; i < sizeof own / sizeof *own; i++)
-        if (lies_under(path, own[i]))
-            return own[i];
-    if (strcmp(path, "drops") == 0 || (network->flows && lies_under(path, "flows")) ||
-        (network->per_node_results && (lies_under(path, "per_node") || lies_under(path, "node"))))
-        return path;
-    for (uint32_t counter = 0; counter < network->counter_count; counter++)
-        if (lies_under(swans_counter_path(network, counter), path) &&
-            strcmp(swans_counter_path(network, counter), path) != 0)
-            return swans_counter_path(network, counter);
-    return NULL;
-}
-
 json_t *swans_result_shape(const swans_network *network)
 {
     json_t *tree = json_pack("{si si si si}", "format", 0, "nodes", 0, "duration", 0, "seed", 0);
     json_t *counters = json_object();
     bool fine = tree && counters;
-    for (uint32_t counter = 0; fine && counter < network->counter_count; counter++)
+    for (uint32_t counter = 0; fine && counter < network->books.counter_count; counter++)
         fine = add_at(counters, swans_counter_path(network, counter), 0);
-    json_t *nodes = network->per_node_results ? json_array() : NULL;
-    for (uint32_t i = 0; fine && nodes && i < network->node_count; i++)
+    json_t *nodes = network->settings.per_node_results ? json_array() : NULL;
+    for (uint32_t i = 0; fine && nodes && i < network->nodes.count; i++)
         fine = json_array_append(nodes, counters) == 0;
     fine = (!nodes || json_object_set_new(tree, "per_node", nodes) == 0) && fine &&
-           json_object_update(tree, counters) == 0 &&
+           json_object_update_new(tree, json_deep_copy(counters)) == 0 && swans_add_statistics(network, tree) &&
            (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, 0)) == 0);
     json_decref(counters);
     if (!fine)
@@ -138,34 +113,23 @@ json_t *swans_collect_results(const swans_network *network)
     swans_watch_for_shortage();
     uint64_t digest = 0;
     for (unsigned i = 0; i < jist_sim_workers(network->sim); i++)
-        digest += network->tallies[i].digest;
+        digest += network->books.tallies[i].digest;
     char digits[17];
     (void)snprintf(digits, sizeof digits, "%016" PRIx64, digest);
     jist_time now = jist_sim_now(network->sim);
-    json_t *tree =
-        json_pack("{si sI so so* sI ss}", "format", RESULT_FORMAT, "nodes", (json_int_t)network->node_count, "duration",
-                  time_value(network->duration), "partial_until", now < network->duration ? time_value(now) : NULL,
-                  "seed", (json_int_t)network->seed, "digest", digits);
-    if (tree && add_counters(network, tree, false) &&
+    json_t *tree = json_pack("{si sI so so* so* sI ss}", "format", RESULT_FORMAT, "nodes",
+                             (json_int_t)network->nodes.count, "duration", time_value(network->settings.duration),
+                             "warmup", network->settings.warmup ? time_value(network->settings.warmup) : NULL,
+                             "partial_until", now < network->settings.duration ? time_value(now) : NULL, "seed",
+                             (json_int_t)network->settings.seed, "digest", digits);
+    if (tree && add_counters(network, tree, false) && swans_add_statistics(network, tree) &&
         (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
         json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
-        (!network->node_counters || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
+        (!network->books.by_node || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
         json_object_set_new(tree, "run", describe_run(network)) == 0 && swans_unless_short(SWANS_OK, NULL) == SWANS_OK)
         return tree;
     json_decref(tree);
     return NULL;
-}
-
-json_t *swans_lookup(json_t *tree, const char *path)
-{
-    while (tree && *path) {
-        size_t length = strcspn(path, ".");
-        tree = json_is_array(tree) && strspn(path, "0123456789") == length
-                   ? json_array_get(tree, strtoul(path, NULL, 10) - 1)
-                   : json_object_getn(tree, path, length);
-        path += length + (path[length] == '.');
-    }
-    return tree;
 }
 
 double swans_result(swans_network *network, const char *path)
@@ -174,7 +138,7 @@ double swans_result(swans_network *network, const char *path)
     const json_t *value = swans_lookup(tree, path);
     double figure = json_is_number(value) ? json_number_value(value) : NAN;
     /* The results leave out the reasons for which nothing was dropped. */
-    for (uint32_t counter = 0; tree && !value && counter < network->counter_count; counter++)
+    for (uint32_t counter = 0; tree && !value && counter < network->books.counter_count; counter++)
         if (strcmp(path, swans_counter_path(network, counter)) == 0)
             figure = 0;
     json_decref(tree);

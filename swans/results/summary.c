@@ -1,6 +1,6 @@
 /* The results for people. */
-#include "core/c_locale.h"
 #include "results/results.h"
+#include "support/c_locale.h"
 
 enum { LINE_WIDTH = 100, LABEL_WIDTH = 11 };
 
@@ -32,7 +32,22 @@ static double number_at(json_t *tree, const char *path)
     return json_number_value(swans_lookup(tree, path));
 }
 
-/* Prints the counters that are not zero, and returns the column that it has reached. */
+static bool is_statistic(const json_t *value)
+{
+    return json_is_real(json_object_get(value, "mean"));
+}
+
+/* False if there is nothing to show. */
+static bool format_figure(char *text, size_t size, json_t *value)
+{
+    const char *unit = json_string_value(json_object_get(value, "unit"));
+    if (is_statistic(value) && number_at(value, "count") > 0)
+        return snprintf(text, size, "mean %.4g%s%s", number_at(value, "mean"), unit && *unit ? " " : "",
+                        unit ? unit : "") > 0;
+    return json_integer_value(value) && snprintf(text, size, "%s", group_digits(json_integer_value(value)).text) > 0;
+}
+
+/* Prints the counters and means that are not zero, and returns the column that it has reached. */
 static int print_counters(FILE *to, json_t *section, const char *label, const char *prefix, int column)
 {
     const char *name = NULL;
@@ -41,12 +56,11 @@ static int print_counters(FILE *to, json_t *section, const char *label, const ch
     {
         char item[160];
         int length = snprintf(item, sizeof item, "%s%s ", prefix, name);
-        if (json_is_object(value))
+        if (json_is_object(value) && !is_statistic(value))
             column = print_counters(to, value, label, item, column);
-        if (!json_integer_value(value) || length > 100)
+        if (length > 100 || !format_figure(item + length, sizeof item - (size_t)length, value))
             continue;
-        length +=
-            snprintf(item + length, sizeof item - (size_t)length, "%s", group_digits(json_integer_value(value)).text);
+        length = (int)strlen(item);
         for (char *underscore; (underscore = strchr(item, '_'));)
             *underscore = ' ';
         if (!column)
@@ -70,9 +84,10 @@ static void print_flows(FILE *to, json_t *flows)
                       100 * number_at(flows, "delivery_ratio"), count_at(flows, "dropped").text,
                       count_at(flows, "in_flight").text);
     if (number_at(flows, "delivered") > 0)
-        (void)fprintf(to, "%-*smean %.2f ms, median %.2f ms, 99%% within %.2f ms, over %.2f hops\n", LABEL_WIDTH,
-                      "delay", 1e3 * number_at(flows, "mean_delay"), 1e3 * number_at(flows, "delay_p50"),
-                      1e3 * number_at(flows, "delay_p99"), number_at(flows, "mean_hops"));
+        (void)fprintf(to, "%-*smean %.2f ms, median %.2f ms, 99%% within %.2f ms, jitter %.2f ms, over %.2f hops\n",
+                      LABEL_WIDTH, "delay", 1e3 * number_at(flows, "mean_delay"), 1e3 * number_at(flows, "delay_p50"),
+                      1e3 * number_at(flows, "delay_p99"), 1e3 * number_at(flows, "mean_jitter"),
+                      number_at(flows, "mean_hops"));
 }
 
 static void print_profile(FILE *to, json_t *profile)
@@ -103,15 +118,20 @@ void swans_print_summary(swans_network *network, FILE *to)
         return;
     }
     (void)fprintf(to, "%s nodes for %.9g s, seed %" PRIu64 "\n", count_at(tree, "nodes").text,
-                  number_at(tree, "duration"), network->seed);
+                  number_at(tree, "duration"), network->settings.seed);
+    if (network->settings.warmup)
+        (void)fprintf(to, "counted after a warm-up of %.9g s\n", number_at(tree, "warmup"));
     if (json_object_get(tree, "partial_until"))
         (void)fprintf(to, "PARTIAL: these results end at %.6f s\n", number_at(tree, "partial_until"));
     const char *name = NULL;
     json_t *section = NULL;
+    char figure[96];
     json_object_foreach(tree, name, section)
     {
         if (strcmp(name, "flows") == 0)
             print_flows(to, section);
+        else if (is_statistic(section) && format_figure(figure, sizeof figure, section))
+            (void)fprintf(to, "%-*s %s\n", LABEL_WIDTH - 1, name, figure);
         else if (strcmp(name, "run") != 0 && print_counters(to, section, name, "", 0))
             (void)fputc('\n', to);
     }

@@ -52,7 +52,7 @@ static void act(void *context)
 {
     const action *due = context;
     for (size_t i = 0; i < due->node_count; i++)
-        swans_switch_node(due->network->nodes[due->nodes[i]], due->position == SWITCH_OFF);
+        swans_switch_node(due->network->nodes.hosts[due->nodes[i]], due->position == SWITCH_OFF);
 }
 
 void swans_schedule_actions(swans_network *network)

@@ -1,9 +1,10 @@
 /* The list of models, from the tables that scenarios are read with. */
-#include "core/c_locale.h"
-#include "core/registry.h"
 #include "field/field.h"
+#include "registry/registry.h"
 #include "scenario/flows.h"
 #include "scenario/read.h"
+#include "support/c_locale.h"
+#include "text/names.h"
 
 static void print_parameters(FILE *to, const swans_parameter *parameters)
 {
@@ -28,8 +29,11 @@ static void print_model(FILE *to, const swans_model *model)
         (void)fprintf(to, "\n%s = \"%s\": %s\n", swans_kind_name(model->kind), model->name,
                       model->help ? model->help : "");
     print_parameters(to, model->parameters);
-    for (const swans_counter *each = model->counters; each && each->path; each++)
+    for (const swans_counter *each = (model->kind == SWANS_RADIO ? &swans_any_radio : model)->counters;
+         each && each->path; each++)
         (void)fprintf(to, "    counts %-36s %s\n", each->path, each->help ? each->help : "");
+    for (const swans_statistic *each = model->statistics; each && each->path; each++)
+        (void)fprintf(to, "    samples %-35s %s\n", each->path, each->help ? each->help : "");
 }
 
 void swans_print_models(FILE *to)
@@ -37,11 +41,29 @@ void swans_print_models(FILE *to)
     USE_C_LOCALE();
     (void)fputs("Each line gives a parameter, its default and unit, and its meaning.\n\nscenario\n", to);
     print_parameters(to, swans_run_parameters);
-    (void)fputs("\nfield: also size = {x, y} in m, and pathloss\n", to);
+    (void)fputs("\nfield: also size = {x, y} in m, pathloss, and channel, a list of models\n", to);
     print_parameters(to, swans_field_parameters);
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)
         print_model(to, model);
     (void)fputs("\nflows: each has from and to, or count\n", to);
     print_parameters(to, swans_flow_parameters);
+}
+
+swans_status swans_print_model(const char *name, FILE *to, swans_error *error)
+{
+    USE_C_LOCALE();
+    name_list known = {""};
+    bool found = false;
+    const swans_model *model = NULL;
+    for (size_t i = 0; (model = swans_model_at(i)); i++) {
+        swans_add_names(&known, model->name);
+        if (strcmp(model->name, name) == 0) {
+            print_model(to, model);
+            found = true;
+        }
+    }
+    return found ? SWANS_OK
+                 : swans_report(error, SWANS_BAD_INPUT, "there is no model \"%s\"%s", name,
+                                swans_suggest(known.text, name).text);
 }

@@ -2,7 +2,7 @@
  * and applications are followed by their names. */
 #include "scenario/flows.h"
 
-#include "core/array.h"
+#include "support/array.h"
 #include "text/tcl.h"
 
 #include "text/names.h"

@@ -1,6 +1,6 @@
 /* From Lua tables to a JSON tree. */
-#include "core/error.h"
 #include "scenario/sandbox.h"
+#include "support/error.h"
 
 #include <lua.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "scenario/flows.h"
 
-#include "core/array.h"
 #include "field/box.h"
+#include "support/array.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,8 +11,8 @@ enum { MOST_FLOWS = 10000000, LARGEST_SEGMENT = 65495 };
 typedef struct {
     swans_range start;
     jist_time stop;
-    double rate, within;
-    uint32_t size, transport, packets, count;
+    double rate, within, on, off;
+    uint32_t size, transport, packets, count, pattern;
     bool jitter;
 } flow_config;
 
@@ -26,6 +26,11 @@ const swans_parameter swans_flow_parameters[] = {
     PARAMETER(transport, SWANS_CHOICE, "udp", 0, 0, "udp|tcp", "a constant rate, or a bulk transfer"),
     PARAMETER(packets, SWANS_INTEGER, NULL, 1, UINT32_MAX, "", "the most datagrams or segments to send"),
     PARAMETER(jitter, SWANS_FLAG, "false", 0, 0, "", "draws each interval between 0.5 and 1.5 times the mean"),
+    PARAMETER(pattern, SWANS_CHOICE, "constant", 0, 0, "constant|poisson|on-off",
+              "even gaps, exponential ones, or bursts at the rate"),
+    PARAMETER(on, SWANS_REAL, "1", 1e-6, SWANS_MAX_SECONDS, "s",
+              "for on-off: the mean of a burst, which is exponential"),
+    PARAMETER(off, SWANS_REAL, "1", 1e-6, SWANS_MAX_SECONDS, "s", "and that of a silence"),
     PARAMETER(count, SWANS_INTEGER, NULL, 0, MOST_FLOWS, "",
               "in place of from and to: this many flows between random pairs"),
     PARAMETER(within, SWANS_REAL, NULL, 1e-3, 1e10, "m", "the greatest distance of such a pair at the start"),
@@ -34,11 +39,15 @@ const swans_parameter swans_flow_parameters[] = {
 
 flow_plan swans_default_flow(const swans_network *network)
 {
-    return (flow_plan){.stop = network->duration, .size = 512};
+    return (flow_plan){.stop = network->settings.duration, .size = 512};
 }
 
 const char *swans_flow_fault(const flow_plan *plan)
 {
+    if (plan->pattern != PATTERN_CONSTANT && plan->transport != TRANSPORT_UDP)
+        return "a tcp flow is a bulk transfer, and has no pattern";
+    if (plan->pattern == PATTERN_POISSON && plan->jitter)
+        return "a poisson flow draws its own gaps, and has no jitter";
     if (plan->transport == TRANSPORT_UDP)
         return plan->rate > 0 ? NULL : "a udp flow needs a rate, in packets a second";
     return plan->size && plan->size <= LARGEST_SEGMENT ? NULL : "a tcp flow needs a size from 1 to 65495 bytes";
@@ -82,8 +91,8 @@ static bool sort_nodes(matchmaker *self)
 {
     if (self->by_x)
         return true;
-    const swans_point *places = self->network->places;
-    uint32_t count = self->network->node_count;
+    const swans_point *places = self->network->nodes.places;
+    uint32_t count = self->network->nodes.count;
     uint32_t strips = count / 4 + 1;
     uint32_t *ends = calloc(strips + 1, sizeof *ends);
     if (!ends || !(self->by_x = malloc(count * sizeof *self->by_x))) {
@@ -109,8 +118,8 @@ static bool sort_nodes(matchmaker *self)
 /* False if the node that was drawn has no other within the distance. */
 static bool draw_near_pair(matchmaker *self, double within, flow_plan *plan)
 {
-    const candidate *end = self->by_x + self->network->node_count;
-    const candidate *other = self->by_x + draw_below(self, self->network->node_count);
+    const candidate *end = self->by_x + self->network->nodes.count;
+    const candidate *other = self->by_x + draw_below(self, self->network->nodes.count);
     plan->from = other->node;
     swans_point here = other->place;
     for (size_t step = (size_t)1 << 31; step; step /= 2)
@@ -129,7 +138,7 @@ static bool draw_near_pair(matchmaker *self, double within, flow_plan *plan)
 static bool draw_pair(matchmaker *self, double within, flow_plan *plan)
 {
     enum { TRIES = 1000 };
-    uint32_t count = self->network->node_count;
+    uint32_t count = self->network->nodes.count;
     if (within == 0) {
         plan->from = draw_below(self, count);
         plan->to = (plan->from + 1 + draw_below(self, count - 1)) % count;
@@ -143,10 +152,21 @@ static bool draw_pair(matchmaker *self, double within, flow_plan *plan)
 
 static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *pairs)
 {
-    flow_config config = {.stop = in->network->duration};
+    flow_config config = {.stop = in->network->settings.duration};
     if (!swans_read_parameters(in, key, entry, swans_flow_parameters, "from|to", &config))
         return false;
-    flow_plan plan = {0, 0, 0, config.stop, config.rate, config.size, config.transport, config.packets, config.jitter};
+    flow_plan plan = {0,
+                      0,
+                      0,
+                      config.stop,
+                      config.rate,
+                      config.size,
+                      config.transport,
+                      config.packets,
+                      config.jitter,
+                      config.pattern,
+                      config.on,
+                      config.off};
     const json_t *from = json_object_get(entry, "from");
     const json_t *to = json_object_get(entry, "to");
     bool random = json_object_get(entry, "count");
@@ -157,6 +177,8 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
         return false;
     if (swans_flow_fault(&plan))
         return swans_refuse(in, key, "%s", swans_flow_fault(&plan));
+    if (plan.pattern != PATTERN_ON_OFF && (json_object_get(entry, "on") || json_object_get(entry, "off")))
+        swans_warn("flows: on and off are ignored unless the pattern is on-off");
     if (plan.transport == TRANSPORT_TCP && (plan.rate > 0 || plan.jitter))
         swans_warn("flows: %s", TCP_HAS_NO_RATE);
     if (json_object_get(entry, "stop") && swans_ticks(config.start.low) > config.stop)
@@ -203,7 +225,7 @@ bool swans_read_flows(reader *in, json_t *spec)
     network->flows->network = network;
     if (json_is_string(spec))
         return read_file(in, spec);
-    matchmaker pairs = {network, jist_mix(network->seed + 0x666c6f77)};
+    matchmaker pairs = {network, jist_mix(network->settings.seed + 0x666c6f77)};
     bool fine = json_is_array(spec) || read_entry(in, "flows", spec, &pairs);
     for (size_t i = 0; fine && i < json_array_size(spec); i++)
         fine = read_entry(in, swans_item_key("flows", i).text, json_array_get(spec, i), &pairs);

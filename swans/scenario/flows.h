@@ -2,7 +2,7 @@
 #ifndef SWANS_SCENARIO_FLOWS_H
 #define SWANS_SCENARIO_FLOWS_H
 
-#include "app/flows.h"
+#include "flows/flows.h"
 #include "scenario/values.h"
 #include "text/words.h"
 

@@ -1,14 +1,14 @@
 #include "scenario/read.h"
 
-#include "core/registry.h"
 #include "field/field.h"
-#include "mobility/trace.h"
+#include "registry/registry.h"
 #include "scenario/actions.h"
 #include "scenario/flows.h"
 #include "text/names.h"
+#include "traces/trace.h"
 
 typedef struct {
-    jist_time duration;
+    jist_time duration, warmup;
     double seed;
     uint32_t nodes;
     bool per_node;
@@ -17,6 +17,7 @@ typedef struct {
 #define PARAMETER(...) SWANS_PARAMETER(run_config, __VA_ARGS__)
 const swans_parameter swans_run_parameters[] = {
     PARAMETER(duration, SWANS_TIME, NULL, 0, SWANS_MAX_SECONDS, "s", "required; events at exactly this time still run"),
+    PARAMETER(warmup, SWANS_TIME, "0", 0, SWANS_MAX_SECONDS, "s", "counters and statistics start then"),
     PARAMETER(seed, SWANS_REAL, "1", 0, 0x1p63, "", "a whole number that fixes every random draw"),
     PARAMETER(nodes, SWANS_INTEGER, NULL, 1, SWANS_MAX_NODES, "", "not needed with a trace or a list of positions"),
     PARAMETER(per_node, SWANS_FLAG, "false", 0, 0, "", "adds each node's own counters to the results"),
@@ -34,14 +35,17 @@ static bool read_run(reader *self, json_t *tree, run_config *run)
         return false;
     if (!json_object_get(tree, "duration"))
         return swans_refuse(self, "duration", "is required, in seconds");
+    if (run->warmup && run->warmup >= run->duration)
+        return swans_refuse(self, "warmup", "must be less than the duration, or nothing would be counted");
+    self->network->settings.warmup = run->warmup;
     if (run->seed != floor(run->seed))
         return swans_refuse(self, "seed", "must be a whole number, not %g", run->seed);
     const json_t *seed = json_object_get(tree, "seed");
     if (!json_is_integer(seed) && run->seed >= 0x1p63)
         return swans_refuse(self, "seed", "must be less than 2^63");
-    self->network->seed = json_is_integer(seed) ? (uint64_t)json_integer_value(seed) : (uint64_t)run->seed;
-    self->network->duration = run->duration;
-    self->network->per_node_results = run->per_node;
+    self->network->settings.seed = json_is_integer(seed) ? (uint64_t)json_integer_value(seed) : (uint64_t)run->seed;
+    self->network->settings.duration = run->duration;
+    self->network->settings.per_node_results = run->per_node;
     return true;
 }
 
@@ -64,6 +68,42 @@ static bool read_path_loss(reader *self, json_t *settings, configured_model *pat
     return fine;
 }
 
+static bool add_effect(reader *self, const char *key, json_t *spec, uint64_t salt)
+{
+    field *medium = self->network->field;
+    configured_model chosen;
+    if (!swans_read_model(self, key, spec, SWANS_CHANNEL, NULL, NULL, &chosen))
+        return false;
+    const swans_channel_model *model = (const swans_channel_model *)chosen.model;
+    double gain = model->greatest_gain ? model->greatest_gain(chosen.config) : 1;
+    if (!(gain > 0 && gain <= 1e10))
+        return swans_refuse(self, key, "the greatest gain of %s, %g, is not above 0 and at most 1e10",
+                            chosen.model->name, gain);
+    medium->effects[medium->effect_count++] = (channel_effect){model, chosen.config, gain, .salt = salt};
+    return true;
+}
+
+/* `field.fading` is short for one more model, at the end. */
+static bool read_channel(reader *self, const json_t *list)
+{
+    field *medium = self->network->field;
+    if (list && !json_is_array(list))
+        return swans_refuse(self, "field.channel", "must be a list of models, as in { \"rayleigh\" }");
+    if (!(medium->effects = swans_keep(self, json_array_size(list) + 1, sizeof *medium->effects)))
+        return false;
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (!add_effect(self, swans_item_key("field.channel", i).text, json_array_get(list, i), jist_mix(i + 1)))
+            return false;
+    if (medium->config.fading == FADING_NONE)
+        return true;
+    json_t *spec = medium->config.fading == FADING_RAYLEIGH
+                       ? json_string("rayleigh")
+                       : json_pack("{ss sf}", "model", "rician", "k", medium->config.rician_k);
+    bool fine = spec ? add_effect(self, "field.fading", spec, 0) : swans_reader_out_of_memory(self);
+    json_decref(spec);
+    return fine;
+}
+
 static bool read_field(reader *self, json_t *settings)
 {
     field *medium = self->network->field = swans_keep(self, 1, sizeof *medium);
@@ -71,9 +111,10 @@ static bool read_field(reader *self, json_t *settings)
         return false;
     medium->network = self->network;
     medium->config.limit = INFINITY;
-    if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table",
+    if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table|channel",
                                &medium->config) ||
-        !read_path_loss(self, settings, &medium->path_loss))
+        !read_path_loss(self, settings, &medium->path_loss) ||
+        !read_channel(self, json_object_get(settings, "channel")))
         return false;
     const json_t *size = json_object_get(settings, "size");
     if (!size)
@@ -94,7 +135,8 @@ static bool count_nodes(reader *self, const json_t *placement, uint32_t stated, 
         trace_config *config = (trace_config *)mobility.config;
         if (placement)
             return swans_refuse(self, "placement", "cannot go with a trace, which places its own nodes");
-        if ((self->status = swans_trace_load(config->file, &network->names, &network->trace, self->error)) != SWANS_OK)
+        if ((self->status = swans_trace_load(config->file, &network->nodes.names, &network->trace, self->error)) !=
+            SWANS_OK)
             return false;
         config->loaded = network->trace;
         count = network->trace->count;
@@ -105,10 +147,10 @@ static bool count_nodes(reader *self, const json_t *placement, uint32_t stated, 
     if (!count || count > SWANS_MAX_NODES)
         return swans_refuse(self, "nodes", "give a count from 1 to %d, a list of positions or a trace",
                             SWANS_MAX_NODES);
-    network->node_count = (uint32_t)count;
-    network->stacks = (const stack **)swans_keep(self, count, sizeof(stack *));
-    network->places = swans_keep(self, count, sizeof *network->places);
-    return network->stacks && network->places;
+    network->nodes.count = (uint32_t)count;
+    network->nodes.stacks = (const stack **)swans_keep(self, count, sizeof(stack *));
+    network->nodes.places = swans_keep(self, count, sizeof *network->nodes.places);
+    return network->nodes.stacks && network->nodes.places;
 }
 
 static bool read_tree(reader *self, json_t *tree)

@@ -3,9 +3,9 @@
  * owns nothing but the blocks of our allocator, which are freed without asking Lua. */
 #include "scenario/sandbox.h"
 
-#include "core/c_locale.h"
-#include "core/error.h"
 #include "lua/repeatable.h"
+#include "support/c_locale.h"
+#include "support/error.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

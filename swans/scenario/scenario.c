@@ -1,11 +1,11 @@
 #include "scenario/scenario.h"
 
-#include "core/error.h"
-#include "core/shortage.h"
+#include "support/error.h"
+#include "support/shortage.h"
 #include "text/words.h"
 
-#include "core/c_locale.h"
 #include "scenario/values.h"
+#include "support/c_locale.h"
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>

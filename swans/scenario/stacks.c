@@ -1,13 +1,14 @@
 /* Stacks. Overrides and applications each apply to a subset of the nodes, and nodes that are in the same
  * subsets share one stack. */
-#include "core/array.h"
-#include "core/registry.h"
 #include "exec/program.h"
 #include "field/field.h"
-#include "mobility/trace.h"
-#include "net/ip.h"
-#include "net/link.h"
+#include "ip/interface.h"
+#include "ip/ip.h"
+#include "node/statistics.h"
+#include "registry/registry.h"
 #include "scenario/read.h"
+#include "support/array.h"
+#include "traces/trace.h"
 
 #include <stdlib.h>
 
@@ -29,7 +30,7 @@ typedef struct {
     node_set *sets;
     size_t set_count, set_capacity, kind_capacity, block_capacity;
     uint32_t *set_of_node;
-    /* From the bytes of a configuration to its index. */
+    /* By model: from the bytes of a configuration to its index. */
     json_t *radio_kinds;
 } builder;
 
@@ -60,7 +61,7 @@ static bool read_subset(builder *self, const char *parent_key, const json_t *nod
     key_path key = swans_key(parent_key, "nodes");
     if (nodes && !json_is_array(nodes))
         return swans_refuse(self->in, key.text, "must be a list of node names");
-    size_t count = nodes ? json_array_size(nodes) : self->in->network->node_count;
+    size_t count = nodes ? json_array_size(nodes) : self->in->network->nodes.count;
     for (size_t i = 0; i < count; i++) {
         uint32_t number = (uint32_t)i;
         if ((nodes && !swans_read_node(self->in, key.text, json_array_get(nodes, i), &number)) ||
@@ -154,42 +155,51 @@ static uint32_t count_counters(const swans_model *model)
     return count;
 }
 
-/* Where a model's counters start. The first use of a model makes room for them. */
-static bool find_counters(builder *self, const swans_model *model, uint32_t *first)
+/* Where a model's counters and statistics start. The first use of a model makes room for them. */
+static bool find_counters(builder *self, const swans_model *model, uint32_t *first, uint32_t *first_sample_word)
 {
     swans_network *network = self->in->network;
-    for (uint32_t i = 0; i < network->block_count; i++) {
-        *first = network->blocks[i].first;
-        if (network->blocks[i].model == model)
+    for (uint32_t i = 0; i < network->books.block_count; i++) {
+        *first = network->books.blocks[i].first;
+        *first_sample_word = network->books.blocks[i].first_sample_word;
+        if (network->books.blocks[i].model == model)
             return true;
     }
-    if (network->block_count == self->block_capacity) {
+    if (network->books.block_count == self->block_capacity) {
         counter_block *blocks =
             swans_keep(self->in, self->block_capacity = 2 * self->block_capacity + 16, sizeof *blocks);
         if (!blocks)
             return false;
-        for (uint32_t i = 0; i < network->block_count; i++)
-            blocks[i] = network->blocks[i];
-        network->blocks = blocks;
+        for (uint32_t i = 0; i < network->books.block_count; i++)
+            blocks[i] = network->books.blocks[i];
+        network->books.blocks = blocks;
     }
-    *first = network->counter_count;
-    network->blocks[network->block_count++] = (counter_block){model, *first};
-    network->counter_count += count_counters(model);
+    *first = network->books.counter_count;
+    *first_sample_word = (uint32_t)network->books.statistic_words;
+    network->books.blocks[network->books.block_count++] = (counter_block){model, *first, *first_sample_word};
+    for (const swans_statistic *each = model->statistics; each && each->path; each++)
+        network->books.statistic_words += words_of(each);
+    network->books.counter_count += count_counters(model);
     return true;
 }
 
 static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *index)
 {
     field *medium = self->in->network->field;
-    radio_kind kind = swans_describe_radio(chosen.model, chosen.config);
+    radio_kind kind = swans_describe_radio(chosen);
+    if (kind.has_bit_errors && !kind.model->log_bit_survival)
+        return swans_refuse(self->in, "radio", "%s has bit errors, but no log_bit_survival", chosen.model->name);
+    if (!(kind.config->noise >= 0 && kind.config->noise < INFINITY))
+        return swans_refuse(self->in, "radio", "%s has a noise of %g mW", chosen.model->name, kind.config->noise);
+    json_t *of_model = json_object_get(self->radio_kinds, chosen.model->name);
+    if (!of_model && json_object_set_new_nocheck(self->radio_kinds, chosen.model->name, of_model = json_object()))
+        return swans_reader_out_of_memory(self->in);
     /* Configurations start as zero, so equal ones have equal bytes. */
-    char key[sizeof(radio_config) + 1] = {(char)kind.additive};
-    memcpy(key + 1, chosen.config, sizeof(radio_config));
-    const json_t *known = json_object_getn(self->radio_kinds, key, sizeof key);
+    const json_t *known = json_object_getn(of_model, chosen.config, chosen.model->config_size);
     *index = (uint16_t)(known ? json_integer_value(known) : medium->kind_count);
     if (known)
         return true;
-    if (json_object_setn_new_nocheck(self->radio_kinds, key, sizeof key, json_integer(*index)))
+    if (json_object_setn_new_nocheck(of_model, chosen.config, chosen.model->config_size, json_integer(*index)))
         return swans_reader_out_of_memory(self->in);
     if (medium->kind_count > UINT16_MAX)
         return swans_refuse(self->in, "overrides", "there are more than %d kinds of radio", UINT16_MAX);
@@ -202,21 +212,23 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
         medium->kinds = kinds;
     }
     medium->kinds[medium->kind_count++] = kind;
-    return find_counters(self, chosen.model, &medium->kinds[*index].first_counter);
+    return find_counters(self, &swans_any_radio, &medium->kinds[*index].first_counter, &(uint32_t){0});
 }
 
 static bool add_interface(builder *self, stack *made, layer_list *layers, const char *key, configured_model chosen,
                           configured_model mac)
 {
     field *medium = self->in->network->field;
-    const radio_config *config = chosen.config;
+    const swans_radio_config *config = chosen.config;
     for (unsigned i = 0; i < made->interface_count; i++)
         if (medium->kinds[made->radio_kinds[i]].config->frequency == config->frequency)
             return swans_refuse(self->in, key, "two radios of one node need different frequencies");
     const swans_mac_model *model = (const swans_mac_model *)mac.model;
     jist_time shortest = model->shortest_frame ? model->shortest_frame(mac.config, config->rate) : 0;
     jist_time hop = shortest < 1 ? 1 : shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
-    medium->network->hop = medium->network->hop && medium->network->hop < hop ? medium->network->hop : hop;
+    medium->network->shortest_frame = medium->network->shortest_frame && medium->network->shortest_frame < hop
+                                          ? medium->network->shortest_frame
+                                          : hop;
     layers->models[layers->count++] = mac;
     return find_radio_kind(self, chosen, &made->radio_kinds[made->interface_count++]);
 }
@@ -294,24 +306,25 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
     made->layer_count = layers->count;
     made->ip = &made->layers[made->interface_count];
     made->routing = made->ip + 1;
-    size_t size = sizeof(node) + made->interface_count * sizeof(net_link);
+    size_t size = sizeof(node) + made->interface_count * sizeof(interface_state);
     for (unsigned i = 0; i < layers->count; i++) {
         const swans_model *model = layers->models[i].model;
         bool is_mac = i < made->interface_count;
         size = model->layer_size >= LAYER_ALIGNMENT ? aligned_for_layer(size) : size;
-        made->layers[i] = (layer_info){.model = model,
-                                       .config = layers->models[i].config,
-                                       .stack = made,
-                                       .network = self->in->network,
-                                       .offset = (uint32_t)size,
-                                       .counter_count = count_counters(model),
-                                       .index = (uint8_t)i,
-                                       .interface = (uint8_t)(is_mac ? i : 0),
-                                       .link_offset = is_mac ? (uint32_t)(sizeof(node) + i * sizeof(net_link)) : 0};
+        made->layers[i] =
+            (layer_info){.model = model,
+                         .config = layers->models[i].config,
+                         .stack = made,
+                         .network = self->in->network,
+                         .offset = (uint32_t)size,
+                         .counter_count = count_counters(model),
+                         .index = (uint8_t)i,
+                         .interface = (uint8_t)(is_mac ? i : 0),
+                         .interface_offset = is_mac ? (uint32_t)(sizeof(node) + i * sizeof(interface_state)) : 0};
         size += model->layer_size > sizeof(swans_layer) ? (model->layer_size + 7) / 8 * 8 : sizeof(swans_layer);
         if (model->layer_size > INT32_MAX || size > INT32_MAX)
             return swans_refuse(self->in, model->name, "the layers of one node cannot take more than 2 GiB");
-        if (!find_counters(self, model, &made->layers[i].first_counter))
+        if (!find_counters(self, model, &made->layers[i].first_counter, &made->layers[i].first_sample_word))
             return false;
         if (model->receive && made->protocols[model->protocol])
             return swans_refuse(self->in, "apps", "%s and %s both want IP protocol %d on one node",
@@ -353,16 +366,16 @@ bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)
                     .sets = calloc(1, sizeof(node_set)),
                     .set_count = 1,
                     .set_capacity = 1,
-                    .set_of_node = calloc(network->node_count, sizeof(uint32_t)),
+                    .set_of_node = calloc(network->nodes.count, sizeof(uint32_t)),
                     .radio_kinds = json_object()};
     bool fine = self.sets && self.set_of_node && self.radio_kinds;
     if (!fine)
         swans_reader_out_of_memory(in);
     fine = fine && read_subsets(&self);
-    for (uint32_t i = 0; fine && i < network->node_count; i++) {
+    for (uint32_t i = 0; fine && i < network->nodes.count; i++) {
         uint32_t set = self.set_of_node[i];
         fine = self.sets[set].built || build_stack(&self, set);
-        network->stacks[i] = self.sets[set].built;
+        network->nodes.stacks[i] = self.sets[set].built;
     }
     json_decref(self.radio_kinds);
     free(self.sets);

@@ -1,6 +1,6 @@
 #include "scenario/values.h"
 
-#include "core/registry.h"
+#include "registry/registry.h"
 #include "text/names.h"
 
 #include <math.h>
@@ -141,7 +141,7 @@ bool swans_read_node(reader *self, const char *key, const json_t *name, uint32_t
     char first[16];
     char last[16];
     return swans_refuse(self, key, "must name a node, from \"%s\" to \"%s\", not %s", swans_name_of(network, 0, first),
-                        swans_name_of(network, network->node_count - 1, last), show(name).text);
+                        swans_name_of(network, network->nodes.count - 1, last), show(name).text);
 }
 
 static bool read_range(reader *self, const char *key, const json_t *value, const swans_parameter *wanted,

@@ -3,7 +3,7 @@
 #ifndef SWANS_SCENARIO_VALUES_H
 #define SWANS_SCENARIO_VALUES_H
 
-#include "core/network.h"
+#include "node/network.h"
 #include "scenario/scenario.h"
 
 typedef struct {

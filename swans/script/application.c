@@ -1,6 +1,6 @@
 /* The "lua" application: a script over the blocking sockets, with an interpreter for each node. Like a
  * scenario, it has no access to files or processes. */
-#include "core/network.h"
+#include "node/network.h"
 #include "script/sockets.h"
 
 enum { MOST_BYTES = 256 << 20, INSTRUCTIONS_A_CHECK = 10000, MOST_CHECKS = 100000 };

@@ -1,7 +1,7 @@
 /* Scripts that drive the engine, and their `jist` table. */
-#include "core/c_locale.h"
-#include "core/error.h"
 #include "script/host.h"
+#include "support/c_locale.h"
+#include "support/error.h"
 
 enum { INSTRUCTIONS_A_POLL = 10000 };
 

@@ -48,9 +48,9 @@ static void push_node_name(lua_State *lua, swans_address address)
     const swans_layer *layer = layer_of(lua);
     char buffer[16];
     uint32_t number = address - SWANS_FIRST_ADDRESS;
-    lua_pushstring(lua, swans_name_of(layer->info_->network,
-                                      number < layer->info_->network->node_count ? number : node_number(node_of(layer)),
-                                      buffer));
+    lua_pushstring(
+        lua, swans_name_of(layer->info_->network,
+                           number < layer->info_->network->nodes.count ? number : node_number(node_of(layer)), buffer));
 }
 
 /* As Lua's own libraries do: true, or nil and the cause. */

@@ -23,7 +23,7 @@ static void hold(void *context, const swans_ip *packet, const swans_udp *datagra
         swans_drop(self->layer, SOCKET_DROP_FULL, &packet->packet);
         return;
     }
-    swans_list_append(&self->held, packet);
+    swans_queue_append(&self->held, packet);
     self->held_bytes += DATAGRAM_OVERHEAD + size_of(datagram);
     swans_socket_changed(self);
 }
@@ -66,13 +66,13 @@ ptrdiff_t swans_datagram_receive(swans_socket *self, void *data, size_t size, sw
         *from = (swans_endpoint){packet->source, datagram->source_port};
     if (!peek) {
         self->held_bytes -= DATAGRAM_OVERHEAD + whole;
-        swans_release(&swans_list_take_first(&self->held).packet->packet);
+        swans_release(&swans_queue_take_first(&self->held).packet->packet);
     }
     return (ptrdiff_t)whole;
 }
 
 void swans_datagram_discard_all(swans_socket *self)
 {
-    swans_list_clear(&self->held);
+    swans_queue_clear(&self->held);
     self->held_bytes = 0;
 }

@@ -3,9 +3,9 @@
 #ifndef SWANS_SOCKET_SOCKET_H
 #define SWANS_SOCKET_SOCKET_H
 
-#include "core/network.h"
-#include "core/packet_list.h"
+#include "node/network.h"
 #include "transport/tcp/tcp.h"
+#include <swans/swans.h>
 
 /* Beyond SWANS_READ and SWANS_WRITE. */
 enum { READY_ERROR = 4, READY_PEER_CLOSED = 8, READY_HUNG_UP = 16 };
@@ -29,7 +29,7 @@ struct swans_socket {
     swans_tcp_options options;
 
     swans_endpoint peer;
-    packet_list held;
+    swans_queue held;
     size_t held_bytes;
 };
 

@@ -1,8 +1,8 @@
 /* Storing benchmark results. */
-#include "core/c_locale.h"
 #include "results/results.h"
 #include "study/database.h"
 #include "study/task.h"
+#include "support/c_locale.h"
 
 static json_t *either(json_t *result, const char *of_engine, const char *of_network)
 {

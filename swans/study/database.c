@@ -1,6 +1,6 @@
 #include "study/database.h"
 
-#include "core/shortage.h"
+#include "support/shortage.h"
 #include <sqlite3.h>
 #include <stdlib.h>
 

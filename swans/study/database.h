@@ -2,7 +2,7 @@
 #ifndef SWANS_STUDY_DATABASE_H
 #define SWANS_STUDY_DATABASE_H
 
-#include "core/network.h"
+#include "node/network.h"
 
 #include <jansson.h>
 #include <swans/study.h>

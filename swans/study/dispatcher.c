@@ -2,7 +2,7 @@
 
 #include "results/results.h"
 
-#include "core/shortage.h"
+#include "support/shortage.h"
 #include <math.h>
 #include <poll.h>
 #include <stdlib.h>

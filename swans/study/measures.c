@@ -1,6 +1,6 @@
 #include "study/measures.h"
 
-#include "core/registry.h"
+#include "registry/registry.h"
 #include "results/results.h"
 #include "study/stored_text.h"
 #include "text/names.h"

@@ -1,7 +1,7 @@
 #include "study/page.h"
 
-#include "core/c_locale.h"
 #include "study/database.h"
+#include "support/c_locale.h"
 
 extern const char swans_page_html[], swans_page_css[], swans_page_js[], swans_chart_js[];
 

@@ -2,7 +2,7 @@
 #include "study/database.h"
 #include "text/cells.h"
 
-#include "core/c_locale.h"
+#include "support/c_locale.h"
 #include <math.h>
 
 typedef struct {

@@ -1,13 +1,13 @@
 /* The page of one run. The run goes in steps, which changes no result, and each step gives a frame. */
-#include "app/flows.h"
 #include "field/field.h"
-#include "mobility/trace.h"
+#include "flows/flows.h"
 #include "record/recorder.h"
 #include "results/results.h"
 #include "study/page.h"
 #include "study/task.h"
+#include "traces/trace.h"
 
-#include "core/c_locale.h"
+#include "support/c_locale.h"
 #include <stdlib.h>
 
 /* These keep the page within a few megabytes at any size of network. */
@@ -29,8 +29,8 @@ static json_t *coordinate(double metres)
 static json_t *describe_nodes(film *self, jist_time now)
 {
     json_t *places = json_array();
-    for (uint32_t i = 0; i < self->network->node_count; i++) {
-        bool off = swans_leg_at(self->network, i, now).off || swans_is_switched_off(self->network->nodes[i]);
+    for (uint32_t i = 0; i < self->network->nodes.count; i++) {
+        bool off = swans_leg_at(self->network, i, now).off || swans_is_switched_off(self->network->nodes.hosts[i]);
         if (!off)
             extend_box(&self->bounds, self->positions[i]);
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
@@ -44,7 +44,7 @@ static json_t *describe_density(const film *self)
     uint32_t cells[DENSITY_SIDE * DENSITY_SIDE] = {0};
     swans_point low = self->bounds.low;
     swans_point scale = {DENSITY_SIDE / (self->bounds.high.x - low.x), DENSITY_SIDE / (self->bounds.high.y - low.y)};
-    for (const swans_point *at = self->positions; at < self->positions + self->network->node_count; at++)
+    for (const swans_point *at = self->positions; at < self->positions + self->network->nodes.count; at++)
         cells[clamped_cell((at->y - low.y) * scale.y, DENSITY_SIDE) * DENSITY_SIDE +
               clamped_cell((at->x - low.x) * scale.x, DENSITY_SIDE)]++;
     json_t *counts = json_array();
@@ -85,7 +85,7 @@ static json_t *describe_totals(const swans_network *network)
     for (unsigned i = 0; i < jist_sim_threads(network->sim) && i < processors; i++)
         json_array_append_new(waiting, json_real(jist_sim_worker_stats(network->sim, i).waiting_seconds));
     double frames = 0;
-    for (uint32_t counter = 0; counter < network->counter_count; counter++)
+    for (uint32_t counter = 0; counter < network->books.counter_count; counter++)
         if (strcmp(swans_counter_path(network, counter), "radio.sent") == 0)
             frames += (double)swans_counter_sum(network, counter);
     return json_pack("{sf sf sf sf sf sf so}", "sent", sent, "delivered", delivered, "bytes", bytes, "delay", delay,
@@ -96,7 +96,7 @@ static void add_frame(film *self)
 {
     swans_network *network = self->network;
     jist_time now = jist_sim_now(network->sim);
-    bool few = network->node_count <= MOST_DRAWN_NODES;
+    bool few = network->nodes.count <= MOST_DRAWN_NODES;
     swans_positions(network, swans_seconds(now), self->positions, NULL);
     json_array_append_new(self->frames,
                           json_pack("{sf so so so}", "time", swans_seconds(now), few ? "nodes" : "density",
@@ -110,10 +110,10 @@ static box find_bounds(const swans_network *network)
     box bounds = empty_box();
     if (network->field->size.x > 0)
         bounds = (box){{0, 0}, network->field->size};
-    for (uint32_t i = 0; i < network->node_count; i++) {
-        extend_box(&bounds, network->places[i]);
+    for (uint32_t i = 0; i < network->nodes.count; i++) {
+        extend_box(&bounds, network->nodes.places[i]);
         const track *path = network->trace ? &network->trace->tracks[i] : &(track){0};
-        for (size_t k = 0; k < path->count && waypoint_time(&path->points[k]) <= network->duration; k++)
+        for (size_t k = 0; k < path->count && waypoint_time(&path->points[k]) <= network->settings.duration; k++)
             if (!waypoint_is_off(&path->points[k]))
                 extend_box(&bounds, path->points[k].place);
     }
@@ -138,7 +138,7 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
 {
     USE_C_LOCALE();
     output_file page = {0};
-    film self = {network, malloc(network->node_count * sizeof(swans_point)), find_bounds(network), json_array()};
+    film self = {network, malloc(network->nodes.count * sizeof(swans_point)), find_bounds(network), json_array()};
     swans_status status = SWANS_FAILED;
     if (self.positions && swans_note_hops(network))
         status = swans_output_open(&page, path, &network->files, error);
@@ -149,14 +149,16 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
         add_frame(&self);
     for (int step = 1; status == SWANS_OK && step <= FRAMES; step++) {
         status = swans_run_until(network,
-                                 step == FRAMES ? SWANS_MAX_SECONDS
-                                                : start + (swans_seconds(network->duration) - start) * step / FRAMES,
+                                 step == FRAMES
+                                     ? SWANS_MAX_SECONDS
+                                     : start + (swans_seconds(network->settings.duration) - start) * step / FRAMES,
                                  error);
         add_frame(&self);
         /* A short step may end before the engine has asked. */
         if (status == SWANS_OK && step < FRAMES &&
             !swans_tell_progress(network->options.progress, network->options.progress_context,
-                                 swans_seconds(jist_sim_now(network->sim)), swans_seconds(network->duration)) &&
+                                 swans_seconds(jist_sim_now(network->sim)),
+                                 swans_seconds(network->settings.duration)) &&
             (status = swans_recorder_publish(network, error)) == SWANS_OK)
             status = swans_report(error, SWANS_INTERRUPTED, "interrupted");
     }

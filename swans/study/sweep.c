@@ -3,9 +3,9 @@
 #include "study/database.h"
 #include "study/dispatcher.h"
 
-#include "core/c_locale.h"
-#include "core/shortage.h"
 #include "study/measures.h"
+#include "support/c_locale.h"
+#include "support/shortage.h"
 #include <math.h>
 #include <stdlib.h>
 

@@ -3,6 +3,7 @@
 #include "results/results.h"
 #include "study/database.h"
 #include "study/measures.h"
+#include "text/names.h"
 
 #include <math.h>
 
@@ -42,7 +43,25 @@ static bool any_run_has(json_t *runs, const char *path, bool nonzero)
     return false;
 }
 
-/* Those that were asked for, or else the usual ones that this study has. */
+/* Adds the mean of each of the models' statistics in a section, unless `seen` has it. */
+static bool add_statistics(json_t *names, json_t *seen, json_t *section, const char *prefix)
+{
+    const char *key = NULL;
+    json_t *item = NULL;
+    char path[256];
+    json_object_foreach(section, key, item)
+    {
+        if (snprintf(path, sizeof path, "%s%s.", prefix, key) >= (int)sizeof path || json_object_get(seen, path))
+            continue;
+        if (json_is_real(json_object_get(item, "mean")) ? json_object_set_new(seen, path, json_true()) ||
+                                                              json_array_append_new(names, json_sprintf("%smean", path))
+                                                        : !add_statistics(names, seen, item, path))
+            return false;
+    }
+    return true;
+}
+
+/* Those that were asked for, or else the usual ones that this study has, and its statistics. */
 static json_t *choose_measures(database *self, json_t *runs, const char *asked)
 {
     json_t *names =
@@ -55,6 +74,11 @@ static json_t *choose_measures(database *self, json_t *runs, const char *asked)
     for (size_t i = json_array_size(names); !asked && i--;)
         if (!any_run_has(runs, json_string_value(json_array_get(names, i)), true))
             json_array_remove(names, i);
+    json_t *seen = json_object();
+    for (size_t i = 0; names && !asked && i < json_array_size(runs); i++)
+        if (!add_statistics(names, seen, json_object_get(json_array_get(runs, i), "results_json"), ""))
+            self->status = swans_out_of_memory(self->error);
+    json_decref(seen);
     return names;
 }
 
@@ -63,21 +87,27 @@ static json_t *number_or_null(double number)
     return isfinite(number) ? json_real(number) : json_null();
 }
 
+/* The name of the result beside this one that counts what it is an average of, or "". */
+static const char *samples_behind(const char *name, bool is_of_flows)
+{
+    if (!is_of_flows)
+        return swans_name_index("mean|min|max", name) >= 0 ? "count" : "";
+    if (strcmp(name, "delivery_ratio") == 0)
+        return "sent";
+    return strstr(name, "delay") || strstr(name, "hops") || strstr(name, "jitter") ? "delivered" : "";
+}
+
 /* What a run adds to a measure's mean, or NaN for nothing: the run lacks that model, or the result is an average
  * over no packets. */
 static double observation(json_t *results, const char *path)
 {
     const json_t *value = swans_lookup(results, path);
-    if (strncmp(path, "flows.", strlen("flows.")) != 0) {
-        bool zero_is_left_out = strstr(path, "drops.") || strstr(path, "per_node.");
-        return json_is_number(value) || zero_is_left_out ? json_number_value(value) : NAN;
-    }
-    const char *name = strrchr(path, '.') + 1;
+    bool is_of_flows = strncmp(path, "flows.", strlen("flows.")) == 0;
+    if (!is_of_flows && (strstr(path, "drops.") || strstr(path, "per_node.")))
+        return json_number_value(value);
+    const char *name = strrchr(path, '.') ? strrchr(path, '.') + 1 : path;
     char samples[256];
-    (void)snprintf(samples, sizeof samples, "%.*s%s", (int)(name - path), path,
-                   strcmp(name, "delivery_ratio") == 0             ? "sent"
-                   : strstr(name, "delay") || strstr(name, "hops") ? "delivered"
-                                                                   : "");
+    (void)snprintf(samples, sizeof samples, "%.*s%s", (int)(name - path), path, samples_behind(name, is_of_flows));
     const json_t *count = swans_lookup(results, samples);
     return json_is_number(value) && !(json_is_number(count) && json_number_value(count) == 0) ? json_number_value(value)
                                                                                               : NAN;

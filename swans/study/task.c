@@ -1,7 +1,7 @@
 #include "study/task.h"
 
-#include "network/survey.h"
 #include "results/results.h"
+#include "run/survey.h"
 
 #include "results/peak_memory.h"
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* Running stored runs again. */
-#include "core/c_locale.h"
 #include "study/database.h"
 #include "study/task.h"
+#include "support/c_locale.h"
 
 /* In seconds. An interrupted run is not continued. */
 #define PATIENCE 0.3

@@ -1,6 +1,6 @@
 #include "text/reader.h"
 
-#include "core/error.h"
+#include "support/error.h"
 #include "text/code_page.h"
 #include "text/source.h"
 

@@ -1,5 +1,4 @@
 /* UDP (RFC 768). */
-#include "core/table.h"
 #include "record/drops.h"
 
 #include <swans/swans.h>
@@ -20,7 +19,7 @@ typedef struct {
 } udp_layer;
 
 typedef struct port_table {
-    address_table bindings;
+    swans_table bindings;
     uint16_t next_ephemeral;
 } port_table;
 
@@ -95,7 +94,7 @@ uint16_t swans_udp_bind(swans_layer *self, uint16_t port, swans_udp_handler *han
     udp_layer *own = (udp_layer *)swans_find_layer(self, &udp);
     if (!own->ports)
         own->ports = jist_alloc_zeroed(sizeof *own->ports);
-    address_table *bindings = &own->ports->bindings;
+    swans_table *bindings = &own->ports->bindings;
     for (unsigned tries = 0; !port && tries < EPHEMERAL_PORTS; tries++) {
         port = (uint16_t)(FIRST_EPHEMERAL_PORT + own->ports->next_ephemeral++ % EPHEMERAL_PORTS);
         port = swans_table_find(bindings, port, sizeof(binding)) ? 0 : port;

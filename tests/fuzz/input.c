@@ -6,8 +6,8 @@
  *     R  a trace or such values, for a network that then runs
  *
  * Without libFuzzer, it takes the files that it is given. */
-#include "mobility/trace.h"
-#include "network/survey.h"
+#include "run/survey.h"
+#include "traces/trace.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@ source tests/install/common.sh
 cmake --install "$build_dir" --prefix "$scratch/first" >/dev/null
 mv first prefix
 export PATH=$scratch/prefix/bin:$PATH PKG_CONFIG_PATH=$scratch/prefix/lib/pkgconfig
-cp prefix/share/doc/jist/examples/{hello.c,driver.c,gossip_routing.c,gossip.lua} .
+cp prefix/share/doc/jist/examples/{hello.c,driver.c,models/gossip.c,gossip.lua} .
 
 try_examples() {
     expect "hello world 3, t=3" "$1/hello"
@@ -19,7 +19,7 @@ read -ra swans < <(pkg-config --cflags --libs swans)
 cc hello.c "${jist[@]}" -Wl,-rpath,"$scratch/prefix/lib" -o by-pkg-config/hello
 cc driver.c "${swans[@]}" -Wl,-rpath,"$scratch/prefix/lib" -o by-pkg-config/driver
 read -ra flags < <(pkg-config --cflags swans)
-cc -shared -fPIC gossip_routing.c "${flags[@]}" -o by-pkg-config/gossip.so
+cc -shared -fPIC gossip.c "${flags[@]}" -o by-pkg-config/gossip.so
 try_examples by-pkg-config
 expect libjemalloc ldd by-pkg-config/hello
 
@@ -31,10 +31,10 @@ add_executable(hello hello.c)
 target_link_libraries(hello jist::engine)
 add_executable(driver driver.c)
 target_link_libraries(driver jist::swans)
-add_library(gossip MODULE gossip_routing.c)
+add_library(gossip MODULE gossip.c)
 set_target_properties(gossip PROPERTIES PREFIX "")
 target_link_libraries(gossip jist::swans)
-add_executable(linked_in list.cpp gossip_routing.c)
+add_executable(linked_in list.cpp gossip.c)
 target_compile_options(linked_in PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -Wpedantic -Werror>)
 set_target_properties(linked_in PROPERTIES NO_SYSTEM_FROM_IMPORTED ON)
 target_link_libraries(linked_in jist::swans_static)

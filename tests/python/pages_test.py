@@ -73,7 +73,7 @@ class Pages(unittest.TestCase):
             return { ...result, clock: document.querySelector('output').textContent, routes: frames.at(-1).routes.length > 0,
                      figures: [...document.querySelectorAll('figcaption span')].map((title) => title.textContent) };""")
         self.assertEqual(seen, {"moved": True, "stays": True, "clock": "60 s", "routes": True,
-                                "figures": ["Delivery", "Delay", "Throughput", "Frames on the air", "Threads", "Drops"]})
+                                "figures": ["Delivery", "Delay", "Throughput", "Frames on the air", "Threads", "Drops", "Distribution of delay"]})
 
     def test_a_large_network_is_drawn_as_density(self):
         self.swans("run", MANET.with_name("beacons.lua"), "--set", "nodes=5000", "--set", "duration=3", "--report", "page.html")

@@ -133,6 +133,39 @@ function showFigures() {
   if (drops.length) addChart(figures, { title: "Drops", x: "Reason", y: "packets", type: "bar", scale: "category", lines: [{ label: "", data: drops }] });
 }
 
+// Each of the models' statistics in a section of the results, with its path.
+function statisticsIn(section, path = []) {
+  if (section === null || typeof section !== "object" || Array.isArray(section)) return [];
+  if (["count", "mean", "min", "max"].every((key) => key in section)) return [{ name: path.join("."), ...section }];
+  return Object.entries(section).flatMap(([key, value]) => statisticsIn(value, [...path, key]));
+}
+
+function showStatistics() {
+  const statistics = statisticsIn(results);
+  const delays = results.flows?.delay_histogram ?? [];
+  if (!statistics.length && !delays.length) return;
+  add(main, "h2", { textContent: "Statistics" });
+  const figures = add(main, "div", { className: "figures" });
+  const bars = (title, x, y, data) => addChart(figures, { title, x, y, type: "bar", scale: "category", lines: [{ label: "", data }] });
+  if (delays.length) bars("Distribution of delay", "From (ms)", "datagrams", delays.map((bin) => ({ x: formatNumber(1000 * bin.from_s), y: bin.count })));
+  for (const { name, unit = "", bins, series, below, above } of statistics) {
+    if (bins) {
+      const outside = (x, y) => (y ? [{ x, y }] : []);
+      const inside = bins.map((bin) => ({ x: formatNumber(bin.from), y: bin.count }));
+      bars(name, unit ? `From (${unit})` : "From", "samples", [...outside("below", below), ...inside, ...outside("above", above)]);
+    }
+    if (series) {
+      const data = series.map((bin) => ({ x: bin.to_s, y: bin.count ? bin.mean : null }));
+      addChart(figures, { title: name, x: "Time (s)", y: unit ? `${unit}, mean` : "mean", lines: [{ label: "", data }], marked: false });
+    }
+  }
+  if (statistics.length) {
+    addTable(["statistic", "unit", "samples", "mean", "min", "max"],
+      statistics.map(({ name, unit = "", count, mean, min, max }) => [name, unit, count, ...[mean, min, max].map((value) => (count ? formatNumber(value) : "–"))]));
+  }
+}
+
 showFacts();
 showMap();
 showFigures();
+showStatistics();

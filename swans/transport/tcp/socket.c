@@ -109,7 +109,7 @@ static void free_socket(swans_tcp *self)
 
 static void leave_chain(swans_tcp *self)
 {
-    address_table *chains = &swans_tcp_host(self->layer)->chains;
+    swans_table *chains = &swans_tcp_host(self->layer)->chains;
     chain *home = swans_table_find(chains, swans_tcp_chain_key(self->ends), sizeof *home);
     swans_tcp **link = &home->first;
     while (*link != self)

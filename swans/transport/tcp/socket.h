@@ -5,7 +5,6 @@
 #ifndef SWANS_TRANSPORT_TCP_SOCKET_H
 #define SWANS_TRANSPORT_TCP_SOCKET_H
 
-#include "core/table.h"
 #include "transport/tcp/buffer.h"
 #include "transport/tcp/segment.h"
 #include "transport/tcp/tcp.h"
@@ -44,7 +43,7 @@ typedef struct {
 
 typedef struct tcp_host {
     /* Chains of sockets, by a hash of their endpoints. */
-    address_table chains;
+    swans_table chains;
     uint64_t secret;
     uint16_t last_port;
 } tcp_host;

@@ -3,8 +3,8 @@
  * A socket is a listener or a connection. It belongs to its user until swans_tcp_close() or
  * swans_tcp_abort(), even once the connection has ended. Call these functions from the node's own group
  * only, and not from a model's `stop`: the sockets that are left go with the node. */
-#ifndef SWANS_TRANSPORT_TCP_H
-#define SWANS_TRANSPORT_TCP_H
+#ifndef SWANS_TRANSPORT_TCP_TCP_H
+#define SWANS_TRANSPORT_TCP_TCP_H
 
 #include <swans/model.h>
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_SWANS_ROUTING_AODV_BENCH_H
 #define TESTS_SWANS_ROUTING_AODV_BENCH_H
 
-#include "routing/aodv/aodv.h"
+#include "models/routing/aodv/aodv.h"
 #include "swans/rig.h"
 
 /* The node under test, three neighbours, and two nodes beyond them. */

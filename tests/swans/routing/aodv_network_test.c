@@ -1,4 +1,4 @@
-#include "routing/aodv/aodv.h"
+#include "models/routing/aodv/aodv.h"
 #include "swans/rig.h"
 
 #include <math.h>
@@ -61,7 +61,7 @@ static void assert_holds_nothing(swans_layer *layer, void *unused)
 {
     (void)unused;
     const aodv *self = swans_aodv_of(layer);
-    cr_assert(!self->routes.slots && !self->discoveries.slots && !self->neighbours.slots && !self->seen);
+    cr_assert(!self->routes.slots_ && !self->discoveries.slots_ && !self->neighbours.slots_ && !self->seen.items_);
     cr_assert(!self->buffer.first && !self->sweep_is_set && !self->hello_is_set);
 }
 

@@ -1,5 +1,5 @@
 /* Whole networks, and what must hold in any of them. */
-#include "routing/dsr/options.h"
+#include "models/routing/dsr/options.h"
 #include "swans/rig.h"
 
 #define CHAIN "placement = { {0, 0}, {500, 0}, {1000, 0}, {1500, 0} }, routing = 'dsr', "

@@ -1,5 +1,5 @@
 /* One node alone, with packets injected. */
-#include "routing/dsr/options.h"
+#include "models/routing/dsr/options.h"
 #include "swans/rig.h"
 
 #include <stdlib.h>

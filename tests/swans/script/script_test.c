@@ -77,11 +77,11 @@ Test(script, a_mistake_is_an_error_with_its_line)
 
 Test(script, a_plug_in_s_models_appear_in_scenarios_listings_and_results)
 {
-    const char *gossip = "swans run docs/examples/gossip.lua --load " BINARY_DIR "/gossip_routing.so --set duration=20";
+    const char *gossip = "swans run docs/examples/gossip.lua --load " BINARY_DIR "/gossip.so --set duration=20";
     const char *one = test_command("%s --threads 1 | grep -v ^run", gossip).out;
     assert_contains(one, "gossip     relayed ");
     cr_assert_str_eq(test_command("%s --threads 3 | grep -v ^run", gossip).out, one);
-    assert_contains(test_command("swans models --load " BINARY_DIR "/gossip_routing.so").out, "routing = \"gossip\"");
+    assert_contains(test_command("swans models --load " BINARY_DIR "/gossip.so").out, "routing = \"gossip\"");
     const char *file = test_file(
         "s.lua",
         "return { duration = 200, placement = { {0, 0}, {0, 0} }, mobility = 'drift', field = { pathloss = 'disc' },"

@@ -2,7 +2,7 @@
 #ifndef TESTS_SWANS_ROUTING_ZRP_RIG_H
 #define TESTS_SWANS_ROUTING_ZRP_RIG_H
 
-#include "routing/zrp/zrp.h"
+#include "models/routing/zrp/zrp.h"
 #include "swans/rig.h"
 
 /* Frames so short that none is lost, over a range of 627.2 m. */

@@ -1,0 +1,44 @@
+/* A radio with non-coherent binary FSK. It stays with the first frame that it hears, whatever comes after. */
+#include <math.h>
+#include <swans/swans.h>
+
+typedef struct {
+    swans_radio_config radio;
+    double noise_figure;
+} fsk_config;
+
+static const swans_parameter parameters[] = {
+    SWANS_RADIO_PARAMETERS("868e6", "1e6", "14", "-85", "-95"),
+    SWANS_PARAMETER(fsk_config, noise_figure, SWANS_REAL, "12", 0, 100, "dB", "of the receiver"),
+    {0},
+};
+
+static const char *configure(void *settings)
+{
+    fsk_config *config = settings;
+    config->radio.noise = SWANS_BOLTZMANN * 290 * config->radio.rate * swans_from_decibels(config->noise_figure);
+    config->radio.sums_signals = true;
+    config->radio.has_bit_errors = true;
+    return NULL;
+}
+
+static swans_verdict hear(const void *config, const swans_signal *heard, const swans_signal *locked)
+{
+    (void)config;
+    return heard->reaches_threshold && !locked ? SWANS_LOCK : SWANS_IGNORE;
+}
+
+static double log_bit_survival(const void *config, double sinr, double rate)
+{
+    (void)config;
+    (void)rate;
+    return log1p(-exp(-sinr / 2) / 2);
+}
+
+static const swans_radio_model model = {
+    .model = {SWANS_RADIO, "fsk", "non-coherent binary FSK, with no capture", parameters,
+              .config_size = sizeof(fsk_config), .configure = configure, .self_contained = true},
+    .hear = hear,
+    .log_bit_survival = log_bit_survival,
+};
+SWANS_REGISTER(model);

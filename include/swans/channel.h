@@ -1,0 +1,53 @@
+/** @file
+ * Channel models: what happens to a signal between two antennas, beyond the path loss of their distance.
+ *
+ * A scenario lists them in `field.channel`, and each multiplies the power that arrives. They have no layer and no
+ * state: any thread may ask about any paths, in any order, so the answer must follow from the question alone. */
+#ifndef SWANS_CHANNEL_H
+#define SWANS_CHANNEL_H
+
+#include <jist/random.h>
+#include <swans/model.h>
+
+JIST_BEGIN_C_
+
+/** The paths of one frame, from its sender to some of the radios that it might reach. */
+typedef struct {
+    size_t count;
+    /** Only if the model has `needs_positions`. In a field that wraps, each receiver is at its nearest image. */
+    swans_point sender;
+    const swans_point *receivers;
+    double wavelength;
+    /** When the signal starts. */
+    jist_time time;
+    /** The scenario's, for a random field over positions: draw it with jist_mix() of this and the place. */
+    uint64_t seed;
+    /** A share under this is heard by nobody, and so need not be worked out exactly. */
+    double least_share;
+    /* private */
+    uint64_t salt_;
+    const uint32_t *radios_;
+} swans_paths;
+
+/** Random bits for one of the paths. They differ from frame to frame, receiver to receiver and model to model. */
+static inline uint64_t swans_path_bits(const swans_paths *paths, size_t index)
+{
+    return jist_mix(paths->salt_ + paths->radios_[index]);
+}
+
+typedef struct {
+    swans_model model;
+    /** Multiplies `shares[i]`, the share of the power that has come along path i so far, by the model's gain. */
+    void (*apply)(const void *config, const swans_paths *paths, double *shares);
+    /** A gain, as a ratio, that `apply` never exceeds. Each signal is followed that much further, so keep it low. NULL
+     *  means 1. A checked run fails if it is exceeded. */
+    double (*greatest_gain)(const void *config);
+    bool needs_positions;
+    /** Whether it differs from frame to frame. Static routes are laid without such models. */
+    bool fades;
+    JIST_ROOM_TO_GROW_(12);
+} swans_channel_model;
+
+JIST_END_C_
+
+#endif

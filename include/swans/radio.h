@@ -1,0 +1,80 @@
+/** @file
+ * Radio models: when a receiver locks on a frame, and whether that frame survives.
+ *
+ * The field does the rest. It finds the radios that a signal reaches, keeps the sum of powers at each, and counts
+ * radio.sent, radio.received and radio.lost. A radio is half duplex, and is locked on at most one frame. A model has
+ * no layer and no state, so its answers must follow from its arguments alone. */
+#ifndef SWANS_RADIO_H
+#define SWANS_RADIO_H
+
+#include <swans/model.h>
+
+JIST_BEGIN_C_
+
+/** A radio model's configuration begins with this. */
+typedef struct {
+    /** From the scenario, through SWANS_RADIO_PARAMETERS. */
+    double frequency, rate, power, gain, threshold, sensitivity;
+    /** The rest is for `configure` to set. The noise is in mW. */
+    double noise;
+    /** Whether other signals add to the noise, and their sum makes the medium busy. Otherwise it is busy from a lock
+     *  until no signal is left. */
+    bool sums_signals;
+    /** Whether `hear` is also asked about signals between the sensitivity and the threshold while there is no lock. */
+    bool locks_on_sensed;
+    /** Whether `log_bit_survival` applies. */
+    bool has_bit_errors;
+    JIST_ROOM_TO_GROW_(8);
+} swans_radio_config;
+
+/** The first rows of a radio model's parameters, with its defaults as strings. */
+#define SWANS_RADIO_PARAMETERS(frequency_hz, bits_a_second, power_dbm, threshold_dbm, sensitivity_dbm)            \
+    SWANS_PARAMETER(swans_radio_config, frequency, SWANS_REAL, frequency_hz, 1e3, 1e13, "Hz",                     \
+                    "radios hear only those of the same frequency"),                                              \
+        SWANS_PARAMETER(swans_radio_config, rate, SWANS_REAL, bits_a_second, 1, 1e11, "bit/s", "of data frames"), \
+        SWANS_PARAMETER(swans_radio_config, power, SWANS_REAL, power_dbm, -100, 100, "dBm", "transmitted"),       \
+        SWANS_PARAMETER(swans_radio_config, gain, SWANS_REAL, "0", -100, 100, "dB",                               \
+                        "of the antenna, sending and receiving"),                                                 \
+        SWANS_PARAMETER(swans_radio_config, threshold, SWANS_REAL, threshold_dbm, -150, 100, "dBm",               \
+                        "the weakest signal that can be decoded"),                                                \
+        SWANS_PARAMETER(swans_radio_config, sensitivity, SWANS_REAL, sensitivity_dbm, -150, 100, "dBm",           \
+                        "the weakest signal that is sensed")
+
+/** A signal at a receiver. Powers are linear, in a unit of the field's choosing, so only their ratios mean anything. */
+typedef struct {
+    /** Its SINR is the first over the second, which is the noise, with all other signals if they are summed. */
+    double power, background;
+    /** Whether it is at least as strong as the radio's `threshold`. */
+    bool reaches_threshold;
+    /** Ticks until it ends. */
+    double time_left;
+} swans_signal;
+
+typedef enum {
+    SWANS_IGNORE,       /**< All stays as it is. */
+    SWANS_LOCK,         /**< Lock on the new frame. The old one, if any, is lost. */
+    SWANS_LOCK_IN_VAIN, /**< The same, but the new one will be lost when it ends. */
+    SWANS_RUIN,         /**< Stay locked on the old frame, which will be lost when it ends. */
+    SWANS_UNLOCK,       /**< The old frame is lost now, and the radio is free for the next. */
+} swans_verdict;
+
+typedef struct {
+    swans_model model;
+    /** A signal starts while the radio is not transmitting. `locked` is the frame that it is locked on, with the new
+     *  signal counted in its background, or NULL. Without a lock, signals under the threshold are passed over. */
+    swans_verdict (*hear)(const void *config, const swans_signal *heard, const swans_signal *locked);
+    /** With `has_bit_errors`: the natural logarithm of the chance that one bit sent at `rate` survives at this SINR, a
+     *  ratio. The field adds it up over each stretch of the frame, and draws the frame's fate at its end. */
+    double (*log_bit_survival)(const void *config, double sinr, double rate);
+    JIST_ROOM_TO_GROW_(12);
+} swans_radio_model;
+
+/** From dB to a ratio, or from dBm to mW. */
+SWANS_API double swans_from_decibels(double decibels);
+
+/** Boltzmann's constant, in mW for each hertz and kelvin. */
+#define SWANS_BOLTZMANN 1.3807e-20
+
+JIST_END_C_
+
+#endif

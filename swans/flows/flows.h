@@ -1,0 +1,62 @@
+/* Flows of traffic between pairs of nodes, and their figures. */
+#ifndef SWANS_FLOWS_FLOWS_H
+#define SWANS_FLOWS_FLOWS_H
+
+#include "flows/delays.h"
+#include "node/network.h"
+
+#include <jansson.h>
+#include <stdatomic.h>
+
+enum { TRANSPORT_UDP, TRANSPORT_TCP };
+enum { PATTERN_CONSTANT, PATTERN_POISSON, PATTERN_ON_OFF };
+
+/* What a scenario says of one flow. */
+typedef struct {
+    uint32_t from, to;
+    jist_time start, stop;
+    double rate;
+    uint32_t size, transport;
+    /* The most packets or segments to send, or 0. */
+    uint32_t packets;
+    /* Whether each interval is drawn between a half and one and a half times the mean. */
+    bool jitter;
+    uint32_t pattern;
+    /* The mean lengths of a burst and of a silence, in seconds. */
+    double on, off;
+} flow_plan;
+
+typedef struct flow {
+    flow_plan plan;
+    struct flow_set *set;
+    /* Written by the source. For TCP, in segments, and `resent` are those that it sent again. */
+    _Alignas(64) uint64_t sent, resent;
+    /* Written by the destination. */
+    _Alignas(64) uint64_t delivered, delivered_bytes, hops;
+    delay_record delays;
+    /* Written by whoever lets go of a datagram. */
+    _Atomic uint64_t in_flight, dropped;
+} flow;
+
+typedef struct flow_set {
+    swans_network *network;
+    flow_plan *plans;
+    size_t count, capacity;
+    flow *flows;
+    /* The datagrams dropped, by the counter of their reason. */
+    _Atomic uint64_t *drops;
+} flow_set;
+
+void swans_flows_free(flow_set *self);
+
+/* From lone code, once the nodes have started. */
+void swans_flows_start(swans_network *network);
+/* From lone code, as the warm-up ends. */
+void swans_flows_begin_counting(flow_set *self);
+void swans_start_udp_flow(flow *self);
+void swans_start_tcp_flow(flow *self);
+
+/* The "flows" section of the results at this time, or NULL if memory has run out. The flows need not have started. */
+json_t *swans_flows_results(const flow_set *self, jist_time now);
+
+#endif

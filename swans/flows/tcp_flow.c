@@ -1,0 +1,108 @@
+/* Bulk transfers over TCP. Each flow has a listener of its own, and neither end ever gives up. */
+#include "flows/flows.h"
+#include "transport/tcp/socket.h"
+
+static swans_layer *layer_at(const flow *self, uint32_t number)
+{
+    return swans_find_layer(ip_layer_of(self->set->network->nodes.hosts[number]), &swans_tcp_model);
+}
+
+static swans_tcp_options options_at(const flow *self, swans_layer *layer)
+{
+    swans_tcp_options options = swans_tcp_defaults(layer);
+    options.mss = self->plan.size;
+    options.send_buffer = options.receive_buffer =
+        ((const tcp_config *)swans_config(layer))->flow_window * self->plan.size;
+    options.syn_retries = options.retries = SWANS_TCP_FOREVER;
+    return options;
+}
+
+static void drain(void *context, swans_tcp *socket)
+{
+    flow *owner = context;
+    size_t size = swans_tcp_receive(socket, NULL, SIZE_MAX);
+    if (jist_now() >= owner->set->network->settings.warmup && jist_now() <= owner->plan.stop) {
+        owner->delivered_bytes += size;
+        owner->delivered = owner->delivered_bytes / owner->plan.size;
+    }
+    if (swans_tcp_receive_ended(socket))
+        swans_tcp_close(socket);
+}
+
+static void admit(void *context, swans_tcp *listener)
+{
+    swans_tcp_accept(listener, drain, context);
+}
+
+typedef struct {
+    swans_tcp *listener;
+} tcp_sink;
+
+JIST_PRIVATE_CLASS_(tcp_sink, EVENT(stop));
+
+static void tcp_sink_on_stop(tcp_sink *self)
+{
+    swans_tcp_close(self->listener);
+}
+
+typedef struct {
+    flow *owner;
+    uint16_t port;
+    swans_tcp *socket;
+    uint64_t bytes_left;
+} tcp_source;
+
+JIST_PRIVATE_CLASS_(tcp_source, EVENT(start), EVENT(stop));
+
+static void fill(void *context, swans_tcp *socket)
+{
+    tcp_source *self = context;
+    size_t room = swans_tcp_writable(socket);
+    room -= room % self->owner->plan.size;
+    self->bytes_left -= swans_tcp_send(socket, NULL, room < self->bytes_left ? room : self->bytes_left);
+    if (!self->bytes_left)
+        swans_tcp_shutdown_send(socket);
+}
+
+static void tcp_source_on_start(tcp_source *self)
+{
+    flow *owner = self->owner;
+    swans_layer *layer = layer_at(owner, owner->plan.from);
+    swans_tcp_options options = options_at(owner, layer);
+    swans_tcp_endpoint sink = {SWANS_FIRST_ADDRESS + owner->plan.to, self->port};
+    self->socket = swans_tcp_connect(layer, 0, sink, &options, fill, self);
+    JIST_REQUIRE(self->socket, "a node has more tcp flows than ports");
+    swans_tcp_count_in(self->socket, &owner->sent, &owner->resent);
+}
+
+static void tcp_source_on_stop(tcp_source *self)
+{
+    swans_tcp_abort(self->socket);
+}
+
+void swans_start_tcp_flow(flow *self)
+{
+    const flow_plan *plan = &self->plan;
+    const swans_network *network = self->set->network;
+    bool stops = plan->stop < network->settings.duration;
+
+    jist_visit(network->nodes.hosts[plan->to]->entity);
+    swans_layer *layer = layer_at(self, plan->to);
+    swans_tcp_options options = options_at(self, layer);
+    swans_tcp *listener = swans_tcp_listen(layer, 0, 1, &options, admit, self);
+    JIST_REQUIRE(listener, "a node has more tcp flows than ports");
+    if (stops) {
+        jist_sleep(plan->stop);
+        tcp_sink_stop(tcp_sink_create(&(tcp_sink){listener}));
+    }
+
+    jist_visit(network->nodes.hosts[plan->from]->entity);
+    uint64_t bytes = plan->packets ? (uint64_t)plan->packets * plan->size : UINT64_MAX;
+    tcp_source_ref source = tcp_source_create(&(tcp_source){self, swans_tcp_local(listener).port, NULL, bytes});
+    jist_sleep(plan->start);
+    tcp_source_start(source);
+    if (stops) {
+        jist_sleep(plan->stop - plan->start);
+        tcp_source_stop(source);
+    }
+}

@@ -1,0 +1,18 @@
+/* What the network layer keeps for one interface: the packet that the MAC has, and those that wait. */
+#ifndef SWANS_IP_INTERFACE_H
+#define SWANS_IP_INTERFACE_H
+
+#include "node/network.h"
+
+typedef struct {
+    const swans_ip *in_hand;
+    /* Made when a packet first has to wait. */
+    struct priority_queues *queue;
+    swans_address next_hop;
+    /* While the layers are told of an outcome, or the MAC is handed a packet, new packets only queue. */
+    bool pumping;
+} interface_state;
+
+void swans_close_interfaces(node *host);
+
+#endif

@@ -1,0 +1,157 @@
+/* IPv4: making packets, and deciding where each goes. There is no fragmentation, ARP or ICMP. */
+#include "ip/ip.h"
+
+#include "ip/interface.h"
+#include "packet/wire.h"
+#include "record/recorder.h"
+#include "registry/registry.h"
+
+#define LOOPBACK_DELAY SWANS_MICROSECOND
+
+typedef struct {
+    swans_layer layer;
+    uint16_t next_id;
+} ip_layer;
+
+#define PARAMETER(...) SWANS_PARAMETER(ip_config, __VA_ARGS__)
+static const swans_parameter parameters[] = {
+    PARAMETER(queue, SWANS_INTEGER, "50", 1, 1e6, "packets", "that can wait at an interface"),
+    PARAMETER(discipline, SWANS_CHOICE, "priority", 0, 0, "priority|red",
+              "red also drops early, but never control packets"),
+    PARAMETER(loss, SWANS_REAL, "0", 0, 1, "", "the chance that a packet is lost as it comes in"),
+    PARAMETER(output_loss, SWANS_REAL, "0", 0, 1, "", "the chance that a packet is lost as it goes out"),
+    PARAMETER(ttl, SWANS_INTEGER, "64", 1, 255, "hops", "of a new packet"),
+    PARAMETER(red_weight, SWANS_REAL, "0.002", 1e-9, 1, "", "of each sample in the mean queue length"),
+    PARAMETER(red_min, SWANS_REAL, "5", 0, 1e6, "packets", "the mean length at which early drops begin"),
+    PARAMETER(red_max, SWANS_REAL, "15", 0, 1e6, "packets", "the mean length at which all are dropped"),
+    PARAMETER(red_probability, SWANS_REAL, "0.1", 0, 1, "", "of an early drop just under red_max"),
+    {0},
+};
+
+static const swans_counter counters[] = {
+    [IP_ROUTING_TRANSMISSIONS] = {"routing.transmissions", "routing packets handed to a MAC, hop by hop"},
+    [IP_ROUTING_BYTES] = {"routing.bytes", "their size, from the IP header on"},
+    [IP_FORWARDED] = {"net.forwarded", "packets passed on for others"},
+    [IP_DROP_QUEUE_FULL] = {"drops.queue_full", "the interface's queue had no room"},
+    [IP_DROP_RED] = {"drops.red", "dropped early by RED"},
+    [IP_DROP_LOSS] = {"drops.loss", "taken by the loss model"},
+    [IP_DROP_TTL] = {"drops.ttl", "no hops left"},
+    [IP_DROP_NO_PROTOCOL] = {"drops.no_protocol", "the destination has no layer for its protocol"},
+    [IP_DROP_RETRY_LIMIT] = {"drops.retry_limit", "the next hop did not answer"},
+    [IP_DROP_UNEXPLAINED] = {"drops.unexplained", "a model let go of a flow's datagram without swans_drop()"},
+    {0},
+};
+
+static const char *configure(void *config)
+{
+    const ip_config *ip = config;
+    return ip->red_min < ip->red_max ? NULL : "red_min must be less than red_max";
+}
+
+static void stop(swans_layer *self)
+{
+    swans_close_interfaces(node_of(self));
+}
+
+static const ip_model ipv4 = {{SWANS_NETWORK, "ipv4", "queues, loss and forwarding", parameters, counters,
+                               sizeof(ip_config), sizeof(ip_layer), configure, .stop = stop, .self_contained = true},
+                              swans_link_send,
+                              swans_ip_deliver};
+
+__attribute__((constructor)) static void register_ip(void)
+{
+    swans_register_unchecked(&ipv4.model, true);
+}
+
+const swans_ip *swans_ip_create(swans_layer *self, swans_ip header, const swans_packet *payload)
+{
+    JIST_REQUIRE(header.priority <= SWANS_PRIORITY_CONTROL, "there is no priority %u", header.priority);
+    if (!header.source) {
+        const node *host = node_of(self);
+        header.source = host->address;
+        header.id = ((ip_layer *)ip_layer_of(host))->next_id++;
+        header.ttl = header.ttl ? header.ttl : (uint8_t)((const ip_config *)host->stack->ip->config)->ttl;
+    }
+    swans_ip *made = swans_packet_create(&swans_ip_type, sizeof *made, SWANS_IP_HEADER_SIZE, payload);
+    header.packet = made->packet;
+    *made = header;
+    return made;
+}
+
+const swans_ip *swans_ip_forwarded(swans_layer *self, const swans_ip *packet)
+{
+    swans_layer *ip = ip_layer_of(node_of(self));
+    if (packet->ttl <= 1) {
+        swans_drop(ip, IP_DROP_TTL, &packet->packet);
+        return NULL;
+    }
+    swans_count(ip, IP_FORWARDED, 1);
+    swans_ip header = *packet;
+    header.ttl--;
+    header.forwards++;
+    return swans_ip_create(ip, header, packet->packet.payload);
+}
+
+static bool is_loopback(swans_address address)
+{
+    return address >> 24 == SWANS_LOOPBACK >> 24;
+}
+
+void swans_ip_send(swans_layer *self, const swans_ip *packet)
+{
+    node *host = node_of(self);
+    swans_network *network = self->info_->network;
+    if (UNLIKELY(network->recorder))
+        swans_record_packet(network, host, "send", packet);
+    if (packet->destination == SWANS_BROADCAST)
+        swans_link_send(self, packet, (swans_hop){SWANS_BROADCAST, 0}, 0);
+    else if (packet->destination == host->address || is_loopback(packet->destination))
+        swans_deliver_later(host, packet, LOOPBACK_DELAY);
+    else
+        routing_model_of(host)->route(routing_layer_of(host), packet, NULL);
+}
+
+void swans_send(swans_layer *self, swans_ip header, const swans_packet *payload)
+{
+    const swans_ip *packet = swans_ip_create(self, header, payload);
+    swans_ip_send(self, packet);
+    swans_release(&packet->packet);
+}
+
+void swans_ip_deliver(swans_layer *self, const swans_ip *packet, swans_hop from)
+{
+    const node *host = node_of(self);
+    const layer_info *handler = &host->stack->layers[host->stack->protocols[packet->protocol]];
+    if (UNLIKELY(handler->network->recorder))
+        swans_record_packet(handler->network, host, "deliver", packet);
+    if (handler->index)
+        handler->model->receive(layer_in(host, handler), packet, from);
+    else if (packet->destination != SWANS_BROADCAST)
+        swans_drop(ip_layer_of(host), IP_DROP_NO_PROTOCOL, &packet->packet);
+}
+
+void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address sender, swans_address to)
+{
+    const node *host = node_of(mac);
+    const swans_routing_model *routing = routing_model_of(host);
+    swans_hop from = {sender, mac->info_->interface};
+    bool overheard = to != SWANS_BROADCAST && to != host->address;
+    if (overheard && !routing->overhear)
+        return;
+    if (UNLIKELY(mac->info_->network->recorder) && to == host->address && !packet->is_routing)
+        swans_record_hop(mac->info_->network, host, sender);
+    double loss = ((const ip_config *)host->stack->ip->config)->loss;
+    if (loss > 0 && jist_bernoulli(loss)) {
+        if (!overheard)
+            swans_drop(ip_layer_of(host), IP_DROP_LOSS, &packet->packet);
+    } else if (overheard) {
+        routing->overhear(routing_layer_of(host), packet, from, to);
+    } else if (routing->inspect && routing->inspect(routing_layer_of(host), packet, from)) {
+        return;
+    } else if (packet->destination == SWANS_BROADCAST || packet->destination == host->address) {
+        swans_ip_deliver(mac, packet, from);
+    } else if ((packet = swans_ip_forwarded(mac, packet))) {
+        routing->route(routing_layer_of(host), packet, &from);
+        swans_release(&packet->packet);
+    }
+}

@@ -1,0 +1,38 @@
+/* IPv4, as the rest of the simulator sees it. */
+#ifndef SWANS_IP_IP_H
+#define SWANS_IP_IP_H
+
+#include "node/network.h"
+
+enum { DISCIPLINE_PRIORITY, DISCIPLINE_RED };
+
+typedef struct {
+    uint32_t queue, discipline, ttl;
+    double loss, output_loss;
+    double red_weight, red_min, red_max, red_probability;
+} ip_config;
+
+enum {
+    IP_ROUTING_TRANSMISSIONS,
+    IP_ROUTING_BYTES,
+    IP_FORWARDED,
+    IP_DROP_QUEUE_FULL,
+    IP_DROP_RED,
+    IP_DROP_LOSS,
+    IP_DROP_TTL,
+    IP_DROP_NO_PROTOCOL,
+    IP_DROP_RETRY_LIMIT,
+    IP_DROP_UNEXPLAINED,
+};
+
+static inline const swans_routing_model *routing_model_of(const node *host)
+{
+    return (const swans_routing_model *)host->stack->routing->model;
+}
+
+static inline swans_layer *routing_layer_of(const node *host)
+{
+    return layer_in(host, host->stack->routing);
+}
+
+#endif

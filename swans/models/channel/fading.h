@@ -1,0 +1,69 @@
+/* Fast fading: a scattered wave of mean power 1, with a direct one of `k` times that added. */
+#ifndef SWANS_MODELS_CHANNEL_FADING_H
+#define SWANS_MODELS_CHANNEL_FADING_H
+
+#include <math.h>
+#include <swans/swans.h>
+
+/* Fades are clipped at +10 dB, so that a signal's reach is finite. */
+#define GREATEST_FADE 10.0
+
+enum { FADE_BOUNDS = 16, FADES_AT_ONCE = 256 };
+
+typedef struct {
+    double k;
+    /* No fade is greater than this if its random bits begin with so many ones. */
+    double bounds[FADE_BOUNDS];
+} fading_config;
+
+static inline const char *bound_fades(void *settings)
+{
+    fading_config *config = settings;
+    for (int ones = 0; ones < FADE_BOUNDS; ones++) {
+        double amplitude = sqrt(config->k) + sqrt((ones + 1) * M_LN2);
+        config->bounds[ones] =
+            1.001 * (ones + 1 < FADE_BOUNDS ? amplitude * amplitude / (config->k + 1) : GREATEST_FADE);
+    }
+    return NULL;
+}
+
+static inline double fade(uint64_t bits, double k)
+{
+    double scattered = -log(1 - jist_unit_interval(bits));
+    if (k > 0) {
+        double phase = 2 * M_PI * jist_unit_interval(jist_mix(bits));
+        scattered = (k + scattered + 2 * sqrt(k * scattered) * cos(phase)) / (k + 1);
+    }
+    return scattered < GREATEST_FADE ? scattered : GREATEST_FADE;
+}
+
+/* Most receivers are so far away that only a rare fade could reach them, and are ruled out before any logarithm. */
+static inline void apply_fading(const void *settings, const swans_paths *paths, double *shares)
+{
+    const fading_config *config = settings;
+    const swans_paths own = *paths;
+    for (size_t first = 0; first < own.count; first += FADES_AT_ONCE) {
+        struct {
+            size_t index;
+            double share;
+        } hopeful[FADES_AT_ONCE];
+        size_t count = 0;
+        for (size_t i = first; i < own.count && i < first + FADES_AT_ONCE; i++) {
+            int ones = __builtin_clzll(~swans_path_bits(&own, i) | UINT64_C(1) << (64 - FADE_BOUNDS));
+            hopeful[count].index = i;
+            hopeful[count].share = shares[i];
+            count += shares[i] * config->bounds[ones] >= own.least_share;
+            shares[i] = 0;
+        }
+        for (size_t i = 0; i < count; i++)
+            shares[hopeful[i].index] = hopeful[i].share * fade(swans_path_bits(&own, hopeful[i].index), config->k);
+    }
+}
+
+static inline double greatest_fade(const void *config)
+{
+    (void)config;
+    return GREATEST_FADE;
+}
+
+#endif

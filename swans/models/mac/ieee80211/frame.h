@@ -1,0 +1,28 @@
+/* The frames of IEEE 802.11. */
+#ifndef SWANS_MODELS_MAC_IEEE80211_FRAME_H
+#define SWANS_MODELS_MAC_IEEE80211_FRAME_H
+
+#include <swans/packet.h>
+
+typedef enum { FRAME_NONE, FRAME_DATA, FRAME_RTS, FRAME_CTS, FRAME_ACK } frame_kind;
+
+/* Sizes include the 4 bytes of the frame check sequence, and for data, 8 of LLC/SNAP. */
+enum { RTS_SIZE = 20, CTS_SIZE = 14, ACK_SIZE = 14, DATA_OVERHEAD = 36, FCS_SIZE = 4, SEQUENCE_NUMBERS = 4096 };
+
+typedef struct {
+    swans_packet packet;
+    /* CTS and ACK carry no sender. */
+    swans_address to, from;
+    /* How long the medium stays reserved after this frame. */
+    jist_time duration;
+    uint16_t sequence;
+    uint8_t kind;
+    bool retry;
+} wifi_frame;
+
+extern const swans_packet_type swans_wifi_type;
+
+/* A frame with the fields of `header`. `payload` is for data frames. */
+const swans_packet *swans_wifi_frame(wifi_frame header, const swans_ip *payload);
+
+#endif

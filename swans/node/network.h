@@ -1,0 +1,214 @@
+/* A built network: its nodes, the stacks of layers that they share, and what it counts.
+ *
+ * A node is one block of memory and one entity of the engine. Its layers lie in that block and call each other as plain
+ * functions, so only a timer or a signal is an event. All that nodes of one kind have in common is in their *stack*,
+ * which keeps a node small. Each worker counts in a *tally* of its own, and the results add those up. */
+#ifndef SWANS_NODE_NETWORK_H
+#define SWANS_NODE_NETWORK_H
+
+#include "node/node_names.h"
+#include "support/arena.h"
+#include "support/error.h"
+#include "support/file_uses.h"
+
+#include <jist/detail/diagnosis.h>
+#include <jist/detail/spatial.h>
+#include <swans/swans.h>
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+enum { MAX_LAYERS = 255, MAX_INTERFACES = 8 };
+
+/* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
+enum { NODES_PER_THREAD = 5000 };
+
+/* A model with the configuration that a scenario gave it. */
+typedef struct {
+    const swans_model *model;
+    const void *config;
+} configured_model;
+
+/* The table of the network layer, which the node's own events hand delayed packets back to. */
+typedef struct {
+    swans_model model;
+    void (*send)(swans_layer *self, const swans_ip *packet, swans_hop to, jist_time delay);
+    void (*deliver)(swans_layer *self, const swans_ip *packet, swans_hop from);
+} ip_model;
+
+/* What one layer has in common on all nodes of a stack. */
+typedef struct swans_layer_info {
+    const swans_model *model;
+    const void *config;
+    const struct stack *stack;
+    swans_network *network;
+    /* From the start of the node. */
+    uint32_t offset;
+    /* Where the model's counters and statistics start among the network's. */
+    uint32_t first_counter, counter_count, first_sample_word;
+    uint8_t index, interface;
+    /* For a MAC: where its `interface_state` is, from the start of the node. */
+    uint32_t interface_offset;
+} layer_info;
+
+/* The layers of a kind of node, lowest first: a MAC for each interface, IP, routing, transports and
+ * applications. */
+typedef struct stack {
+    layer_info *layers;
+    unsigned layer_count, interface_count;
+    const layer_info *ip, *routing;
+    uint16_t radio_kinds[MAX_INTERFACES];
+    configured_model mobility;
+    /* The layer of each IP protocol. 0 is a MAC, and so means none. */
+    uint8_t protocols[256];
+    size_t node_size;
+} stack;
+
+/* A node's memory is this, a `interface_state` for each interface, and its layers. */
+typedef struct {
+    const stack *stack;
+    jist_handle entity;
+    swans_address address;
+    /* Its radios are consecutive. */
+    uint32_t first_radio;
+} node;
+
+/* The state of a node's entity. */
+typedef struct {
+    node *host;
+} swans_node;
+
+/* What one worker counts. */
+typedef struct {
+    _Alignas(128) uint64_t *counters;
+    uint64_t *samples;
+    uint64_t digest;
+    /* Whether the worker is telling MACs of a signal's start. */
+    bool in_signal_start;
+    /* The radio whose frame it is passing up, or NULL. */
+    const struct radio_detail *decoded;
+} worker_tally;
+
+typedef struct {
+    const swans_model *model;
+    uint32_t first, first_sample_word;
+} counter_block;
+
+/* What the scenario says of the run as a whole. */
+typedef struct {
+    jist_time duration, warmup;
+    uint64_t seed;
+    bool per_node_results;
+} run_settings;
+
+/* By number: each node's stack, first position, and once it is built, its memory. */
+typedef struct {
+    uint32_t count;
+    const stack **stacks;
+    swans_point *places;
+    node **hosts;
+    char *memory;
+    size_t memory_size;
+    node_names names;
+    char name_buffer[16];
+} population;
+
+/* The models in use, and where their counters and statistics are. */
+typedef struct {
+    counter_block *blocks;
+    uint32_t block_count, counter_count;
+    size_t statistic_words;
+    uint64_t *by_node;
+    worker_tally tallies[JIST_MAX_THREADS];
+} ledger;
+
+struct swans_network {
+    jist_sim *sim;
+    swans_options options;
+    /* Owns all that is made from the scenario, up to the nodes. */
+    arena memory;
+    file_uses files;
+    run_settings settings;
+    population nodes;
+    /* Whether all its models are. */
+    bool is_self_contained;
+    /* Of any MAC. It is the engine's hop. */
+    jist_time shortest_frame;
+    bool has_run;
+    double wall_seconds;
+
+    /* The parts that other folders own. Any but the field may be NULL. */
+    struct field *field;
+    struct trace *trace;
+    struct route_oracle *oracle;
+    struct flow_set *flows;
+    struct recorder *recorder;
+    struct action *actions;
+    size_t action_count;
+
+    ledger books;
+};
+
+static inline node *node_of(const swans_layer *layer)
+{
+    return (node *)(void *)((char *)layer - layer->info_->offset);
+}
+
+static inline swans_layer *layer_in(const node *host, const layer_info *info)
+{
+    return (swans_layer *)(void *)((char *)host + info->offset);
+}
+
+static inline swans_layer *ip_layer_of(const node *host)
+{
+    return layer_in(host, host->stack->ip);
+}
+
+static inline uint32_t node_number(const node *host)
+{
+    return host->address - SWANS_FIRST_ADDRESS;
+}
+
+static inline worker_tally *tally_of(swans_network *network)
+{
+    return &network->books.tallies[jist_own_worker_()];
+}
+
+/* The network's counter for one of a layer's. */
+static inline uint32_t counter_of(const swans_layer *layer, unsigned index)
+{
+    JIST_REQUIRE(index < layer->info_->counter_count, "model %s has no counter %u", layer->info_->model->name, index);
+    return layer->info_->first_counter + index;
+}
+
+/* Adds to one of the network's counters on behalf of a node. */
+static inline void count_for(swans_network *network, const node *host, uint32_t counter, uint64_t amount)
+{
+    tally_of(network)->counters[counter] += amount;
+    if (UNLIKELY(network->books.by_node))
+        network->books.by_node[(size_t)node_number(host) * network->books.counter_count + counter] += amount;
+}
+
+/* Whether the network is built, and its warm-up is over. Until then all results are zero. */
+bool swans_is_counting(const swans_network *network);
+/* From lone code, as the warm-up ends. */
+void swans_clear_books(swans_network *network);
+
+/* The path of one of the network's counters. */
+const char *swans_counter_path(const swans_network *network, uint32_t counter);
+/* Its sum over the workers, which leaves out the dropped datagrams of flows. */
+uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
+
+/* Makes the entities of all nodes, each in a group of its own, and returns the first for jist_nth_(). */
+jist_handle swans_create_node_entities(size_t count);
+void swans_give_entity(node *host, jist_handle entity);
+/* The model whose timer is running at a site, or NULL. */
+const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site);
+/* As jist_prefetch_with(). The hint gets a `swans_node`. */
+void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context);
+
+/* Calls swans_link_send(), or swans_ip_deliver(), after `delay`. */
+void swans_send_later(node *host, const swans_ip *packet, swans_hop to, jist_time delay);
+void swans_deliver_later(node *host, const swans_ip *packet, jist_time delay);
+
+#endif

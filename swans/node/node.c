@@ -1,0 +1,137 @@
+/* A node's entity, and what its layers can ask for. */
+#include "node/network.h"
+
+JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
+                    EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
+                    EVENT(deliver, (jist_timeless, packet)), DESTROY());
+
+static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind)
+{
+    const layer_info *info = &self->host->stack->layers[layer];
+    info->model->timer(layer_in(self->host, info), kind, value);
+}
+
+static const ip_model *ip_model_of(const node *host)
+{
+    return (const ip_model *)host->stack->ip->model;
+}
+
+static void swans_node_on_send(swans_node *self, jist_timeless packet, uint32_t to, uint8_t interface)
+{
+    ip_model_of(self->host)->send(ip_layer_of(self->host), packet.data, (swans_hop){to, interface}, 0);
+}
+
+static void swans_node_on_deliver(swans_node *self, jist_timeless packet)
+{
+    ip_model_of(self->host)->deliver(ip_layer_of(self->host), packet.data, (swans_hop){self->host->address, 0});
+}
+
+static void swans_node_on_destroy(swans_node *self)
+{
+    if (!self->host)
+        return;
+    const stack *layers = self->host->stack;
+    for (unsigned i = layers->layer_count; i--;)
+        if (layers->layers[i].model->stop)
+            layers->layers[i].model->stop(layer_in(self->host, &layers->layers[i]));
+}
+
+jist_handle swans_create_node_entities(size_t count)
+{
+    return jist_create_many_(&swans_node_class, count);
+}
+
+void swans_give_entity(node *host, jist_handle entity)
+{
+    host->entity = entity;
+    ((swans_node *)jist_state(&swans_node_class, entity))->host = host;
+}
+
+const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site)
+{
+    enum { LAYER_ARGUMENT = 1 };
+    if (!site->arguments || site->method != jist_method_find(&swans_node_class, "timer"))
+        return NULL;
+    return host->stack->layers[((const uint8_t *)site->arguments)[site->method->arguments[LAYER_ARGUMENT].offset]]
+        .model;
+}
+
+void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context)
+{
+    jist_prefetch_with(&swans_node_class, hint, context);
+}
+
+/* The field's promises rest on this: what a signal's start sets off cannot transmit within a hop. */
+static void check_delay(const node *host, jist_time delay)
+{
+    swans_network *network = host->stack->ip->network;
+    JIST_REQUIRE(!tally_of(network)->in_signal_start || delay >= network->shortest_frame - SWANS_TURNAROUND,
+                 "a signal's start set a timer of %s, which is less than the MAC's shortest frame",
+                 jist_format_time(delay).text);
+}
+
+/* Sends to the node after `delay`, and leaves local time as it is. */
+#define CALL_AFTER(method, host, delay, ...) \
+    (check_delay(host, delay), swans_node_##method##_after((swans_node_ref){(host)->entity}, delay, __VA_ARGS__))
+
+void swans_send_later(node *host, const swans_ip *packet, swans_hop to, jist_time delay)
+{
+    CALL_AFTER(send, host, delay, (jist_timeless){packet}, to.address, to.interface);
+}
+
+void swans_deliver_later(node *host, const swans_ip *packet, jist_time delay)
+{
+    CALL_AFTER(deliver, host, delay, (jist_timeless){packet});
+}
+
+static void check_timer(const swans_layer *self, unsigned kind)
+{
+    JIST_REQUIRE(self->info_->model->timer && kind <= UINT8_MAX, "model %s has no timer of kind %u",
+                 self->info_->model->name, kind);
+}
+
+jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
+{
+    check_timer(self, kind);
+    return CALL_AFTER(timer, node_of(self), delay, value, self->info_->index, (uint8_t)kind);
+}
+
+void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
+{
+    const node *host = node_of(self);
+    check_timer(self, kind);
+    check_delay(host, delay);
+    jist_time now = jist_now();
+    jist_sleep(delay);
+    swans_node_timer((swans_node_ref){host->entity}, value, self->info_->index, (uint8_t)kind);
+    jist_rewind(now);
+}
+
+jist_time swans_random_time(jist_time low, jist_time high)
+{
+    return high > low ? low + (jist_time)jist_random_below((uint64_t)(high - low)) : low;
+}
+
+const void *swans_config(const swans_layer *self)
+{
+    return self->info_->config;
+}
+
+swans_address swans_own_address(const swans_layer *self)
+{
+    return node_of(self)->address;
+}
+
+swans_layer *swans_find_layer(swans_layer *self, const swans_model *model)
+{
+    const stack *layers = self->info_->stack;
+    for (unsigned i = 0; i < layers->layer_count; i++)
+        if (layers->layers[i].model == model)
+            return layer_in(node_of(self), &layers->layers[i]);
+    return NULL;
+}
+
+unsigned swans_interface_count(const swans_layer *self)
+{
+    return self->info_->stack->interface_count;
+}

@@ -1,0 +1,27 @@
+/* What the nodes are called. Until a name is added, each goes by its number. Start from zero. */
+#ifndef SWANS_NODE_NODE_NAMES_H
+#define SWANS_NODE_NODE_NAMES_H
+
+#include <swans/base.h>
+
+typedef struct {
+    char **items;
+    size_t count, capacity;
+    /* From names to numbers. */
+    struct json_t *numbers;
+} node_names;
+
+/* Names the next node. False if memory has run out. */
+bool swans_add_name(node_names *self, const char *name);
+/* False if it has not been added. */
+bool swans_find_name(const node_names *self, const char *name, uint32_t *number);
+void swans_free_names(node_names *self);
+
+struct swans_network;
+
+/* The name of a node, in `buffer` if it is its number. */
+const char *swans_name_of(const struct swans_network *network, uint32_t number, char buffer[16]);
+/* False if no node has this name. */
+bool swans_find_node(const struct swans_network *network, const char *name, uint32_t *number);
+
+#endif

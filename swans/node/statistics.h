@@ -1,0 +1,42 @@
+/* The samples of the models' statistics. Each worker keeps its own, as words that start as zero. */
+#ifndef SWANS_NODE_STATISTICS_H
+#define SWANS_NODE_STATISTICS_H
+
+#include "node/network.h"
+#include "support/exact_sum.h"
+
+/* A histogram's is followed by its counts: below, in each bin, and above. That of a series by an exact_sum a bin. */
+typedef struct {
+    exact_sum all;
+    double least, greatest;
+} sample_record;
+
+static inline size_t words_of(const swans_statistic *statistic)
+{
+    size_t bytes = sizeof(sample_record);
+    if (statistic->kind == SWANS_HISTOGRAM)
+        bytes += (statistic->bins + 2) * sizeof(uint64_t);
+    if (statistic->kind == SWANS_SERIES)
+        bytes += statistic->bins * sizeof(exact_sum);
+    return bytes / sizeof(uint64_t);
+}
+
+static inline uint64_t *counts_in(const sample_record *self)
+{
+    return (uint64_t *)(self + 1);
+}
+
+static inline exact_sum *series_in(const sample_record *self)
+{
+    return (exact_sum *)(self + 1);
+}
+
+/* Where a bin of a histogram begins, in its unit; or one of a series, in ticks. */
+double swans_histogram_edge(const swans_statistic *statistic, unsigned bin);
+jist_time swans_series_edge(const swans_network *network, const swans_statistic *statistic, unsigned bin);
+
+/* Adds what all workers have at `first_word` to `sum`, which has words_of() the statistic. */
+void swans_gather_samples(const swans_network *network, const swans_statistic *statistic, size_t first_word,
+                          sample_record *sum);
+
+#endif

@@ -1,0 +1,111 @@
+/* What can be told to be wrong with a model from its table alone. */
+#include "registry/registry.h"
+
+#include <math.h>
+#include <swans/swans.h>
+
+static const char *fault_of_radio(const swans_radio_model *radio, size_t size)
+{
+    static const swans_parameter common[] = {SWANS_RADIO_PARAMETERS("", "", "", "", "")};
+    const swans_model *model = &radio->model;
+    if (size < sizeof *radio || !radio->hear)
+        return "it must be a swans_radio_model with hear";
+    for (size_t i = 0; i < sizeof common / sizeof *common; i++)
+        if (!model->parameters || !model->parameters[i].name || model->parameters[i].offset != common[i].offset)
+            return "its parameters must begin with SWANS_RADIO_PARAMETERS";
+    return model->config_size >= sizeof(swans_radio_config) ? NULL
+                                                            : "its configuration must begin with a swans_radio_config";
+}
+
+static const char *fault_of_kind(const swans_model *model, size_t size)
+{
+    const swans_path_loss_model *path_loss = (const swans_path_loss_model *)model;
+    const swans_mobility_model *mobility = (const swans_mobility_model *)model;
+    const swans_mac_model *mac = (const swans_mac_model *)model;
+    const swans_routing_model *routing = (const swans_routing_model *)model;
+    if ((model->kind == SWANS_RADIO || model->kind == SWANS_CHANNEL) && (model->counters || model->statistics))
+        return "it has no layer, and so cannot count";
+    switch (model->kind) {
+    case SWANS_RADIO:
+        return fault_of_radio((const swans_radio_model *)model, size);
+    case SWANS_CHANNEL:
+        return size >= sizeof(swans_channel_model) && ((const swans_channel_model *)model)->apply
+                   ? NULL
+                   : "it must be a swans_channel_model with apply";
+    case SWANS_PATH_LOSS:
+        return size >= sizeof *path_loss && path_loss->attenuate && path_loss->reach
+                   ? NULL
+                   : "it must be a swans_path_loss_model with attenuate and reach";
+    case SWANS_MOBILITY:
+        return size >= sizeof *mobility && (!mobility->next_leg || mobility->stays_until)
+                   ? NULL
+                   : "it must be a swans_mobility_model, with stays_until if it has next_leg";
+    case SWANS_MAC:
+        return size >= sizeof *mac && mac->send && mac->receive ? NULL
+                                                                : "it must be a swans_mac_model with send and receive";
+    case SWANS_ROUTING:
+        return size >= sizeof *routing && routing->route ? NULL : "it must be a swans_routing_model with route";
+    case SWANS_TRANSPORT:
+    case SWANS_APPLICATION:
+        return NULL;
+    default:
+        return "models of this kind cannot be added";
+    }
+}
+
+static bool fits(const swans_parameter *parameter)
+{
+    static const size_t sizes[] = {
+        [SWANS_REAL] = sizeof(double),       [SWANS_INTEGER] = sizeof(uint32_t), [SWANS_FLAG] = sizeof(bool),
+        [SWANS_TIME] = sizeof(jist_time),    [SWANS_CHOICE] = sizeof(uint32_t),  [SWANS_RANGE] = sizeof(swans_range),
+        [SWANS_TEXT] = sizeof(char *),       [SWANS_PATH] = sizeof(char *),      [SWANS_OUTPUT] = sizeof(char *),
+        [SWANS_PAIRS] = sizeof(swans_pairs), [SWANS_TEXTS] = sizeof(swans_texts)};
+    /* A row that was written without the macro says nothing of its member. */
+    return (size_t)parameter->type < sizeof sizes / sizeof *sizes &&
+           (!parameter->size_ ||
+            (parameter->size_ == sizes[parameter->type] && parameter->is_real_ == (parameter->type == SWANS_REAL)));
+}
+
+static const char *fault_of_parameter(const swans_model *model, const swans_parameter *parameter)
+{
+    if (!fits(parameter))
+        return "the member's type is not the one that its row names";
+    if (parameter->offset + (parameter->size_ ? parameter->size_ : 1) > model->config_size)
+        return "it lies beyond config_size";
+    return parameter->type == SWANS_CHOICE && !parameter->unit ? "it has no choices" : NULL;
+}
+
+static const char *fault_of_statistic(const swans_statistic *statistic)
+{
+    enum { MOST_BINS = 10000 };
+    if (statistic->kind > SWANS_SERIES || JIST_ROOM_IS_USED_(statistic))
+        return "it needs a later version";
+    if (statistic->kind != SWANS_MEAN && (statistic->bins < 1 || statistic->bins > MOST_BINS))
+        return "it needs from 1 to 10,000 bins";
+    bool has_range = statistic->low < statistic->high && isfinite(statistic->high - statistic->low);
+    return statistic->kind != SWANS_HISTOGRAM || has_range ? NULL : "a histogram needs `low` under `high`";
+}
+
+bool swans_check_model(const swans_model *model, size_t table_size, char *fault, size_t room)
+{
+    const char *cause = !model->name                ? "it has no name"
+                        : JIST_ROOM_IS_USED_(model) ? "it needs a later version"
+                                                    : fault_of_kind(model, table_size);
+    if (cause) {
+        (void)snprintf(fault, room, "%s", cause);
+        return false;
+    }
+    for (const swans_parameter *each = model->parameters; each && each->name; each++) {
+        if ((cause = fault_of_parameter(model, each))) {
+            (void)snprintf(fault, room, "parameter %s: %s", each->name, cause);
+            return false;
+        }
+    }
+    for (const swans_statistic *each = model->statistics; each && each->path; each++) {
+        if ((cause = fault_of_statistic(each))) {
+            (void)snprintf(fault, room, "statistic %s: %s", each->path, cause);
+            return false;
+        }
+    }
+    return true;
+}

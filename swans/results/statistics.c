@@ -1,0 +1,95 @@
+#include "results/statistics.h"
+
+#include "node/statistics.h"
+#include "results/paths.h"
+
+#include <stdlib.h>
+
+static const char *result_beside(const swans_network *network, const swans_statistic *statistic)
+{
+    const ledger *books = &network->books;
+    for (uint32_t counter = 0; counter < books->counter_count; counter++)
+        if (swans_lies_under(statistic->path, swans_counter_path(network, counter)))
+            return swans_counter_path(network, counter);
+    for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++)
+        for (const swans_statistic *other = block->model->statistics; other && other->path; other++)
+            if (other != statistic && swans_lies_under(statistic->path, other->path))
+                return other->path;
+    return swans_lies_under(statistic->path, "drops") ? "drops" : swans_result_in_the_way(network, statistic->path);
+}
+
+swans_status swans_check_statistic_paths(const swans_network *network, swans_error *error)
+{
+    const ledger *books = &network->books;
+    for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++)
+        for (const swans_statistic *each = block->model->statistics; each && each->path; each++)
+            if (result_beside(network, each))
+                return swans_report(error, SWANS_BAD_INPUT,
+                                    "model %s: its statistic \"%s\" collides with the result \"%s\"",
+                                    block->model->name, each->path, result_beside(network, each));
+    return SWANS_OK;
+}
+
+static double mean_of(const exact_sum *samples)
+{
+    return samples->count ? swans_exact_value(samples) / (double)samples->count : 0;
+}
+
+static json_t *describe_bin(const swans_network *network, const swans_statistic *statistic, const sample_record *record,
+                            unsigned bin)
+{
+    if (statistic->kind == SWANS_HISTOGRAM)
+        return json_pack("{sf sf sI}", "from", swans_histogram_edge(statistic, bin), "to",
+                         swans_histogram_edge(statistic, bin + 1), "count", (json_int_t)counts_in(record)[bin + 1]);
+    const exact_sum *samples = &series_in(record)[bin];
+    return json_pack("{sf sf sI sf}", "from_s", swans_seconds(swans_series_edge(network, statistic, bin)), "to_s",
+                     swans_seconds(swans_series_edge(network, statistic, bin + 1)), "count", (json_int_t)samples->count,
+                     "mean", mean_of(samples));
+}
+
+static json_t *describe(const swans_network *network, const swans_statistic *statistic, const sample_record *record)
+{
+    json_t *entry =
+        json_pack("{sI sf sf sf ss*}", "count", (json_int_t)record->all.count, "mean", mean_of(&record->all), "min",
+                  record->least, "max", record->greatest, "unit", statistic->unit);
+    if (statistic->kind == SWANS_MEAN)
+        return entry;
+    json_t *bins = json_array();
+    bool fine = true;
+    for (unsigned bin = 0; bin < statistic->bins; bin++)
+        fine &= json_array_append_new(bins, describe_bin(network, statistic, record, bin)) == 0;
+    json_t *more = statistic->kind == SWANS_SERIES
+                       ? json_pack("{so}", "series", bins)
+                       : json_pack("{sI sI so}", "below", (json_int_t)counts_in(record)[0], "above",
+                                   (json_int_t)counts_in(record)[statistic->bins + 1], "bins", bins);
+    if (json_object_update_new(entry, more) == 0 && fine)
+        return entry;
+    json_decref(entry);
+    return NULL;
+}
+
+static bool add_statistic(const swans_network *network, const swans_statistic *statistic, size_t first_word,
+                          json_t *tree)
+{
+    sample_record *sum = calloc(words_of(statistic), sizeof(uint64_t));
+    if (!sum)
+        return false;
+    swans_gather_samples(network, statistic, first_word, sum);
+    const char *name = statistic->path;
+    json_t *parent = swans_make_parent(tree, &name);
+    bool fine = json_object_set_new(parent, name, describe(network, statistic, sum)) == 0;
+    free(sum);
+    return fine;
+}
+
+bool swans_add_statistics(const swans_network *network, json_t *tree)
+{
+    const ledger *books = &network->books;
+    for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++) {
+        size_t word = block->first_sample_word;
+        for (const swans_statistic *each = block->model->statistics; each && each->path; word += words_of(each++))
+            if (!add_statistic(network, each, word, tree))
+                return false;
+    }
+    return true;
+}

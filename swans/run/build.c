@@ -1,0 +1,155 @@
+#include "run/build.h"
+
+#include "field/curve.h"
+#include "field/field.h"
+#include "field/shortest_paths.h"
+#include "flows/flows.h"
+#include "scenario/actions.h"
+
+#include "run/locate.h"
+
+/* The tables by number are read at random, and so are fetched this many nodes ahead. */
+enum { NUMBER_LEAD = 16 };
+
+/* Nodes lie in memory along Hilbert's curve, so that neighbours are near there too, however the field is cut. */
+typedef struct {
+    swans_network *network;
+    uint32_t *order;
+    jist_handle first_entity;
+    /* For each worker's share of the order: first what it needs, and then what comes before it. */
+    struct extent {
+        size_t bytes, radios;
+    } shares[JIST_MAX_THREADS];
+} layout;
+
+static void measure_share(void *context, size_t begin, size_t end)
+{
+    layout *self = context;
+    struct extent needed = {0};
+    for (size_t i = begin; i < end; i++) {
+        const stack *layers = self->network->nodes.stacks[self->order[i]];
+        needed.bytes += layers->node_size;
+        needed.radios += layers->interface_count;
+    }
+    self->shares[jist_own_worker_()] = needed;
+}
+
+static void build_share(void *context, size_t begin, size_t end)
+{
+    const layout *self = context;
+    swans_network *network = self->network;
+    struct extent before = self->shares[jist_own_worker_()];
+    for (size_t i = begin; i < end; i++) {
+        uint32_t coming = self->order[i + NUMBER_LEAD < end ? i + NUMBER_LEAD : i];
+        __builtin_prefetch((const void *)&network->nodes.stacks[coming]);
+        __builtin_prefetch(&network->nodes.places[coming]);
+        __builtin_prefetch((const void *)&network->nodes.hosts[coming], 1);
+        uint32_t number = self->order[i];
+        const stack *layers = network->nodes.stacks[number];
+        node *host = network->nodes.hosts[number] = (node *)(void *)(network->nodes.memory + before.bytes);
+        *host =
+            (node){.stack = layers, .address = SWANS_FIRST_ADDRESS + number, .first_radio = (uint32_t)before.radios};
+        for (unsigned k = 0; k < layers->layer_count; k++)
+            layer_in(host, &layers->layers[k])->info_ = &layers->layers[k];
+        swans_give_entity(host, jist_nth_(self->first_entity, i));
+        swans_field_add_node(network->field, host);
+        before.bytes += layers->node_size;
+        before.radios += layers->interface_count;
+    }
+}
+
+static void lay_out_nodes(swans_network *network)
+{
+    size_t count = network->nodes.count;
+    layout self = {network, jist_alloc(count * sizeof *self.order)};
+    swans_sort_along_curve(network->nodes.places, count, self.order);
+    jist_in_parallel(count, measure_share, &self);
+    struct extent all = {0};
+    for (unsigned i = 0; i < jist_worker_count(); i++) {
+        struct extent needed = self.shares[i];
+        self.shares[i] = all;
+        all = (struct extent){all.bytes + needed.bytes, all.radios + needed.radios};
+    }
+    network->nodes.memory_size = all.bytes;
+    network->nodes.memory = jist_alloc_zeroed(all.bytes);
+    swans_field_prepare(network->field, all.radios);
+    self.first_entity = swans_create_node_entities(count);
+    jist_in_parallel(count, build_share, &self);
+    jist_free(self.order, count * sizeof *self.order);
+}
+
+static void run_main(void *argument)
+{
+    swans_layer *layer = *(swans_layer **)argument;
+    layer->info_->model->main(layer);
+}
+
+static void start_layer(swans_layer *layer)
+{
+    const swans_model *model = layer->info_->model;
+    if (model->start)
+        model->start(layer);
+    if (model->main)
+        jist_thread_start(run_main, (void *)&layer, sizeof(swans_layer *));
+}
+
+static void start_node(const node *host)
+{
+    jist_visit(host->entity);
+    for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count; info++)
+        start_layer(layer_in(host, info));
+}
+
+static void start_region(void *context)
+{
+    const field *medium = context;
+    const region *part = &medium->regions[jist_own_worker_()];
+    for (const uint32_t *index = part->members; index < part->members + part->count; index++) {
+        const node *host = node_of(medium->details[*index].mac);
+        if (host->first_radio == *index)
+            start_node(host);
+    }
+}
+
+static void start_one_by_one(const swans_network *network)
+{
+    jist_handle driver = jist_this();
+    for (size_t at = 0; at < network->nodes.memory_size;) {
+        const node *host = (const node *)(void *)(network->nodes.memory + at);
+        start_node(host);
+        at += host->stack->node_size;
+    }
+    jist_visit(driver);
+}
+
+static void end_warmup(void *context)
+{
+    swans_network *network = context;
+    swans_clear_books(network);
+    if (network->flows)
+        swans_flows_begin_counting(network->flows);
+}
+
+void swans_build_nodes(void *context)
+{
+    swans_network *network = context;
+    jist_locate_with_(swans_locate, network);
+    lay_out_nodes(network);
+    swans_field_open(network->field);
+    size_t own_groups = jist_count_groups_();
+    swans_schedule_actions(network);
+    swans_prepare_shortest_paths(network);
+    if (network->is_self_contained && !network->recorder) {
+        jist_destroy_in_parallel_();
+        jist_on_each_worker_(start_region, network->field);
+    } else {
+        start_one_by_one(network);
+    }
+    /* A model has made groups of its own, which may call any node after the lookahead. */
+    if (jist_count_groups_() > own_groups && jist_worker_count() > 1)
+        jist_ignore_distances_();
+    if (network->flows)
+        swans_flows_start(network);
+    if (network->settings.warmup)
+        jist_run_at(network->settings.warmup, end_warmup, network);
+}

@@ -1,0 +1,52 @@
+/* Looking into a network between the steps of its run. */
+#include "field/field.h"
+
+size_t swans_node_count(const swans_network *network)
+{
+    return network->nodes.count;
+}
+
+const char *swans_node_name(swans_network *network, size_t number)
+{
+    return number < network->nodes.count ? swans_name_of(network, (uint32_t)number, network->nodes.name_buffer) : NULL;
+}
+
+swans_status swans_positions(swans_network *network, double seconds, swans_point *positions, swans_error *error)
+{
+    if (!(seconds >= 0 && seconds <= SWANS_MAX_SECONDS))
+        return swans_report(error, SWANS_BAD_INPUT, "a time must lie between 0 and %g s, and %g does not",
+                            SWANS_MAX_SECONDS, seconds);
+    for (uint32_t i = 0; i < network->nodes.count; i++) {
+        swans_leg leg = swans_leg_at(network, i, swans_ticks(seconds));
+        positions[i] = swans_leg_position(&leg, swans_ticks(seconds));
+    }
+    return SWANS_OK;
+}
+
+typedef struct {
+    swans_layer *layer;
+    void (*function)(swans_layer *layer, void *context);
+    void *context;
+} layer_visit;
+
+static void visit_layer(void *context)
+{
+    const layer_visit *visit = context;
+    jist_visit(node_of(visit->layer)->entity);
+    visit->function(visit->layer, visit->context);
+}
+
+swans_status swans_visit(swans_network *network, size_t number, const char *model,
+                         void (*function)(swans_layer *layer, void *context), void *context, swans_error *error)
+{
+    const node *host = number < network->nodes.count ? network->nodes.hosts[number] : NULL;
+    for (unsigned i = 0; host && i < host->stack->layer_count; i++) {
+        const layer_info *info = &host->stack->layers[i];
+        if (strcmp(info->model->name, model) == 0)
+            return swans_engine_outcome(
+                network->sim,
+                jist_sim_call(network->sim, visit_layer, &(layer_visit){layer_in(host, info), function, context}),
+                error);
+    }
+    return swans_report(error, SWANS_BAD_INPUT, "there is no node %zu with a layer \"%s\"", number, model);
+}

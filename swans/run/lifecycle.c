@@ -1,0 +1,214 @@
+/* Making, running and freeing a network. */
+#include "field/field.h"
+#include "field/shortest_paths.h"
+#include "flows/flows.h"
+#include "record/recorder.h"
+#include "run/build.h"
+#include "run/survey.h"
+#include "scenario/read.h"
+#include "support/shortage.h"
+#include "traces/trace.h"
+
+#include "results/results.h"
+#include "results/statistics.h"
+#include "support/c_locale.h"
+#include <jist/detail/clock.h>
+#include <stdlib.h>
+
+/* A node's layers call each other as functions, so only an application that loops comes near this. */
+enum { LONGEST_INSTANT_CHAIN = 1000000 };
+
+/* A model that is not self-contained may size arrays by the threads or by this limit, and may call jist_end(), whose
+ * delay follows from the greatest distance. */
+enum { SHARING_MOST_THREADS = 64, SHARING_DISTANCE = 6, SELF_CONTAINED_DISTANCE = 24 };
+
+/* The models of mobility have had their say as they were read. */
+static bool is_self_contained(const swans_network *network)
+{
+    bool all = network->is_self_contained && network->field->path_loss.model->self_contained;
+    for (size_t i = 0; i < network->field->effect_count; i++)
+        all &= network->field->effects[i].model->model.self_contained;
+    for (uint32_t i = 0; i < network->field->kind_count; i++)
+        all &= network->field->kinds[i].model->model.self_contained;
+    for (uint32_t i = 0; i < network->books.block_count; i++)
+        all &= network->books.blocks[i].model->self_contained;
+    return all;
+}
+
+static unsigned threads_that_pay(const swans_network *network)
+{
+    unsigned busy = network->shortest_frame > 10 * SWANS_TURNAROUND ? network->nodes.count / NODES_PER_THREAD : 1;
+    unsigned most = network->is_self_contained ? JIST_MAX_THREADS : SHARING_MOST_THREADS;
+    unsigned processors = jist_available_processors();
+    processors = processors < most ? processors : most;
+    return busy < 1 ? 1 : busy < processors ? busy : processors;
+}
+
+static bool may_go_on(void *context, jist_time now)
+{
+    const swans_network *network = context;
+    const swans_options *options = &network->options;
+    return !swans_recorder_has_failed(network) &&
+           swans_tell_progress(options->progress, options->progress_context, swans_seconds(now),
+                               swans_seconds(network->settings.duration));
+}
+
+static bool allocate_counters(swans_network *network)
+{
+    /* The slack keeps two workers' counters out of one cache line. */
+    ledger *books = &network->books;
+    for (worker_tally *each = books->tallies; each < books->tallies + jist_sim_workers(network->sim); each++) {
+        each->counters =
+            swans_arena_alloc(&network->memory, books->counter_count + books->statistic_words + 16, sizeof(uint64_t));
+        if (!each->counters)
+            return false;
+        each->samples = each->counters + books->counter_count;
+    }
+    if (network->settings.per_node_results)
+        network->books.by_node = swans_arena_alloc(
+            &network->memory, (size_t)network->nodes.count * network->books.counter_count, sizeof(uint64_t));
+    network->nodes.hosts = (node **)swans_arena_alloc(&network->memory, network->nodes.count, sizeof(node *));
+    return network->nodes.hosts && (network->books.by_node || !network->settings.per_node_results);
+}
+
+static swans_status check_counter_paths(const swans_network *network, swans_error *error)
+{
+    for (const counter_block *block = network->books.blocks; block < network->books.blocks + network->books.block_count;
+         block++)
+        for (const swans_counter *each = block->model->counters; each && each->path; each++)
+            if (swans_result_in_the_way(network, each->path))
+                return swans_report(error, SWANS_BAD_INPUT,
+                                    "model %s: its counter \"%s\" collides with the result \"%s\"", block->model->name,
+                                    each->path, swans_result_in_the_way(network, each->path));
+    return swans_check_statistic_paths(network, error);
+}
+
+static swans_status start(swans_network *network, swans_error *error)
+{
+    const swans_options *options = &network->options;
+    if (options->threads > JIST_MAX_THREADS)
+        return swans_report(error, SWANS_BAD_INPUT, "there can be at most %d threads", JIST_MAX_THREADS);
+    if (JIST_ROOM_IS_USED_(options))
+        return swans_report(error, SWANS_BAD_INPUT, "the options are of a later version, or did not start as zero");
+    network->is_self_contained = is_self_contained(network);
+    unsigned threads = options->threads ? options->threads : threads_that_pay(network);
+    jist_config config = {
+        .seed = network->settings.seed,
+        .threads = threads,
+        .workers = network->is_self_contained ? 0 : threads,
+        .placed = threads > 1,
+        .lookahead = SWANS_TURNAROUND,
+        .hop = network->shortest_frame,
+        .max_distance = network->is_self_contained ? SELF_CONTAINED_DISTANCE : SHARING_DISTANCE,
+        .unit_ticks = SWANS_SECOND,
+        .unit_name = "s",
+        .progress = may_go_on,
+        .progress_context = network,
+        .patience = options->patience,
+        .max_depth = LONGEST_INSTANT_CHAIN,
+        .profile = options->profile,
+        .cause_depth = options->cause_depth,
+        .check = options->check,
+    };
+    if (jist_config_error(&config))
+        return swans_report(error, SWANS_BAD_INPUT, "%s", jist_config_error(&config));
+    swans_status status = swans_recorder_open(network, error);
+    if (status == SWANS_OK)
+        status = swans_engine_outcome(NULL, jist_sim_create(&config, &network->sim), error);
+    if (status == SWANS_OK && !allocate_counters(network))
+        return swans_engine_outcome(NULL, JIST_NO_MEMORY, error);
+    return status == SWANS_OK
+               ? swans_engine_outcome(network->sim, jist_sim_call(network->sim, swans_build_nodes, network), error)
+               : status;
+}
+
+static swans_network *new_network(const swans_options *options)
+{
+    swans_network *made = aligned_alloc(_Alignof(swans_network), sizeof *made);
+    if (made)
+        memset(made, 0, sizeof *made);
+    if (made && options)
+        made->options = *options;
+    return made;
+}
+
+swans_status swans_create(const swans_scenario *scenario, const swans_options *options, swans_network **network,
+                          swans_error *error)
+{
+    USE_C_LOCALE();
+    *network = NULL;
+    double began = jist_wall_seconds_();
+    swans_network *made = new_network(options);
+    if (!made)
+        return swans_out_of_memory(error);
+    swans_watch_for_shortage();
+    json_t *tree = NULL;
+    swans_status status = swans_unless_short(swans_read_scenario(scenario, made, &tree, NULL, error), error);
+    json_decref(tree);
+    if (status == SWANS_OK && (status = check_counter_paths(made, error)) == SWANS_OK)
+        status = start(made, error);
+    if (status != SWANS_OK) {
+        swans_destroy(made);
+        return status;
+    }
+    made->wall_seconds = jist_wall_seconds_() - began;
+    *network = made;
+    return SWANS_OK;
+}
+
+swans_status swans_survey_scenario(const swans_scenario *scenario, bool allow_exec, scenario_survey *found,
+                                   swans_error *error)
+{
+    swans_network *network = new_network(&(swans_options){.allow_exec = allow_exec});
+    if (!network)
+        return swans_out_of_memory(error);
+    swans_status status = swans_read_scenario(scenario, network, &found->tree, found->paths, error);
+    found->nodes = network->nodes.count;
+    if (status == SWANS_OK && (status = check_counter_paths(network, error)) == SWANS_OK && found->results &&
+        !(*found->results = swans_result_shape(network)))
+        status = swans_out_of_memory(error);
+    swans_destroy(network);
+    return status;
+}
+
+void swans_destroy(swans_network *network)
+{
+    if (!network)
+        return;
+    jist_sim_destroy(network->sim);
+    if (network->has_run)
+        swans_recorder_publish(network, NULL);
+    swans_recorder_close(network);
+    swans_flows_free(network->flows);
+    swans_free_shortest_paths(network->oracle);
+    swans_field_free(network->field);
+    swans_trace_free(network->trace);
+    swans_free_names(&network->nodes.names);
+    swans_free_uses(&network->files);
+    jist_free(network->nodes.memory, network->nodes.memory_size);
+    swans_arena_free(&network->memory);
+    free(network);
+}
+
+swans_status swans_run_until(swans_network *network, double seconds, swans_error *error)
+{
+    jist_time until = seconds >= 0 ? swans_ticks(seconds) : -1;
+    until = until < network->settings.duration ? until : network->settings.duration;
+    if (until < jist_sim_now(network->sim))
+        return swans_report(error, SWANS_BAD_INPUT, "cannot run until %g s: the clock is at %g s", seconds,
+                            swans_seconds(jist_sim_now(network->sim)));
+    network->has_run = true;
+    double began = jist_wall_seconds_();
+    swans_status status = swans_engine_outcome(network->sim, jist_sim_run_until(network->sim, until), error);
+    network->wall_seconds += jist_wall_seconds_() - began;
+    if (status == SWANS_OK && until < network->settings.duration)
+        return status;
+    /* After a failure the files hold all that led to it, which is what its cause is found from. */
+    swans_status written = swans_recorder_publish(network, status == SWANS_FAILED ? NULL : error);
+    return written == SWANS_OK ? status : written;
+}
+
+swans_status swans_run(swans_network *network, swans_error *error)
+{
+    return swans_run_until(network, 2 * SWANS_MAX_SECONDS, error);
+}

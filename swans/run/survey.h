@@ -1,0 +1,21 @@
+/* Checking a scenario without building its nodes. */
+#ifndef SWANS_RUN_SURVEY_H
+#define SWANS_RUN_SURVEY_H
+
+#include <jansson.h>
+#include <swans/scenario.h>
+
+typedef struct {
+    /* Given by the caller: an array that gets the paths as in a `reader`, and unless it is NULL, where to put
+     * swans_result_shape(). */
+    json_t *paths, **results;
+    /* The resolved scenario, for the caller to release. */
+    json_t *tree;
+    size_t nodes;
+} scenario_survey;
+
+/* Checks a scenario and its files as swans_create() does, but builds nothing. */
+swans_status swans_survey_scenario(const swans_scenario *scenario, bool allow_exec, scenario_survey *found,
+                                   swans_error *error);
+
+#endif
