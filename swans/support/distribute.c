@@ -1,6 +1,7 @@
 #include "support/distribute.h"
 
-#include "node/network.h"
+#include <jist/detail/diagnosis.h>
+#include <jist/jist.h>
 
 enum { COUNTS_PER_LINE_PAIR = 32 };
 

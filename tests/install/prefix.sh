@@ -46,6 +46,11 @@ try_examples by-cmake
 expect 'routing = "gossip"' by-cmake/linked_in
 expect 'routing = "aodv"' by-cmake/linked_in
 
+for kind in routing mac radio channel pathloss mobility application; do
+    swans new "$kind" "my_$kind" >/dev/null
+    expect "digest" make -s -C "my_$kind" run
+done
+
 expect "20" env PYTHONPATH=prefix/lib/python3/dist-packages /usr/bin/python3 -c \
     'import swans; print(swans.run("prefix/share/swans/scenarios/beacons.lua", set={"nodes": 20})["nodes"])'
 expect "libjist.so.0" readelf -d prefix/lib/libswans.so

@@ -61,6 +61,15 @@ class AgainstNs2(unittest.TestCase):
                 self.assert_between(flows["mean_hops"] / float(row["mean_hops"]), 0.8, 1.2)
                 self.assert_between(overhead / int(row["routing_transmissions"]), 0.25, 2.5)
 
+    def test_under_heavy_load_aodv_breaks_down_as_in_ns2_only_with_its_rules(self):
+        theirs = [float(row["delivery_ratio"]) for row in reference("congested.csv") if row["routing"] == "aodv"]
+        stem = HERE / "ns2" / "large-b"
+        load = {"mobility.file": f"{stem}.ns_movements", "flows": f"{stem}.flows.csv"}
+        self.assertGreater(run(load)["flows"]["delivery_ratio"], 0.95)
+        ours = run({**load, "radio.model": "ns-2", "mac.cts_needs_idle": "true"})["flows"]["delivery_ratio"]
+        print(f"| congested | {ours:.1%} | {min(theirs):.1%}–{max(theirs):.1%} |")
+        self.assert_between(ours, min(theirs) - 0.1, max(theirs) + 0.1)
+
 
 if __name__ == "__main__":
     unittest.main()

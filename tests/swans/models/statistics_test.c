@@ -45,7 +45,8 @@ static swans_network *run(const char *keys)
 
 Test(statistics, sums_are_exact_and_each_sample_falls_in_its_bin)
 {
-    rig_assert_same_on_threads(SAMPLERS);
+    rig_assert_same_on_threads(
+        "duration = 8, nodes = 120, field = { neighbours = 4 }, apps = { 'sampler', 'heartbeat' }");
     swans_network *network = run(SAMPLERS);
     assert_equal(swans_result(network, "s.wide.mean"), -0x1p-71);
     assert_equal(swans_result(network, "s.wide.min"), -1e30);
@@ -78,6 +79,8 @@ SWANS_REGISTER(careless);
 static const swans_model clashing = {SWANS_APPLICATION, "clashing",
                                      .statistics = (const swans_statistic[]){{"radio.sent.more"}, {0}}};
 SWANS_REGISTER(clashing);
+static const swans_model twin = {SWANS_APPLICATION, "twin", .statistics = statistics};
+SWANS_REGISTER(twin);
 
 static const char *refusal_of(const char *apps)
 {
@@ -96,7 +99,7 @@ Test(statistics, a_sample_that_is_no_number_and_a_path_that_is_taken_are_errors)
 {
     assert_contains(refusal_of("'careless'"), "a sample of s.wide is");
     assert_contains(refusal_of("'clashing'"), "collides with the result \"radio.sent\"");
-    assert_contains(refusal_of("'careless', 'sampler'"), "collides with the result \"s.wide\"");
+    assert_contains(refusal_of("'twin', 'sampler'"), "collides with the result \"s.wide\"");
 }
 
 Test(statistics, they_reach_the_summary_and_a_sweep_unasked)

@@ -52,10 +52,11 @@ Test(capture, the_event_log_tells_a_packet_s_story_as_csv_or_json_lines)
 {
     run("--log log.csv");
     const char *log = test_read(test_path("log.csv"));
-    assert_contains(log, "time_s,node,event,kind,bytes,heard_from,source,destination,ip_id,ttl,reason\n0.000000000,0,"
-                         "send,udp,329,,10.0.0.1,10.0.0.3,0,64,\n");
-    assert_contains(log, "0.000000000,0,drop,udp,540,,10.0.0.1,10.0.0.4,1,64,no_route\n");
-    assert_contains(log, "0.003838000,1,receive,udp,365,0,10.0.0.1,10.0.0.3,0,64,\n");
+    assert_contains(log, "time_s,node,event,kind,bytes,heard_from,source,destination,ip_id,ttl,reason,power_dbm,sinr_"
+                         "db,rate_bps\n0.000000000,0,"
+                         "send,udp,329,,10.0.0.1,10.0.0.3,0,64,,,,\n");
+    assert_contains(log, "0.000000000,0,drop,udp,540,,10.0.0.1,10.0.0.4,1,64,no_route,,,\n");
+    assert_contains(log, "0.003838000,1,receive,udp,365,0,10.0.0.1,10.0.0.3,0,64,,-79.03,24.94,1000000\n");
     run("--log log.jsonl --watch 2");
     command_result parsed = test_command("python3 -c 'import json, sys; print([e[\"ttl\"] for e in map(json.loads, "
                                          "sys.stdin) if e[\"event\"] == \"deliver\"])' < %s",

@@ -14,7 +14,7 @@ Test(models, a_faulty_table_or_a_taken_name_is_refused_on_loading)
         {"bare", "swans_routing_model with route"},
         {"mute", "send and receive"},
         {"lossless", "attenuate and reach"},
-        {"ham", "cannot be added"},
+        {"ham", "swans_radio_model with hear"},
         {"single", "parameter single: the member's type"},
         {"whole", "parameter whole: the member's type"},
         {"sizeless", "beyond config_size"},
