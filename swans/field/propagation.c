@@ -78,9 +78,10 @@ static size_t keep_above(const search_space *space, size_t count, double least)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
+        double share = space->shares[i];
         space->candidates[kept] = space->candidates[i];
-        space->shares[kept] = space->shares[i];
-        kept += space->shares[kept] >= least;
+        space->shares[kept] = share;
+        kept += share >= least;
     }
     return kept;
 }
@@ -159,7 +160,6 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
 size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
                            jist_time now)
 {
-
     const radio_kind *sent = &self->kinds[signal->kind];
     size_t count = find_candidates(self, part, signal->origin, sent->reach + self->slack, space->candidates);
     measure(self, space, count, signal->origin, now);

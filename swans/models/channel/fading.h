@@ -3,6 +3,7 @@
 #define SWANS_MODELS_CHANNEL_FADING_H
 
 #include <math.h>
+#include <string.h>
 #include <swans/swans.h>
 
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
@@ -43,20 +44,20 @@ static inline void apply_fading(const void *settings, const swans_paths *paths, 
     const fading_config *config = settings;
     const swans_paths own = *paths;
     for (size_t first = 0; first < own.count; first += FADES_AT_ONCE) {
-        struct {
-            size_t index;
-            double share;
-        } hopeful[FADES_AT_ONCE];
+        size_t end = own.count - first < FADES_AT_ONCE ? own.count : first + FADES_AT_ONCE;
+        size_t hopeful[FADES_AT_ONCE];
+        double faded[FADES_AT_ONCE];
         size_t count = 0;
-        for (size_t i = first; i < own.count && i < first + FADES_AT_ONCE; i++) {
+        for (size_t i = first; i < end; i++) {
             int ones = __builtin_clzll(~swans_path_bits(&own, i) | UINT64_C(1) << (64 - FADE_BOUNDS));
-            hopeful[count].index = i;
-            hopeful[count].share = shares[i];
+            hopeful[count] = i;
             count += shares[i] * config->bounds[ones] >= own.least_share;
-            shares[i] = 0;
         }
         for (size_t i = 0; i < count; i++)
-            shares[hopeful[i].index] = hopeful[i].share * fade(swans_path_bits(&own, hopeful[i].index), config->k);
+            faded[i] = shares[hopeful[i]] * fade(swans_path_bits(&own, hopeful[i]), config->k);
+        memset(shares + first, 0, (end - first) * sizeof *shares);
+        for (size_t i = 0; i < count; i++)
+            shares[hopeful[i]] = faded[i];
     }
 }
 
