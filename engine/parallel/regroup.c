@@ -78,11 +78,12 @@ void jist_rehome_events(worker *leader)
 static void assign_stretch(worker *self, void *partial)
 {
     jist_sim *sim = self->sim;
+    size_t begin = share_begin(sim, sim->group_slots, self->index);
+    size_t end = share_begin(sim, sim->group_slots, self->index + 1);
     hull *hulls = (hull *)partial + self->index * sim->worker_count;
     for (unsigned i = 0; i < sim->worker_count; i++)
         hulls[i] = empty_hull();
-    size_t end = share_begin(sim, sim->group_slots, self->index + 1);
-    for (size_t slot = share_begin(sim, sim->group_slots, self->index); slot < end; slot++) {
+    for (size_t slot = begin; slot < end; slot++) {
         site place = sim->space.sites[slot];
         if (is_nowhere(place))
             continue;

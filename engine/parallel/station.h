@@ -66,6 +66,7 @@ typedef struct {
     _Atomic uint64_t events;
 } seat;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each part has other writers */
 typedef struct {
     _Alignas(CACHE_SEPARATION) notice posted;
     _Alignas(CACHE_SEPARATION) inbox mail;

@@ -81,7 +81,7 @@ typedef enum {
 } swans_statistic_kind;
 
 /** Samples from all nodes, which the results show at `path`. They are summed exactly, so their order cannot matter. */
-typedef struct {
+typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): a mean needs only the first members */
     const char *path, *help;
     swans_statistic_kind kind;
     const char *unit;

@@ -60,7 +60,7 @@ static void write_renamed(const request *asked, const source *file, FILE *to)
     for (const char *at = file->text; at < file->text + file->text_length; at++) {
         bool starts_path = at - file->text > 1 && at[-2] == '{' && at[-1] == '"' &&
                            strncmp(at, asked->from, length) == 0 && at[length] == '.';
-        if (at == name || starts_path) {
+        if ((name && at == name) || starts_path) {
             (void)fputs(asked->name, to);
             at += length;
         }

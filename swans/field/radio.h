@@ -61,10 +61,21 @@ extern const swans_model swans_any_radio;
 radio_kind swans_describe_radio(configured_model chosen);
 void swans_calibrate_radio(radio_kind *kind, double power_unit);
 
+/* Sums stay under 2^63, and the signed conversions are one instruction each. */
+static inline uint64_t whole_units(float power)
+{
+    return (uint64_t)(int64_t)power;
+}
+
+static inline double real_units(uint64_t sum)
+{
+    return (double)(int64_t)sum;
+}
+
 static inline bool radio_is_busy(const radio *self, const radio_kind *kind)
 {
     return self->locked || self->flags & (RADIO_TRANSMITTING | RADIO_HOLDING) ||
-           (kind->sums_signals && self->power && (double)self->power + kind->noise >= kind->sensitivity);
+           (kind->sums_signals && self->power && real_units(self->power) + kind->noise >= kind->sensitivity);
 }
 
 typedef struct {

@@ -34,7 +34,7 @@ void swans_calibrate_radio(radio_kind *kind, double power_unit)
 /* The noise and interference beside a signal, when all signals sum to `total`. */
 static double background_of(const radio_kind *kind, uint64_t total, float power)
 {
-    return kind->noise + (kind->sums_signals ? (double)(total - (uint64_t)power) : 0);
+    return kind->noise + (kind->sums_signals ? real_units(total - whole_units(power)) : 0);
 }
 
 static swans_signal signal_among(const radio_kind *kind, uint64_t total, float power, double time_left)
@@ -107,7 +107,7 @@ void swans_hear_start(radio *self, radio_detail *detail, const radio_kind *kind,
     else if (self->locked && verdict == SWANS_RUIN)
         detail->log_survival = -INFINITY;
     else if (self->locked && kind->has_bit_errors)
-        count_bit_errors(detail, kind, self->power - (uint64_t)power);
+        count_bit_errors(detail, kind, self->power - whole_units(power));
 }
 
 bool swans_hear_end(radio *self, radio_detail *detail, const radio_kind *kind, uint32_t sender, float power,
@@ -116,7 +116,7 @@ bool swans_hear_end(radio *self, radio_detail *detail, const radio_kind *kind, u
     if (!self->power)
         self->flags &= (uint8_t)~RADIO_HOLDING;
     if (self->locked && kind->has_bit_errors)
-        count_bit_errors(detail, kind, self->power + (uint64_t)power);
+        count_bit_errors(detail, kind, self->power + whole_units(power));
     if (self->locked != sender + 1)
         return false;
     if (detail->log_survival != 0) {

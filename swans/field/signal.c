@@ -97,7 +97,7 @@ static void start_at(field *medium, const airborne_frame *frame, arrival heard)
     radio_detail *detail = &medium->details[heard.radio];
     const radio_kind *kind = &medium->kinds[receiver->kind];
     bool listens =
-        receiver->flags & RADIO_LISTENING && !was_busy(receiver, kind, receiver->power - (uint64_t)heard.power);
+        receiver->flags & RADIO_LISTENING && !was_busy(receiver, kind, receiver->power - whole_units(heard.power));
     swans_hear_start(receiver, detail, kind, frame, heard.power);
     if (receiver->locked == frame->sender + 1) {
         /* Its node will be needed when the frame ends. */
@@ -135,7 +135,7 @@ static void run_start(void *data)
     float threshold = medium->least_threshold;
     for (size_t i = 0; i < count; i++) {
         radio *receiver = &radios[arrivals[i].radio];
-        receiver->power += (uint64_t)(int64_t)arrivals[i].power;
+        receiver->power += whole_units(arrivals[i].power);
         all_sums |= receiver->power;
         concerned[concerned_count] = (uint32_t)i;
         concerned_count +=
@@ -198,7 +198,7 @@ static void end_at(field *medium, const signal_start *signal, arrival heard)
     radio *receiver = &medium->radios[heard.radio];
     radio_detail *detail = &medium->details[heard.radio];
     const radio_kind *kind = &medium->kinds[receiver->kind];
-    bool busy_before = was_busy(receiver, kind, receiver->power + (uint64_t)heard.power);
+    bool busy_before = was_busy(receiver, kind, receiver->power + whole_units(heard.power));
     uint32_t sender = signal->source.sender;
     uint64_t bits = kind->has_bit_errors ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio) : 0;
     if (swans_hear_end(receiver, detail, kind, sender, heard.power, bits))
@@ -233,7 +233,7 @@ static void run_end(void *data)
     for (size_t i = 0; i < end->count; i++) {
         arrival heard = end->arrivals[i];
         radio *receiver = &radios[heard.radio];
-        receiver->power -= (uint64_t)(int64_t)heard.power;
+        receiver->power -= whole_units(heard.power);
         end->arrivals[concerned] = heard;
         concerned += (receiver->locked | (receiver->flags & RADIO_ATTENTIVE)) != 0;
     }

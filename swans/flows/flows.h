@@ -26,6 +26,7 @@ typedef struct {
     double on, off;
 } flow_plan;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each part has other writers */
 typedef struct flow {
     flow_plan plan;
     struct flow_set *set;

@@ -71,7 +71,8 @@ static json_t *describe(const swans_network *network, const swans_statistic *sta
 static bool add_statistic(const swans_network *network, const swans_statistic *statistic, size_t first_word,
                           json_t *tree)
 {
-    sample_record *sum = calloc(words_of(statistic), sizeof(uint64_t));
+    size_t size = words_of(statistic) * sizeof(uint64_t);
+    sample_record *sum = calloc(1, size);
     if (!sum)
         return false;
     swans_gather_samples(network, statistic, first_word, sum);
