@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-static const char *result_beside(const swans_network *network, const swans_statistic *statistic)
+static const char *result_beside(const swans_network *network, const swans_model *model,
+                                 const swans_statistic *statistic)
 {
     const ledger *books = &network->books;
     for (uint32_t counter = 0; counter < books->counter_count; counter++)
@@ -13,7 +14,7 @@ static const char *result_beside(const swans_network *network, const swans_stati
             return swans_counter_path(network, counter);
     for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++)
         for (const swans_statistic *other = block->model->statistics; other && other->path; other++)
-            if (other != statistic && swans_lies_under(statistic->path, other->path))
+            if ((other != statistic || block->model != model) && swans_lies_under(statistic->path, other->path))
                 return other->path;
     return swans_lies_under(statistic->path, "drops") ? "drops" : swans_result_in_the_way(network, statistic->path);
 }
@@ -23,10 +24,10 @@ swans_status swans_check_statistic_paths(const swans_network *network, swans_err
     const ledger *books = &network->books;
     for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++)
         for (const swans_statistic *each = block->model->statistics; each && each->path; each++)
-            if (result_beside(network, each))
+            if (result_beside(network, block->model, each))
                 return swans_report(error, SWANS_BAD_INPUT,
                                     "model %s: its statistic \"%s\" collides with the result \"%s\"",
-                                    block->model->name, each->path, result_beside(network, each));
+                                    block->model->name, each->path, result_beside(network, block->model, each));
     return SWANS_OK;
 }
 

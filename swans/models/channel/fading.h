@@ -9,22 +9,22 @@
 /* Fades are clipped at +10 dB, so that a signal's reach is finite. */
 #define GREATEST_FADE 10.0
 
-enum { FADE_BOUNDS = 16, FADES_AT_ONCE = 256 };
+enum { FADE_BOUNDS = 256, FADES_AT_ONCE = 256 };
 
 typedef struct {
     double k;
-    /* No fade is greater than this if its random bits begin with so many ones. */
+    /* No fade is greater than this if its random bits begin with this byte. */
     double bounds[FADE_BOUNDS];
 } fading_config;
 
 static inline const char *bound_fades(void *settings)
 {
     fading_config *config = settings;
-    for (int ones = 0; ones < FADE_BOUNDS; ones++) {
-        double amplitude = sqrt(config->k) + sqrt((ones + 1) * M_LN2);
-        config->bounds[ones] =
-            1.001 * (ones + 1 < FADE_BOUNDS ? amplitude * amplitude / (config->k + 1) : GREATEST_FADE);
+    for (int byte = 0; byte + 1 < FADE_BOUNDS; byte++) {
+        double amplitude = sqrt(config->k) + sqrt(-log(1 - (byte + 1.0) / FADE_BOUNDS));
+        config->bounds[byte] = 1.001 * amplitude * amplitude / (config->k + 1);
     }
+    config->bounds[FADE_BOUNDS - 1] = 1.001 * GREATEST_FADE;
     return NULL;
 }
 
@@ -49,9 +49,8 @@ static inline void apply_fading(const void *settings, const swans_paths *paths, 
         double faded[FADES_AT_ONCE];
         size_t count = 0;
         for (size_t i = first; i < end; i++) {
-            int ones = __builtin_clzll(~swans_path_bits(&own, i) | UINT64_C(1) << (64 - FADE_BOUNDS));
             hopeful[count] = i;
-            count += shares[i] * config->bounds[ones] >= own.least_share;
+            count += shares[i] * config->bounds[swans_path_bits(&own, i) >> 56] >= own.least_share;
         }
         for (size_t i = 0; i < count; i++)
             faded[i] = shares[hopeful[i]] * fade(swans_path_bits(&own, hopeful[i]), config->k);
