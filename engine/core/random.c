@@ -1,3 +1,4 @@
+/* Each entity's stream of random numbers, and the distributions that are drawn from it. */
 #include "core/kernel.h"
 
 #include <math.h>

@@ -104,7 +104,7 @@ typedef enum {
 } swans_kind;
 
 /** What all models have. The kinds that need more begin their own table with this one. `kind` and `name` are
- *  required, and `config_size` if there are parameters. */
+ *  required, `config_size` if there are parameters, and `layer_size` if a layer has state. */
 typedef struct {
     swans_kind kind;
     const char *name, *help;

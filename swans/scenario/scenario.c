@@ -4,6 +4,7 @@
 #include "support/shortage.h"
 #include "text/words.h"
 
+#include "registry/registry.h"
 #include "scenario/values.h"
 #include "support/c_locale.h"
 #include <errno.h>
@@ -107,11 +108,10 @@ static json_t *descend(json_t *parent, const char *step, const char *next)
     bool wants_list = !next || (*next >= '0' && *next <= '9');
     if (json_is_object(child) || (json_is_array(child) && (wants_list || json_array_size(child))))
         return child;
-    if (child && !json_is_array(child) && (wants_list || !json_is_string(child)))
+    bool is_name = json_is_string(child) || (json_is_number(child) && swans_default_model(step));
+    if (child && !json_is_array(child) && (wants_list || !is_name))
         return NULL;
-    json_t *table = wants_list              ? json_array()
-                    : json_is_string(child) ? json_pack("{sO}", "model", child)
-                                            : json_object();
+    json_t *table = wants_list ? json_array() : is_name ? json_pack("{sO}", "model", child) : json_object();
     return put_child(parent, step, table) ? table : NULL;
 }
 

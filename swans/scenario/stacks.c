@@ -191,6 +191,8 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
         return swans_refuse(self->in, "radio", "%s has bit errors, but no log_bit_survival", chosen.model->name);
     if (!(kind.config->noise >= 0 && kind.config->noise < INFINITY))
         return swans_refuse(self->in, "radio", "%s has a noise of %g mW", chosen.model->name, kind.config->noise);
+    if (kind.config->noise == 0)
+        swans_warn("radio %s has no noise, so a lone frame has an infinite SINR at any distance", chosen.model->name);
     json_t *of_model = json_object_get(self->radio_kinds, chosen.model->name);
     if (!of_model && json_object_set_new_nocheck(self->radio_kinds, chosen.model->name, of_model = json_object()))
         return swans_reader_out_of_memory(self->in);

@@ -66,14 +66,14 @@ static json_t *describe_routes(const film *self)
     return ends;
 }
 
-/* Sums from the start of the run. */
+/* Sums from the end of the warm-up. */
 static json_t *describe_totals(const swans_network *network)
 {
     double sent = 0;
     double delivered = 0;
     double bytes = 0;
     double delay = 0;
-    for (size_t i = 0; network->flows && i < network->flows->count; i++) {
+    for (size_t i = 0; swans_is_counting(network) && network->flows && i < network->flows->count; i++) {
         const flow *each = &network->flows->flows[i];
         sent += each->plan.transport == TRANSPORT_UDP ? (double)each->sent : 0;
         delivered += (double)each->delays.count;

@@ -75,6 +75,12 @@ class Pages(unittest.TestCase):
         self.assertEqual(seen, {"moved": True, "stays": True, "clock": "60 s", "routes": True,
                                 "figures": ["Delivery", "Delay", "Throughput", "Frames on the air", "Threads", "Drops", "Distribution of delay"]})
 
+    def test_plots_over_time_begin_after_the_warm_up(self):
+        self.swans("run", MANET, "--set", "duration=60", "--set", "warmup=20", "--report", "page.html")
+        points = self.evaluate("return overTime((grown) => grown((t) => t.sent)).data;")
+        self.assertGreater(points[0]["x"], 20)
+        self.assertGreater(min(point["y"] for point in points), 0)
+
     def test_a_large_network_is_drawn_as_density(self):
         self.swans("run", MANET.with_name("beacons.lua"), "--set", "nodes=5000", "--set", "duration=3", "--report", "page.html")
         self.assertEqual(self.evaluate("return frames[0].density.reduce((a, b) => a + b);"), 5000)

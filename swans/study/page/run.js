@@ -109,7 +109,8 @@ function showMap() {
 function overTime(measure, label = "") {
   const stride = 3;
   const points = [];
-  for (let i = 0; i + 1 < frames.length; i += stride) {
+  const first = frames.findIndex((frame) => frame.time >= (results.warmup ?? 0));
+  for (let i = first; i >= 0 && i + 1 < frames.length; i += stride) {
     const [before, after] = [frames[i], frames[Math.min(i + stride, frames.length - 1)]];
     const y = measure((read) => read(after.totals) - read(before.totals), after.time - before.time);
     points.push({ x: after.time, y: Number.isFinite(y) ? y : null });

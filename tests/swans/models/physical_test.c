@@ -7,6 +7,7 @@
 static struct {
     double at, seconds, dbm;
     unsigned heard;
+    const swans_packet *frame;
     swans_reception last;
     swans_radio_state state_after_sending;
 } script[3];
@@ -26,12 +27,18 @@ static void speak(swans_layer *self, unsigned kind, uint32_t value)
 {
     (void)kind;
     (void)value;
-    const swans_packet *frame = swans_payload(NULL, 100);
+    const swans_packet *frame = script[number_of(self)].frame = swans_payload(NULL, 100);
     cr_assert(!swans_get_reception(self, &(swans_reception){0}));
     swans_radio_transmit_at(self, frame, swans_ticks(script[number_of(self)].seconds), 2e6,
                             script[number_of(self)].dbm);
     script[number_of(self)].state_after_sending = swans_radio_state_of(self, 0);
-    swans_release(frame);
+}
+
+/* Not in speak(), which may fail the run. */
+static void stop(swans_layer *self)
+{
+    swans_release(script[number_of(self)].frame);
+    script[number_of(self)].frame = NULL;
 }
 
 static void note(swans_layer *self, const swans_packet *frame)
@@ -46,7 +53,7 @@ static void never_send(swans_layer *self, const swans_ip *packet, swans_address 
 }
 
 static const swans_mac_model scripted = {
-    {SWANS_MAC, "scripted", .start = start, .timer = speak}, .send = never_send, .receive = note};
+    {SWANS_MAC, "scripted", .start = start, .stop = stop, .timer = speak}, .send = never_send, .receive = note};
 SWANS_REGISTER(scripted);
 
 static void say(unsigned node, double at, double seconds, double dbm)

@@ -21,6 +21,7 @@ static void assert_warns(const char *keys, const char *warning)
 Test(silence, naming_the_same_model_keeps_its_settings)
 {
     const char *keys = PAIR "mac = { model = '802.11', rts_threshold = 0 }, flows = { { from = 0, to = 1, rate = 1 } }";
+    assert_contains(run(keys, "--json --set mac=dumb --set mac=802.11 --set mac.rts_threshold=1").out, "\"rts\": 5");
     assert_contains(run(keys, "--json --set mac=802.11").out, "\"rts\": 5");
     assert_contains(run(keys, "--json --set 'mac={model=\"802.11\"}'").out, "\"rts\": 0");
 }
@@ -106,3 +107,8 @@ Test(silence, a_quota_that_shows_late_leaves_the_earlier_file)
     cr_assert_str_eq(test_read(log), "earlier");
 }
 #endif
+
+Test(silence, a_radio_without_noise_is_pointed_out)
+{
+    assert_contains(run(PAIR "radio = { temperature = 0 }", "").err, "radio additive has no noise");
+}
