@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the table of docs/performance.md. The part `peers` needs Debian's ns2, libns3-dev, libgsl-dev and g++."""
+"""Prints the ratios of docs/performance.md. The part `peers` needs Debian's ns2, libns3-dev, libgsl-dev and g++."""
 
 import argparse
 import json

@@ -76,7 +76,7 @@ class Pages(unittest.TestCase):
                                 "figures": ["Delivery", "Delay", "Throughput", "Frames on the air", "Threads", "Drops", "Distribution of delay"]})
 
     def test_plots_over_time_begin_after_the_warm_up(self):
-        self.swans("run", MANET, "--set", "duration=60", "--set", "warmup=20", "--report", "page.html")
+        self.swans("run", MANET, "--set", "duration=60", "--set", "warmup=20", "--set", "flows.start={0,1}", "--report", "page.html")
         points = self.evaluate("return overTime((grown) => grown((t) => t.sent)).data;")
         self.assertGreater(points[0]["x"], 20)
         self.assertGreater(min(point["y"] for point in points), 0)
