@@ -78,6 +78,14 @@ static bool read_near(const jist_sim *sim, const station *own, jist_time *least,
     return !deliveries;
 }
 
+static bool look_near(const jist_sim *sim, const station *own, jist_time *least, uint8_t *blocker)
+{
+    for (unsigned looks = 0; looks < MOST_LOOKS; looks++)
+        if (read_near(sim, own, least, blocker))
+            return true;
+    return false;
+}
+
 uint8_t jist_look_around(worker *self, jist_time wanted)
 {
     jist_sim *sim = self->sim;
@@ -87,10 +95,16 @@ uint8_t jist_look_around(worker *self, jist_time wanted)
     fetch_ahead(sim, &own->mail, own->near_count);
     jist_time least = 0;
     uint8_t blocker = NOT_BLOCKED;
-    for (unsigned looks = 1; !read_near(sim, own, &least, &blocker); looks++)
-        if (looks == MOST_LOOKS)
+    /* A floor holds only with notices that are read after it. */
+    jist_time far = own->has_far ? jist_far_bound(sim, own, -1) : JIST_END;
+    if (!look_near(sim, own, &least, &blocker))
+        return NOT_BLOCKED;
+    if (own->has_far && far <= wanted && least > wanted) {
+        jist_time stale = far;
+        far = jist_far_bound(sim, own, wanted);
+        if (far > stale && !look_near(sim, own, &least, &blocker))
             return NOT_BLOCKED;
-    jist_time far = own->has_far ? jist_far_bound(sim, own, least > wanted ? wanted : -1) : JIST_END;
+    }
     self->view.safe = later(self->view.safe, earlier(least, far));
     jist_collect_mail(self);
     return far < least && least > wanted ? BLOCKED_BY_FLOOR : blocker;

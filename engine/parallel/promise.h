@@ -11,7 +11,8 @@
  *      at the counts of deliveries again, and starts over if one has changed. If none has, then whatever those workers
  *      hold at the end of the first pass descends from what they held when they were read.
  *   4. Workers that are far are not read at all. The *floor* covers them, with the gap to the nearest added. A census
- *      finds it from all notices; mail that is posted meanwhile is reported by its sender, in `mailed`.
+ *      finds it from all notices; mail that is posted meanwhile is reported by its sender, in `mailed`. The floor is
+ *      read before the near notices: it says nothing of events that have run, and their mail may be with a near worker.
  *   5. No notice covers the answer to mail that is yet to be sent. So sending lowers `safe` to the mail's own bound.
  *
  * Progress: the earliest event of all, at t, is under every bound, since none is below t + lookahead. A promise speaks

@@ -27,6 +27,7 @@ done
 expect 1 -DALL_FAR -DBREAK_MAILED
 expect 1 -DWORKERS=3 -DLIMIT=2 -DBREAK_RECOUNT
 expect 1 -DWORKERS=3 -DLIMIT=2 -DIN_A_ROW -DBREAK_GAP
+expect 1 -DWORKERS=3 -DLIMIT=2 -DIN_A_ROW -DBREAK_FLOOR_FIRST
 if [[ ${1-} == long ]]; then
     optimization=-O2 table_bits=27
     expect 0 -DLIMIT=3 -DALL_FAR

@@ -164,22 +164,35 @@ inline read_near()
     od
 }
 
-inline look_around()
+inline look_near()
 {
     if
     :: IS_NEAR(0, 1) -> read_near()
     :: else -> least = NEVER
-    fi;
+    fi
+}
+
+inline look_around()
+{
+    far = (HAS_FAR(me) -> floor + FAR_GAP : NEVER);
+    look_near();
     if
-    :: HAS_FAR(me) ->
+    :: HAS_FAR(me) && far <= WANTED && least > WANTED ->
         if
-        :: floor + FAR_GAP <= WANTED && least > WANTED && notice[slowest] > last_least -> take_census()
+        :: floor + FAR_GAP <= WANTED && notice[slowest] > last_least -> take_census()
         :: else
         fi;
-        atomic { blocker = (floor + FAR_GAP < least && least > WANTED -> BY_FLOOR : blocker); least = MIN(least, floor + FAR_GAP) }
+        if
+        :: atomic { floor + FAR_GAP > far -> far = floor + FAR_GAP };
+#ifndef BREAK_FLOOR_FIRST
+            look_near()
+#endif
+        :: else
+        fi
     :: else
     fi;
-    if
+    atomic { blocker = (far < least && least > WANTED -> BY_FLOOR : blocker); least = MIN(least, far); far = 0 };
+if
     :: inbox[me] -> atomic { !locked[me] -> queue[me] = queue[me] | inbox[me]; inbox[me] = 0 }
     :: else
     fi;
@@ -197,7 +210,7 @@ inline look_around()
 
 proctype worker(byte me)
 {
-    byte safe, time, to, other, least, count, blocker;
+    byte safe, time, to, other, least, far, count, blocker;
     do
     :: WANTED < safe && NEXT <= LIMIT -> run_event()
     :: WANTED < safe && NEXT > LIMIT -> break
