@@ -81,6 +81,11 @@ static json_t *describe_totals(const totals *sum)
                      "mean_jitter", ratio(delays->jitter_seconds, delays->pairs));
 }
 
+static uint64_t transfer_size(const flow_plan *plan)
+{
+    return (uint64_t)plan->packets * plan->size;
+}
+
 static json_t *describe_flow(const flow *self, jist_time now)
 {
     const swans_network *network = self->set->network;
@@ -96,7 +101,11 @@ static json_t *describe_flow(const flow *self, jist_time now)
         is_udp ? describe_totals(&own)
                : json_pack("{sI sI sI sf}", "sent", (json_int_t)self->sent, "retransmissions", (json_int_t)self->resent,
                            "delivered", (json_int_t)self->delivered, "goodput_kbps", own.goodput_kbps);
-    if (json_object_update_new(entry, figures) == 0)
+    bool fine = json_object_update_new(entry, figures) == 0;
+    if (!is_udp && self->plan.packets && self->arrived_bytes == transfer_size(&self->plan))
+        fine &= json_object_set_new(entry, "completion_time",
+                                    json_real(swans_seconds(self->last_arrival - self->plan.start))) == 0;
+    if (fine)
         return entry;
     json_decref(entry);
     return NULL;
@@ -118,14 +127,15 @@ static json_t *describe_histogram(const delay_summary *delays)
     return fine ? bins : NULL;
 }
 
-json_t *swans_flows_results(const flow_set *self, jist_time now)
+static json_t *describe_flows(const flow_set *self, jist_time now, bool as_shape)
 {
     totals all = {0};
     json_t *each = json_array();
     bool fine = true;
     for (size_t i = 0; i < self->count; i++) {
-        const flow *one = self->flows && swans_is_counting(self->network) ? &self->flows[i]
-                                                                          : &(flow){self->plans[i], (flow_set *)self};
+        flow unstarted = {self->plans[i], (flow_set *)self};
+        unstarted.arrived_bytes = as_shape ? transfer_size(&unstarted.plan) : 0;
+        const flow *one = self->flows && swans_is_counting(self->network) ? &self->flows[i] : &unstarted;
         add_flow(&all, one, now);
         fine &= json_array_append_new(each, describe_flow(one, now)) == 0;
     }
@@ -135,4 +145,14 @@ json_t *swans_flows_results(const flow_set *self, jist_time now)
         return section;
     json_decref(section);
     return NULL;
+}
+
+json_t *swans_flows_results(const flow_set *self, jist_time now)
+{
+    return describe_flows(self, now, false);
+}
+
+json_t *swans_flows_shape(const flow_set *self)
+{
+    return describe_flows(self, 0, true);
 }

@@ -35,6 +35,9 @@ typedef struct flow {
     /* Written by the destination. */
     _Alignas(64) uint64_t delivered, delivered_bytes, hops;
     delay_record delays;
+    /* For TCP, with the warm-up: all bytes that have arrived, and when the latest did. */
+    uint64_t arrived_bytes;
+    jist_time last_arrival;
     /* Written by whoever lets go of a datagram. */
     _Atomic uint64_t in_flight, dropped;
 } flow;
@@ -59,5 +62,7 @@ void swans_start_tcp_flow(flow *self);
 
 /* The "flows" section of the results at this time, or NULL if memory has run out. The flows need not have started. */
 json_t *swans_flows_results(const flow_set *self, jist_time now);
+/* The same with every key that a run could give it. The values mean nothing. */
+json_t *swans_flows_shape(const flow_set *self);
 
 #endif

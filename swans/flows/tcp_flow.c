@@ -21,6 +21,9 @@ static void drain(void *context, swans_tcp *socket)
 {
     flow *owner = context;
     size_t size = swans_tcp_receive(socket, NULL, SIZE_MAX);
+    owner->arrived_bytes += size;
+    if (size)
+        owner->last_arrival = jist_now();
     if (jist_now() >= owner->set->network->settings.warmup && jist_now() <= owner->plan.stop) {
         owner->delivered_bytes += size;
         owner->delivered = owner->delivered_bytes / owner->plan.size;

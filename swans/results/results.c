@@ -101,7 +101,7 @@ json_t *swans_result_shape(const swans_network *network)
         fine = json_array_append(nodes, counters) == 0;
     fine = (!nodes || json_object_set_new(tree, "per_node", nodes) == 0) && fine &&
            json_object_update_new(tree, json_deep_copy(counters)) == 0 && swans_add_statistics(network, tree) &&
-           (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, 0)) == 0);
+           (!network->flows || json_object_set_new(tree, "flows", swans_flows_shape(network->flows)) == 0);
     json_decref(counters);
     if (!fine)
         json_decref(tree);

@@ -4,6 +4,7 @@
 #include "support/shortage.h"
 #include "text/words.h"
 
+#include "lua/spaces.h"
 #include "registry/registry.h"
 #include "scenario/values.h"
 #include "support/c_locale.h"
@@ -55,6 +56,7 @@ swans_status swans_scenario_load(const char *path, swans_scenario **scenario, sw
                               ? swans_text_slurp(path, &made->source, &made->chunk.size, error)
                               : swans_out_of_memory(error);
     if (made && status == SWANS_OK) {
+        swans_lua_mend_spaces(made->source, made->chunk.size);
         made->chunk = (lua_chunk){made->path, made->source, made->chunk.size, DEFAULT_SEED};
         json_decref(made->tree);
         made->tree = NULL;
@@ -149,6 +151,7 @@ static swans_status parse_value(const char *key, const char *text, json_t **valu
         char *source = NULL;
         if (asprintf(&source, "return %s", text) < 0)
             return swans_out_of_memory(error);
+        swans_lua_mend_spaces(source, strlen(source));
         swans_status status = swans_evaluate(&(lua_chunk){key, source, strlen(source), DEFAULT_SEED}, value, error);
         free(source);
         return status;

@@ -2,6 +2,7 @@
 #include "swans/rig.h"
 
 #include <locale.h>
+#include <math.h>
 #include <stdlib.h>
 
 #define PAIR "duration = 5, placement = { {0, 0}, {0.5, 0} }, "
@@ -111,4 +112,37 @@ Test(silence, a_quota_that_shows_late_leaves_the_earlier_file)
 Test(silence, a_radio_without_noise_is_pointed_out)
 {
     assert_contains(run(PAIR "radio = { temperature = 0 }", "").err, "radio additive has no noise");
+}
+
+#define NO_BREAK "\u00a0"
+
+Test(silence, a_no_break_space_is_a_space_except_in_a_string)
+{
+    command_result result = run(PAIR "-- it's\n" NO_BREAK "--[=[ ]] ' ]=]\u202f seed" NO_BREAK "= #'\\'" NO_BREAK
+                                     "' +" NO_BREAK "#[[" NO_BREAK "]] + #\"--" NO_BREAK "\"" NO_BREAK,
+                                "--set 'mac={" NO_BREAK "model=\"dumb\"}'");
+    assert_contains(result.out, "seed 9\n");
+}
+
+/* A segment of 1,000 bytes and its ACK take over 10 ms at 1 Mbit/s. */
+Test(silence, only_a_transfer_that_is_complete_has_a_completion_time)
+{
+    swans_network *network =
+        rig_run(PAIR "warmup = 1.5, flows = { { from = 0, to = 1, transport = 'tcp', start = 1, size "
+                     "= 1000, packets = 100 }, { from = 0, to = 1, transport = 'tcp', start = 4, "
+                     "size = 1000, packets = 100 } }");
+    double seconds = swans_result(network, "flows.each.1.completion_time");
+    cr_assert(seconds > 1 && seconds < 1.3, "%g", seconds);
+    cr_assert(isnan(swans_result(network, "flows.each.2.completion_time")));
+    swans_destroy(network);
+}
+
+Test(silence, a_sweep_can_measure_a_completion_time)
+{
+    const char *file =
+        test_file("s.lua", "return { " PAIR "flows = { { from = 0, to = 1, transport = 'tcp', packets = 9 } } }");
+    command_result result = test_command("swans sweep %s --seeds 2 --db %s --measure flows.each.1.completion_time",
+                                         file, test_path("s.sqlite"));
+    cr_assert_eq(result.status, 0, "%s", result.err);
+    assert_contains(result.out, "0.059 +-");
 }
