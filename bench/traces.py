@@ -39,6 +39,34 @@ def sumo(size: int) -> Iterator[str]:
     yield "</fcd-export>\n"
 
 
+def table(header: str, row: str, row_size: int) -> Callable[[int], Iterator[str]]:
+    def write(size: int) -> Iterator[str]:
+        yield header
+        for second in range(size // (row_size * NODES)):
+            clock = f"2020-01-01 {second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+            yield "".join(row.format(node=node, second=second, clock=clock, x=node * 7919 % 30000 + second, y=node * 31) for node in range(NODES))
+    return write
+
+
+def gpx(size: int) -> Iterator[str]:
+    yield "<gpx>\n"
+    points = "".join(f'<trkpt lat="47.{second:06}" lon="8.500000"><ele>400.0</ele><time>{1577836800 + second}</time></trkpt>\n'
+                     for second in range(size // (88 * NODES)))
+    yield from (f"<trk><trkseg>\n{points}</trkseg></trk>\n" for _ in range(NODES))
+    yield "</gpx>\n"
+
+
+FORMATS = {
+    "ns-2": ns2,
+    "BonnMotion": bonnmotion,
+    "SUMO FCD": sumo,
+    "FCD as CSV": table("timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_type;vehicle_speed\n", "{second}.00;car{node};{x}.25;{y}.50;car;1.00\n", 42),
+    "GPS table": table("id,time,lat,lon\n", "{node},{clock},47.{x:06},8.{y:06}\n", 43),
+    "GPX": gpx,
+    "The ONE": table("0 1e5 0 1e5 0 1e5\n", "{second}.00 n{node} {x}.250000 {y}.500000\n", 38),
+}
+
+
 def reader(path: Path, peaks: dict[Path, float]) -> Callable[[], float]:
     def read() -> float:
         seconds, results = simulate("bench/trace.lua", 1, mobility__file=path)
@@ -53,7 +81,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=2)
     options = parser.parse_args()
     print("| Format | File, MB | Seconds | Memory, MB | File | Seconds | Memory | Time and memory a byte, large over small |\n" + "|---" * 8 + "|")
-    for name, write in (("ns-2", ns2), ("BonnMotion", bonnmotion), ("SUMO FCD", sumo)):
+    for name, write in FORMATS.items():
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, "small"), Path(folder, "large")]
             for path, scale in zip(paths, (1, 10)):

@@ -27,6 +27,9 @@ typedef struct {
     /* private */
     uint64_t salt_;
     const uint32_t *radios_;
+    /** Over the ground, and only with `needs_positions`. The list is NULL if no node has a height. */
+    double sender_height;
+    const double *receiver_heights;
 } swans_paths;
 
 /** Random bits for one of the paths. They differ from frame to frame, receiver to receiver and model to model. */

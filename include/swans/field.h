@@ -13,7 +13,12 @@ typedef struct {
     void (*attenuate)(const void *config, double wavelength, double *values, size_t count);
     /** A distance beyond which less than this share arrives. */
     double (*reach)(const void *config, double wavelength, double share);
-    JIST_ROOM_TO_GROW_(12);
+    /** Both or neither, for a model in which the ground matters. If any node has a height, they replace the two above.
+     *  These heights are over the ground, and never negative. The distances include their difference. */
+    void (*attenuate_raised)(const void *config, double wavelength, double *values, size_t count, double sender_height,
+                             const double *receiver_heights);
+    double (*reach_raised)(const void *config, double wavelength, double share, double greatest_height);
+    JIST_ROOM_TO_GROW_(10);
 } swans_path_loss_model;
 
 /** Straight motion from `from`, at `start`, until just before `end`. */
@@ -30,12 +35,14 @@ typedef struct {
  *  only when someone asks where the node is, and may be worked out more than once. */
 typedef struct {
     const void *config;
-    /** The field lies between (0, 0) and this. */
+    /** The field, or the area that the scenario gives this node, lies between (0, 0) and this. */
     swans_point size;
     uint32_t node;
     /** The node's own stream, for jist_stream_next(). Draw from nothing else. */
     uint64_t stream;
     swans_leg leg;
+    /** At the leg's start, and in metres a second. A model that changes them needs `greatest_height`. */
+    double height, climb;
 } swans_motion;
 
 /** It has no layer, so `layer_size` and the functions of a layer are not used. */
@@ -49,12 +56,15 @@ typedef struct {
     /** A time after `now`, which lies in the current leg, before which the node will not be on and more
      *  than `distance` from where it is now. Required with `next_leg`. The later, the faster the run. */
     jist_time (*stays_until)(const swans_motion *motion, jist_time now, double distance);
-    JIST_ROOM_TO_GROW_(12);
+    /** The highest that it takes a node. NULL or 0 means that nodes keep the height of their place. */
+    double (*greatest_height)(const void *config);
+    JIST_ROOM_TO_GROW_(11);
 } swans_mobility_model;
 
 /** Where the node of any layer is now, and how it moves, in metres a second. */
 SWANS_API swans_point swans_own_position(const swans_layer *self);
 SWANS_API swans_point swans_own_velocity(const swans_layer *self);
+SWANS_API double swans_own_height(const swans_layer *self);
 
 static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)
 {

@@ -116,7 +116,7 @@ typedef struct {
      *  with it, or NULL. */
     const char *(*configure)(void *config);
 
-    /** At time 0, lower layers first. */
+    /** At time 0, lower layers first. The applications of a vehicle start when it first is on the road. */
     void (*start)(swans_layer *self);
     /** When the network is destroyed, even if it never started: frees memory and packets, and no more. */
     void (*stop)(swans_layer *self);
@@ -162,9 +162,10 @@ SWANS_API swans_address swans_own_address(const swans_layer *self);
 /** The node's first layer of this model, or NULL. */
 SWANS_API swans_layer *swans_find_layer(swans_layer *self, const swans_model *model);
 
-/** Calls the model's `timer` after `delay`. `kind` is below 256. */
+/** Calls the model's `timer` after `delay`. `kind` is below 256. For routing and applications, the time that a vehicle
+ *  spends off the road does not count. */
 SWANS_API void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t value);
-/** The same, but jist_cancel() can stop it. */
+/** The same, but jist_cancel() can stop it, and it is never put off. */
 SWANS_API jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value);
 
 /** Tells standard error of something that is accepted, but not modelled as it was meant. A process gives each warning

@@ -27,7 +27,8 @@ typedef struct {
      *  ends in ".jsonl", as JSON Lines. They take their names when the run ends or is interrupted, or
      *  when a network that has run is destroyed. */
     const char *pcap, *event_log;
-    /** The names of the nodes that those two cover, with commas between them. By default all. */
+    /** The nodes that those two cover, with commas between them: names, patterns such as "bus*", or "kind=bus". By
+     *  default all. */
     const char *watched_nodes;
     /** Adds time by event and memory by kind to the results. */
     bool profile;
@@ -63,6 +64,10 @@ SWANS_API const char *swans_node_name(swans_network *network, size_t node);
 /** Where every node is at a time, before or after the present. `positions` has room for all. */
 SWANS_API swans_status swans_positions(swans_network *network, double seconds, swans_point *positions,
                                        swans_error *error);
+
+/** Whether any node ever has a height, and the same as swans_positions() for those. */
+SWANS_API bool swans_has_heights(const swans_network *network);
+SWANS_API swans_status swans_heights(swans_network *network, double seconds, double *heights, swans_error *error);
 
 /** Between steps: calls `function` with a node's layer of this model, as if from an event of that node.
  *  It can read the layer's state, or make it send. */

@@ -34,6 +34,8 @@ _run_until = function("swans_run_until", c.c_int, POINTER, c.c_double, POINTER)
 _results_json = function("swans_results_json", POINTER, POINTER)
 _node_count = function("swans_node_count", c.c_size_t, POINTER)
 _node_name = function("swans_node_name", c.c_char_p, POINTER, c.c_size_t)
+_has_heights = function("swans_has_heights", c.c_bool, POINTER)
+_heights = function("swans_heights", c.c_int, POINTER, c.c_double, POINTER, POINTER)
 _positions = function("swans_positions", c.c_int, POINTER, c.c_double, POINTER, POINTER)
 _free = c.CDLL(None).free
 _free.argtypes = [POINTER]
@@ -106,11 +108,17 @@ class Network:
         return results
 
     def positions(self, time: float) -> list[dict[str, Any]]:
-        """A row for each node: node, time_s, x_m and y_m."""
+        """A row for each node: node, time_s, x_m and y_m, and z_m if any node has a height."""
         points = (c.c_double * (2 * _node_count(self._open())))()
         call_with_error(_positions, self._handle, time, points)
-        return [{"node": _node_name(self._handle, i).decode(), "time_s": time, "x_m": points[2 * i], "y_m": points[2 * i + 1]}
+        rows = [{"node": _node_name(self._handle, i).decode(), "time_s": time, "x_m": points[2 * i], "y_m": points[2 * i + 1]}
                 for i in range(len(points) // 2)]
+        if _has_heights(self._handle):
+            heights = (c.c_double * len(rows))()
+            call_with_error(_heights, self._handle, time, heights)
+            for row, height in zip(rows, heights):
+                row["z_m"] = height
+        return rows
 
     def close(self) -> None:
         _destroy(self._handle)

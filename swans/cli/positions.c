@@ -33,14 +33,17 @@ static void print_name(const char *name)
     putchar('"');
 }
 
-/* False if it was interrupted. */
-static bool print_rows(swans_network *network, double seconds, const swans_point *positions)
+/* False if it was interrupted. `heights` may be NULL. */
+static bool print_rows(swans_network *network, double seconds, const swans_point *positions, const double *heights)
 {
     for (size_t i = 0; i < swans_node_count(network); i++) {
         if (stop_is_requested())
             return false;
         print_name(swans_node_name(network, i));
-        printf(",%.15g,%.6f,%.6f\n", seconds, positions[i].x, positions[i].y);
+        printf(",%.15g,%.6f,%.6f", seconds, positions[i].x, positions[i].y);
+        if (heights)
+            printf(",%.6f", heights[i]);
+        putchar('\n');
     }
     return true;
 }
@@ -48,16 +51,19 @@ static bool print_rows(swans_network *network, double seconds, const swans_point
 static swans_status print_positions(swans_network *network, const char *times, swans_error *error)
 {
     size_t count = swans_node_count(network);
-    swans_point *positions = malloc(count * sizeof *positions);
+    swans_point *positions = malloc(count * (sizeof *positions + sizeof(double)));
     if (!positions) {
         *error = (swans_error){"out of memory"};
         return SWANS_FAILED;
     }
-    puts("node,time_s,x_m,y_m");
+    double *heights = swans_has_heights(network) ? (double *)(positions + count) : NULL;
+    printf("node,time_s,x_m,y_m%s\n", heights ? ",z_m" : "");
     swans_status status = SWANS_OK;
     for (double seconds = 0; status == SWANS_OK && !ferror(stdout) && times && next_time(&times, &seconds);) {
         status = swans_positions(network, seconds, positions, error);
-        if (status == SWANS_OK && !print_rows(network, seconds, positions)) {
+        if (status == SWANS_OK && heights)
+            status = swans_heights(network, seconds, heights, error);
+        if (status == SWANS_OK && !print_rows(network, seconds, positions, heights)) {
             *error = (swans_error){"interrupted: the table is partial"};
             status = SWANS_INTERRUPTED;
         }

@@ -52,7 +52,8 @@ void swans_program_fail(const program *self, const char *format, ...)
 
 static void start(swans_layer *layer)
 {
-    swans_schedule(layer, ((const exec_config *)swans_config(layer))->start, TIMER_START, 0);
+    jist_time wait = ((const exec_config *)swans_config(layer))->start - jist_now();
+    swans_schedule(layer, wait > 0 ? wait : 0, TIMER_START, 0);
 }
 
 static void look_at(program *self, jist_time time)

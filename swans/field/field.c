@@ -17,13 +17,9 @@ const swans_parameter swans_field_parameters[] = {
     PARAMETER(wrap, SWANS_FLAG, "false", 0, 0, "", "signals wrap around the edges"),
     PARAMETER(limit, SWANS_REAL, NULL, -150, 100, "dBm",
               "additive radios sum signals down to this, if it is under their sensitivity"),
+    PARAMETER(ground, SWANS_REAL, "0", -1e9, 1e9, "m", "the height of the ground, from which antennas are measured"),
     {0},
 };
-
-static const swans_path_loss_model *path_loss_of(const field *self)
-{
-    return (const swans_path_loss_model *)self->path_loss.model;
-}
 
 double swans_decoding_range(const field *self, const radio_kind *kind)
 {
@@ -48,6 +44,15 @@ static double cutoff_of(const field *self, const radio_kind *kind)
     return swans_from_decibels(kind->sums_signals ? fmin(sensitivity, self->config.limit) : sensitivity);
 }
 
+static double reach_of(const field *self, const radio_kind *kind, double share)
+{
+    const swans_path_loss_model *model = path_loss_of(self);
+    if (self->network->nodes.heights && model->reach_raised)
+        return model->reach_raised(self->path_loss.config, kind->wavelength, share,
+                                   over_ground(self, self->greatest_height));
+    return model->reach(self->path_loss.config, kind->wavelength, share);
+}
+
 void swans_field_calibrate(field *self)
 {
     self->greatest_gain = 1;
@@ -69,7 +74,7 @@ void swans_field_calibrate(field *self)
     }
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
         double share = self->faintest_heard / kind->radiated / self->greatest_gain;
-        kind->reach = path_loss_of(self)->reach(self->path_loss.config, kind->wavelength, share) * (1 + 1e-9);
+        kind->reach = reach_of(self, kind, share) * (1 + 1e-9);
         self->reach = fmax(self->reach, kind->reach);
     }
     self->reach = fmax(self->reach, 1);
@@ -89,6 +94,8 @@ void swans_field_prepare(field *self, size_t radios)
         self->legs = jist_alloc_zeroed(radios * sizeof *self->legs);
         self->streams = jist_alloc(radios * sizeof *self->streams);
     }
+    if (self->network->nodes.heights)
+        self->rises = jist_alloc(radios * sizeof *self->rises);
     self->members = jist_alloc(radios * sizeof *self->members);
     self->region_count = jist_worker_count();
     self->regions = jist_alloc_zeroed(self->region_count * sizeof *self->regions);
@@ -103,6 +110,8 @@ void swans_field_add_node(field *self, const node *host)
         self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
         if (self->moves)
             self->streams[index] = motion.stream;
+        if (self->rises)
+            self->rises[index] = (radio_rise){motion.height};
     }
 }
 
@@ -123,5 +132,6 @@ void swans_field_free(field *self)
     jist_free(self->positions, self->radio_count * sizeof *self->positions);
     jist_free(self->legs, self->radio_count * sizeof *self->legs);
     jist_free(self->streams, self->radio_count * sizeof *self->streams);
+    jist_free(self->rises, self->radio_count * sizeof *self->rises);
     jist_free(self->owners, self->radio_count * sizeof *self->owners);
 }

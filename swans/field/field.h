@@ -17,7 +17,7 @@ enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
 #define OVERLOAD (UINT64_C(1) << 62)
 
 typedef struct {
-    double neighbours, rician_k, limit;
+    double neighbours, rician_k, limit, ground;
     uint32_t fading, binning;
     bool wrap;
 } field_config;
@@ -38,6 +38,11 @@ typedef struct {
     swans_point velocity;
     jist_time start, end;
 } radio_leg;
+
+/* Its height at the start of its leg, and the metres a second by which that grows. */
+typedef struct {
+    double height, climb;
+} radio_rise;
 
 /* A radio that a signal reaches, and the power there in the field's units. */
 typedef struct {
@@ -66,7 +71,7 @@ typedef struct {
 typedef struct {
     size_t room;
     uint32_t *candidates;
-    double *shares;
+    double *shares, *heights;
     arrival *arrivals;
 } search_space;
 
@@ -80,6 +85,8 @@ typedef struct field {
     /* Powers are whole multiples of this, in mW, so that their sum does not depend on their order. */
     double power_unit;
     double reach, slack;
+    /* Of any node at any time. */
+    double greatest_height;
     /* No antenna takes in less than this. */
     double faintest_heard;
     /* The channel models, in order, and the product of their greatest gains. */
@@ -101,6 +108,8 @@ typedef struct field {
     /* These two only if something moves. */
     radio_leg *legs;
     uint64_t *streams;
+    /* Only if any node has a height. */
+    radio_rise *rises;
     /* While a period is being prepared: where each radio is, and which worker has it. */
     swans_point *positions;
     uint16_t *owners;
@@ -148,11 +157,28 @@ static inline swans_point radio_position(field *self, uint32_t index, jist_time 
     return position_on_leg(self, index, now);
 }
 
+/* Of a radio that has been moved on to `now`. */
+static inline double radio_height(const field *self, uint32_t index, jist_time now)
+{
+    const radio_rise *rise = &self->rises[index];
+    return rise->height + (self->moves ? rise->climb * swans_seconds(now - self->legs[index].start) : 0);
+}
+
+static inline double over_ground(const field *self, double height)
+{
+    return height > self->config.ground ? height - self->config.ground : 0;
+}
+
 /* Always inline, since a compiler may drop calls to a function that only prefetches. */
 static inline __attribute__((always_inline)) void prefetch_node(const field *self, const void *host)
 {
     for (size_t offset = 0; offset < self->prefetched_bytes; offset += CACHE_LINE)
         __builtin_prefetch((const char *)host + offset, 1);
+}
+
+static inline const swans_path_loss_model *path_loss_of(const field *self)
+{
+    return (const swans_path_loss_model *)self->path_loss.model;
 }
 
 static inline const swans_mac_model *mac_model_of(const swans_layer *mac)
@@ -180,7 +206,13 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
 /* A node's motion before its first leg. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);
 /* Between the steps of a run. */
-swans_leg swans_leg_at(const swans_network *network, uint32_t number, jist_time time);
+swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist_time time);
+
+static inline double height_on_leg(const swans_motion *motion, jist_time time)
+{
+    return motion->height + motion->climb * swans_seconds(time - motion->leg.start);
+}
+
 /* How long a radio will stay within the slack. */
 jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time now);
 
@@ -196,6 +228,7 @@ typedef struct {
     bool ideal;
     /* Of the most that its radio can send. */
     float power_share;
+    double height;
 } emission;
 
 void swans_grow_space(search_space *self, size_t room);

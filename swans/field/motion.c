@@ -9,23 +9,42 @@ static const swans_mobility_model *mobility_of(const stack *layers)
     return (const swans_mobility_model *)layers->mobility.model;
 }
 
+static swans_point size_of_area(const field *self, const stack *layers)
+{
+    return layers->area_size.x > 0 ? layers->area_size : self->size;
+}
+
+/* A model sees its area as the whole field. The shift is made for each leg alike, however many are taken at once, so
+ * its rounding cannot depend on who asks when. */
+static void shift_leg(swans_motion *motion, const stack *layers, double direction)
+{
+    if (UNLIKELY(layers->area_size.x > 0)) {
+        motion->leg.from.x += direction * layers->area_corner.x;
+        motion->leg.from.y += direction * layers->area_corner.y;
+    }
+}
+
 swans_motion swans_first_motion(const swans_network *network, uint32_t number)
 {
     return (swans_motion){
         .config = network->nodes.stacks[number]->mobility.config,
-        .size = network->field->size,
+        .size = size_of_area(network->field, network->nodes.stacks[number]),
         .node = number,
         .stream = jist_mix(jist_mix(~network->settings.seed) + number),
         .leg = {.from = network->nodes.places[number]},
+        .height = network->nodes.heights ? network->nodes.heights[number] : 0,
     };
 }
 
-static void advance(const swans_mobility_model *model, swans_motion *motion, jist_time now)
+static void advance(const stack *layers, swans_motion *motion, jist_time now)
 {
+    const swans_mobility_model *model = mobility_of(layers);
     if (!model->next_leg)
         motion->leg.end = JIST_END;
     for (unsigned legs = 1; model->next_leg && now >= motion->leg.end; legs++) {
+        shift_leg(motion, layers, -1);
         model->next_leg(motion);
+        shift_leg(motion, layers, 1);
         if (legs % LEGS_BETWEEN_POLLS == 0)
             jist_heed_interrupt();
     }
@@ -35,30 +54,39 @@ static swans_motion motion_of(const field *self, const node *host, uint32_t inde
 {
     const radio_leg *leg = &self->legs[index];
     const radio *moving = &self->radios[index];
+    radio_rise rise = self->rises ? self->rises[index] : (radio_rise){0};
     return (swans_motion){host->stack->mobility.config,
-                          self->size,
+                          size_of_area(self, host->stack),
                           node_number(host),
                           self->streams[index],
-                          {leg->start, leg->end, moving->position, leg->velocity, moving->flags & RADIO_OFF}};
+                          {leg->start, leg->end, moving->position, leg->velocity, moving->flags & RADIO_OFF},
+                          rise.height,
+                          rise.climb};
 }
 
-swans_leg swans_leg_at(const swans_network *network, uint32_t number, jist_time time)
+swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist_time time)
 {
     const field *self = network->field;
     const node *host = network->nodes.hosts[number];
     bool goes_on = self->moves && time >= self->legs[host->first_radio].start;
     swans_motion motion = goes_on ? motion_of(self, host, host->first_radio) : swans_first_motion(network, number);
-    advance(mobility_of(host->stack), &motion, time);
-    return motion.leg;
+    advance(host->stack, &motion, time);
+    return motion;
 }
 
 void swans_advance_radio(field *self, uint32_t index, jist_time now)
 {
     const node *host = node_of(self->details[index].mac);
     swans_motion motion = motion_of(self, host, index);
-    advance(mobility_of(host->stack), &motion, now);
+    advance(host->stack, &motion, now);
     self->streams[index] = motion.stream;
     self->legs[index] = (radio_leg){motion.leg.velocity, motion.leg.start, motion.leg.end};
+    if (self->rises)
+        self->rises[index] = (radio_rise){motion.height, motion.climb};
+    else
+        JIST_REQUIRE(motion.height == 0 && motion.climb == 0,
+                     "mobility %s gives a node a height, but has no greatest_height",
+                     host->stack->mobility.model->name);
     radio *moving = &self->radios[index];
     moving->position = motion.leg.from;
     moving->flags = (uint8_t)(motion.leg.off ? moving->flags | RADIO_OFF : moving->flags & ~RADIO_OFF);
@@ -71,6 +99,7 @@ jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time n
     if (!model->next_leg)
         return JIST_END;
     swans_motion motion = motion_of(self, host, index);
+    shift_leg(&motion, host->stack, -1);
     jist_time until = model->stays_until(&motion, now, self->slack);
     return until > now ? until : now + 1;
 }
@@ -90,11 +119,17 @@ swans_point swans_wrapped(const field *self, swans_point point)
 swans_point swans_own_position(const swans_layer *self)
 {
     jist_time now = jist_now();
-    swans_leg leg = swans_leg_at(self->info_->network, node_number(node_of(self)), now);
+    swans_leg leg = swans_motion_at(self->info_->network, node_number(node_of(self)), now).leg;
     return swans_wrapped(field_of(self), swans_leg_position(&leg, now));
 }
 
 swans_point swans_own_velocity(const swans_layer *self)
 {
-    return swans_leg_at(self->info_->network, node_number(node_of(self)), jist_now()).velocity;
+    return swans_motion_at(self->info_->network, node_number(node_of(self)), jist_now()).leg.velocity;
+}
+
+double swans_own_height(const swans_layer *self)
+{
+    swans_motion motion = swans_motion_at(self->info_->network, node_number(node_of(self)), jist_now());
+    return height_on_leg(&motion, jist_now());
 }

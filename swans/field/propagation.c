@@ -8,6 +8,7 @@ void swans_free_space(search_space *self)
 {
     jist_free(self->candidates, self->room * sizeof *self->candidates);
     jist_free(self->shares, self->room * sizeof *self->shares);
+    jist_free(self->heights, self->room * sizeof *self->heights);
     jist_free(self->arrivals, self->room * sizeof *self->arrivals);
     *self = (search_space){0};
 }
@@ -19,6 +20,7 @@ void swans_grow_space(search_space *self, size_t room)
     self->room = room;
     self->candidates = jist_alloc(room * sizeof *self->candidates);
     self->shares = jist_alloc(room * sizeof *self->shares);
+    self->heights = jist_alloc(room * sizeof *self->heights);
     self->arrivals = jist_alloc(room * sizeof *self->arrivals);
 }
 
@@ -73,6 +75,24 @@ static void measure(field *self, const search_space *space, size_t count, swans_
         measure_as(self, space, count, origin, now, false, false);
 }
 
+/* Bins are flat, and a height only adds to a distance, so they miss nothing. */
+__attribute__((noinline)) static void attenuate_with_heights(const field *self, const search_space *space, size_t count,
+                                                             const emission *signal, jist_time now)
+{
+    for (size_t i = 0; i < count; i++) {
+        double height = radio_height(self, space->candidates[i], now);
+        space->shares[i] += (height - signal->height) * (height - signal->height);
+        space->heights[i] = over_ground(self, height);
+    }
+    const swans_path_loss_model *model = path_loss_of(self);
+    double wavelength = self->kinds[signal->kind].wavelength;
+    if (model->attenuate_raised)
+        model->attenuate_raised(self->path_loss.config, wavelength, space->shares, count,
+                                over_ground(self, signal->height), space->heights);
+    else
+        model->attenuate(self->path_loss.config, wavelength, space->shares, count);
+}
+
 /* Drops the candidates under `least`, and returns how many are left. */
 static size_t keep_above(const search_space *space, size_t count, double least)
 {
@@ -116,7 +136,9 @@ static size_t apply_channel(field *self, const search_space *space, size_t count
                          .receivers = receivers,
                          .wavelength = sent->wavelength,
                          .time = now,
-                         .seed = self->network->settings.seed};
+                         .seed = self->network->settings.seed,
+                         .sender_height = over_ground(self, signal->height),
+                         .receiver_heights = self->rises ? space->heights : NULL};
     for (const channel_effect *effect = self->effects; effect < self->effects + self->effect_count; effect++) {
         if (signal->ideal && effect->model->fades)
             continue;
@@ -127,6 +149,8 @@ static size_t apply_channel(field *self, const search_space *space, size_t count
             paths.radios_ = space->candidates + first;
             for (size_t i = 0; effect->model->needs_positions && i < paths.count; i++)
                 receivers[i] = nearest_image(self, paths.radios_[i], signal->origin, now);
+            for (size_t i = 0; effect->model->needs_positions && self->rises && i < paths.count; i++)
+                space->heights[i] = over_ground(self, radio_height(self, paths.radios_[i], now));
             if (UNLIKELY(self->is_checked))
                 apply_checked(effect, &paths, space->shares + first);
             else
@@ -163,8 +187,10 @@ size_t swans_find_arrivals(field *self, const region *part, const search_space *
     const radio_kind *sent = &self->kinds[signal->kind];
     size_t count = find_candidates(self, part, signal->origin, sent->reach + self->slack, space->candidates);
     measure(self, space, count, signal->origin, now);
-    ((const swans_path_loss_model *)self->path_loss.model)
-        ->attenuate(self->path_loss.config, sent->wavelength, space->shares, count);
+    if (UNLIKELY(self->rises))
+        attenuate_with_heights(self, space, count, signal, now);
+    else
+        path_loss_of(self)->attenuate(self->path_loss.config, sent->wavelength, space->shares, count);
     if (self->effect_count)
         count = apply_channel(self, space, count, signal, now);
     return self->kind_count == 1 ? keep_audible(self, space, count, signal, true)

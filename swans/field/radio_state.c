@@ -23,7 +23,7 @@ swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interfa
     const node *host = node_of(self);
     const radio *own = &medium->radios[host->first_radio + interface];
     if (own->flags & RADIO_SWITCHED_OFF ||
-        (medium->moves && swans_leg_at(medium->network, node_number(host), jist_now()).off))
+        (medium->moves && swans_motion_at(medium->network, node_number(host), jist_now()).leg.off))
         return SWANS_RADIO_OFF;
     if (own->flags & RADIO_TRANSMITTING)
         return SWANS_RADIO_TRANSMITTING;
@@ -94,6 +94,7 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
     for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
         uint32_t index = host->first_radio + interface;
         emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true, 1};
+        signal.height = medium->rises ? radio_height(medium, index, 0) : 0;
         if (medium->radios[index].flags & RADIO_SILENT)
             continue;
         for (unsigned i = 0; i < worker_count; i++) {

@@ -269,6 +269,8 @@ static void transmit(swans_layer *mac, const swans_packet *frame, jist_time dura
                            duration,
                            rate,
                            node_number(host)};
+    if (UNLIKELY(medium->rises))
+        signal.source.height = radio_height(medium, index, jist_now());
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
     if (!signal.silent)

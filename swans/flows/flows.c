@@ -3,6 +3,12 @@
 
 #include <stdlib.h>
 
+bool swans_flow_starts(const swans_network *network, const flow_plan *plan)
+{
+    jist_time first = next_chance(network, plan, plan->start).begin;
+    return first < plan->stop && first <= network->settings.duration;
+}
+
 void swans_flows_start(swans_network *network)
 {
     flow_set *self = network->flows;
@@ -13,7 +19,7 @@ void swans_flows_start(swans_network *network)
         self->flows[i] = (flow){.plan = self->plans[i], .set = self};
     jist_handle driver = jist_this();
     for (flow *each = self->flows; each < self->flows + self->count; each++)
-        if (each->plan.start < each->plan.stop && each->plan.start <= network->settings.duration)
+        if (swans_flow_starts(network, &each->plan))
             (each->plan.transport == TRANSPORT_UDP ? swans_start_udp_flow : swans_start_tcp_flow)(each);
     jist_visit(driver);
 }
@@ -79,11 +85,6 @@ static json_t *describe_totals(const totals *sum)
                      swans_delay_percentile(delays, 0.5), "delay_p95", swans_delay_percentile(delays, 0.95),
                      "delay_p99", swans_delay_percentile(delays, 0.99), "max_delay", swans_seconds(delays->longest),
                      "mean_jitter", ratio(delays->jitter_seconds, delays->pairs));
-}
-
-static uint64_t transfer_size(const flow_plan *plan)
-{
-    return (uint64_t)plan->packets * plan->size;
 }
 
 static json_t *describe_flow(const flow *self, jist_time now)

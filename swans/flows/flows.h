@@ -24,7 +24,23 @@ typedef struct {
     uint32_t pattern;
     /* The mean lengths of a burst and of a silence, in seconds. */
     double on, off;
+    /* For TCP, in segments, or 0 for the scenario's. */
+    uint32_t window;
+    /* Whether it pauses while its destination is absent, as it does while its source is. */
+    bool needs_both_ends;
 } flow_plan;
+
+static inline uint64_t transfer_size(const flow_plan *plan)
+{
+    return (uint64_t)plan->packets * plan->size;
+}
+
+/* The span in which a flow's ends let it send at `time`, or else the next. */
+static inline time_span next_chance(const swans_network *network, const flow_plan *plan, jist_time time)
+{
+    return swans_next_common_presence(&network->nodes.presence, plan->from,
+                                      plan->needs_both_ends ? plan->to : plan->from, time);
+}
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each part has other writers */
 typedef struct flow {
@@ -52,6 +68,9 @@ typedef struct flow_set {
 } flow_set;
 
 void swans_flows_free(flow_set *self);
+
+/* Whether it ever sends within the run, as far as its plan can tell. */
+bool swans_flow_starts(const swans_network *network, const flow_plan *plan);
 
 /* From lone code, once the nodes have started. */
 void swans_flows_start(swans_network *network);

@@ -12,7 +12,8 @@ static swans_tcp_options options_at(const flow *self, swans_layer *layer)
     swans_tcp_options options = swans_tcp_defaults(layer);
     options.mss = self->plan.size;
     options.send_buffer = options.receive_buffer =
-        ((const tcp_config *)swans_config(layer))->flow_window * self->plan.size;
+        (self->plan.window ? self->plan.window : ((const tcp_config *)swans_config(layer))->flow_window) *
+        self->plan.size;
     options.syn_retries = options.retries = SWANS_TCP_FOREVER;
     return options;
 }
@@ -83,11 +84,21 @@ static void tcp_source_on_stop(tcp_source *self)
     swans_tcp_abort(self->socket);
 }
 
+/* From the first to the last time that its ends let it send. In between, TCP waits out their absences. */
+static time_span lifetime_of(const swans_network *network, const flow_plan *plan)
+{
+    time_span whole = next_chance(network, plan, plan->start);
+    for (time_span next; whole.end < plan->stop && (next = next_chance(network, plan, whole.end)).begin < plan->stop;)
+        whole.end = next.end;
+    return (time_span){whole.begin, whole.end < plan->stop ? whole.end : plan->stop};
+}
+
 void swans_start_tcp_flow(flow *self)
 {
     const flow_plan *plan = &self->plan;
     const swans_network *network = self->set->network;
-    bool stops = plan->stop < network->settings.duration;
+    time_span life = lifetime_of(network, plan);
+    bool stops = life.end < network->settings.duration;
 
     jist_visit(network->nodes.hosts[plan->to]->entity);
     swans_layer *layer = layer_at(self, plan->to);
@@ -95,17 +106,17 @@ void swans_start_tcp_flow(flow *self)
     swans_tcp *listener = swans_tcp_listen(layer, 0, 1, &options, admit, self);
     JIST_REQUIRE(listener, "a node has more tcp flows than ports");
     if (stops) {
-        jist_sleep(plan->stop);
+        jist_sleep(life.end);
         tcp_sink_stop(tcp_sink_create(&(tcp_sink){listener}));
     }
 
     jist_visit(network->nodes.hosts[plan->from]->entity);
-    uint64_t bytes = plan->packets ? (uint64_t)plan->packets * plan->size : UINT64_MAX;
+    uint64_t bytes = plan->packets ? transfer_size(plan) : UINT64_MAX;
     tcp_source_ref source = tcp_source_create(&(tcp_source){self, swans_tcp_local(listener).port, NULL, bytes});
-    jist_sleep(plan->start);
+    jist_sleep(life.begin);
     tcp_source_start(source);
     if (stops) {
-        jist_sleep(plan->stop - plan->start);
+        jist_sleep(life.end - life.begin);
         tcp_source_stop(source);
     }
 }

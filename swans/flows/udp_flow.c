@@ -2,6 +2,7 @@
 #include "flows/flows.h"
 #include "ip/ip.h"
 #include "record/drops.h"
+#include <math.h>
 
 enum { DISCARD_PORT = 9, FIRST_SOURCE_PORT = 40000, SOURCE_PORTS = 8000 };
 
@@ -47,7 +48,8 @@ static void arrive(traced_payload *payload, const swans_ip *packet)
 
 typedef struct {
     flow *owner;
-    uint64_t generated;
+    /* The datagrams that were due, and those of them for which it existed. */
+    uint64_t due, generated;
     /* For on and off: when the present burst ends. */
     jist_time burst_end;
 } udp_source;
@@ -67,19 +69,19 @@ static jist_time skip_silences(udp_source *self, jist_time next)
     return next;
 }
 
-static jist_time next_time(udp_source *self)
+static jist_time next_time(udp_source *self, jist_time after)
 {
     const flow_plan *plan = &self->owner->plan;
     if (plan->pattern == PATTERN_POISSON)
-        return jist_now() + swans_ticks(jist_exponential(1 / plan->rate));
+        return after + swans_ticks(jist_exponential(1 / plan->rate));
     /* From the start where that can be, so that rounding does not add up. */
     if (plan->pattern == PATTERN_CONSTANT && !plan->jitter)
-        return plan->start + swans_ticks((double)self->generated / plan->rate);
-    jist_time next = jist_now() + swans_ticks((plan->jitter ? jist_uniform(0.5, 1.5) : 1) / plan->rate);
+        return plan->start + swans_ticks((double)self->due / plan->rate);
+    jist_time next = after + swans_ticks((plan->jitter ? jist_uniform(0.5, 1.5) : 1) / plan->rate);
     return plan->pattern == PATTERN_ON_OFF ? skip_silences(self, next) : next;
 }
 
-static void udp_source_on_send(udp_source *self)
+static void send_datagram(udp_source *self)
 {
     flow *owner = self->owner;
     const flow_plan *plan = &owner->plan;
@@ -93,9 +95,21 @@ static void udp_source_on_send(udp_source *self)
     swans_udp_send(ip_layer_of(owner->set->network->nodes.hosts[plan->from]), port, SWANS_FIRST_ADDRESS + plan->to,
                    DISCARD_PORT, &data->traced.packet);
     swans_release(&data->traced.packet);
+}
 
-    jist_time next = next_time(self);
-    if (next < plan->stop && self->generated != plan->packets) {
+static void udp_source_on_send(udp_source *self)
+{
+    const flow_plan *plan = &self->owner->plan;
+    jist_time chance = next_chance(self->owner->set->network, plan, jist_now()).begin;
+    if (chance >= plan->stop)
+        return;
+    self->due++;
+    if (chance == jist_now())
+        send_datagram(self);
+    else
+        self->due = (uint64_t)fmax((double)self->due, ceil(swans_seconds(chance - plan->start) * plan->rate - 1e-6));
+    jist_time next = next_time(self, chance);
+    if (next < plan->stop && (!plan->packets || self->generated < plan->packets)) {
         jist_sleep(next - jist_now());
         udp_source_send(udp_source_this());
     }

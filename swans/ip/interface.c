@@ -114,6 +114,10 @@ static void enqueue(swans_layer *mac, interface_state *out, const swans_ip *pack
 static void send_on(const node *host, unsigned interface, const swans_ip *packet, swans_address to)
 {
     const ip_config *config = host->stack->ip->config;
+    if (is_absent(host->stack->ip->network, host)) {
+        swans_drop(ip_layer_of(host), IP_DROP_ABSENT, &packet->packet);
+        return;
+    }
     if (config->output_loss > 0 && jist_bernoulli(config->output_loss)) {
         swans_drop(ip_layer_of(host), IP_DROP_LOSS, &packet->packet);
         return;

@@ -39,6 +39,7 @@ static const swans_counter counters[] = {
     [IP_DROP_NO_PROTOCOL] = {"drops.no_protocol", "the destination has no layer for its protocol"},
     [IP_DROP_RETRY_LIMIT] = {"drops.retry_limit", "the next hop did not answer"},
     [IP_DROP_UNEXPLAINED] = {"drops.unexplained", "a model let go of a flow's datagram without swans_drop()"},
+    [IP_DROP_ABSENT] = {"drops.off_road", "the vehicle that held it had left the road"},
     {0},
 };
 

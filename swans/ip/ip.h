@@ -23,6 +23,7 @@ enum {
     IP_DROP_NO_PROTOCOL,
     IP_DROP_RETRY_LIMIT,
     IP_DROP_UNEXPLAINED,
+    IP_DROP_ABSENT,
 };
 
 static inline const swans_routing_model *routing_model_of(const node *host)

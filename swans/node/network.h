@@ -7,6 +7,7 @@
 #define SWANS_NODE_NETWORK_H
 
 #include "node/node_names.h"
+#include "node/presence.h"
 #include "support/arena.h"
 #include "support/error.h"
 #include "support/file_uses.h"
@@ -59,6 +60,8 @@ typedef struct stack {
     const layer_info *ip, *routing;
     uint16_t radio_kinds[MAX_INTERFACES];
     configured_model mobility;
+    /* The part of the field to which its nodes keep, if the size is not zero. */
+    swans_point area_corner, area_size;
     /* The layer of each IP protocol. 0 is a MAC, and so means none. */
     uint8_t protocols[256];
     size_t node_size;
@@ -106,6 +109,9 @@ typedef struct {
     uint32_t count;
     const stack **stacks;
     swans_point *places;
+    /* NULL if no node ever has one. */
+    double *heights;
+    presence_table presence;
     node **hosts;
     char *memory;
     size_t memory_size;
@@ -144,7 +150,7 @@ struct swans_network {
     struct flow_set *flows;
     struct recorder *recorder;
     struct action *actions;
-    size_t action_count;
+    size_t action_count, action_capacity;
 
     ledger books;
 };
@@ -172,6 +178,17 @@ static inline uint32_t node_number(const node *host)
 static inline worker_tally *tally_of(swans_network *network)
 {
     return &network->books.tallies[jist_own_worker_()];
+}
+
+/* The span in which a node exists at present, or else its next. */
+static inline time_span presence_of(const node *host)
+{
+    return swans_next_presence(&host->stack->ip->network->nodes.presence, node_number(host), jist_now());
+}
+
+static inline bool is_absent(const swans_network *network, const node *host)
+{
+    return UNLIKELY(network->nodes.presence.starts) && presence_of(host).begin != jist_now();
 }
 
 /* The network's counter for one of a layer's. */
@@ -202,6 +219,8 @@ uint64_t swans_counter_sum(const swans_network *network, uint32_t counter);
 /* Makes the entities of all nodes, each in a group of its own, and returns the first for jist_nth_(). */
 jist_handle swans_create_node_entities(size_t count);
 void swans_give_entity(node *host, jist_handle entity);
+/* From lone code, or its worker's: starts the layers, but the applications only once the node exists. */
+void swans_start_node(const node *host);
 /* The model whose timer is running at a site, or NULL. */
 const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site);
 /* As jist_prefetch_with(). The hint gets a `swans_node`. */

@@ -1,14 +1,67 @@
 /* A node's entity, and what its layers can ask for. */
 #include "node/network.h"
 
-JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
-                    EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
+JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind), (bool, is_armed)),
+                    EVENT(appear), EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
                     EVENT(deliver, (jist_timeless, packet)), DESTROY());
 
-static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind)
+/* The clocks of an absent node's routing and applications stand still. A timer that can be cancelled has to keep its
+ * time, unless it is an application's and the node is gone for good. Returns whether the timer runs now. */
+__attribute__((noinline)) static bool runs_while_absent(const node *host, uint32_t value, uint8_t layer, uint8_t kind,
+                                                        bool is_armed)
+{
+    const layer_info *info = &host->stack->layers[layer];
+    bool is_application = info->model->kind == SWANS_APPLICATION;
+    jist_time returns = presence_of(host).begin;
+    if (is_armed || (!is_application && info != host->stack->routing))
+        return !is_application || returns != JIST_END;
+    if (returns <= info->network->settings.duration) {
+        jist_sleep(returns - swans_absent_since(&info->network->nodes.presence, node_number(host), jist_now()));
+        swans_node_timer((swans_node_ref){host->entity}, value, layer, kind, false);
+    }
+    return false;
+}
+
+static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind, bool is_armed)
 {
     const layer_info *info = &self->host->stack->layers[layer];
-    info->model->timer(layer_in(self->host, info), kind, value);
+    if (!is_absent(info->network, self->host) || runs_while_absent(self->host, value, layer, kind, is_armed))
+        info->model->timer(layer_in(self->host, info), kind, value);
+}
+
+static void run_main(void *argument)
+{
+    swans_layer *layer = *(swans_layer **)argument;
+    layer->info_->model->main(layer);
+}
+
+static void start_layers(const node *host, bool applications)
+{
+    for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count; info++) {
+        swans_layer *layer = layer_in(host, info);
+        if ((info->model->kind == SWANS_APPLICATION) != applications)
+            continue;
+        if (info->model->start)
+            info->model->start(layer);
+        if (info->model->main)
+            jist_thread_start(run_main, (void *)&layer, sizeof(swans_layer *));
+    }
+}
+
+static void swans_node_on_appear(swans_node *self)
+{
+    start_layers(self->host, true);
+}
+
+void swans_start_node(const node *host)
+{
+    jist_visit(host->entity);
+    start_layers(host, false);
+    jist_time appears = swans_next_presence(&host->stack->ip->network->nodes.presence, node_number(host), 0).begin;
+    if (!appears)
+        start_layers(host, true);
+    else if (appears <= host->stack->ip->network->settings.duration)
+        swans_node_appear_after((swans_node_ref){host->entity}, appears);
 }
 
 static const ip_model *ip_model_of(const node *host)
@@ -93,7 +146,7 @@ static void check_timer(const swans_layer *self, unsigned kind)
 jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
 {
     check_timer(self, kind);
-    return CALL_AFTER(timer, node_of(self), delay, value, self->info_->index, (uint8_t)kind);
+    return CALL_AFTER(timer, node_of(self), delay, value, self->info_->index, (uint8_t)kind, true);
 }
 
 void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
@@ -103,7 +156,7 @@ void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t 
     check_delay(host, delay);
     jist_time now = jist_now();
     jist_sleep(delay);
-    swans_node_timer((swans_node_ref){host->entity}, value, self->info_->index, (uint8_t)kind);
+    swans_node_timer((swans_node_ref){host->entity}, value, self->info_->index, (uint8_t)kind, false);
     jist_rewind(now);
 }
 

@@ -2,6 +2,22 @@
 
 #include "text/words.h"
 
+#define BY_KIND "kind="
+
+/* Returns whether any node is meant. */
+static bool watch(const swans_network *network, const char *name)
+{
+    uint32_t number = 0;
+    if (swans_find_node(network, name, &number))
+        return network->recorder->watched[number] = true;
+    bool found = false;
+    bool by_kind = strncmp(name, BY_KIND, strlen(BY_KIND)) == 0;
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        if (by_kind ? swans_node_is_of_kind(network, i, name + strlen(BY_KIND)) : swans_node_fits(network, i, name))
+            found = network->recorder->watched[i] = true;
+    return found;
+}
+
 static swans_status choose_nodes(swans_network *network, const char *names, swans_error *error)
 {
     char *rest = swans_arena_copy(&network->memory, names);
@@ -9,10 +25,8 @@ static swans_status choose_nodes(swans_network *network, const char *names, swan
     if (!rest || !network->recorder->watched)
         return swans_out_of_memory(error);
     for (const char *name; (name = swans_next_word(&rest, ", "));) {
-        uint32_t number = 0;
-        if (!swans_find_node(network, name, &number))
+        if (!watch(network, name))
             return swans_report(error, SWANS_BAD_INPUT, "cannot watch node \"%s\": there is none of that name", name);
-        network->recorder->watched[number] = true;
     }
     return SWANS_OK;
 }

@@ -33,9 +33,11 @@ static const char *fault_of_kind(const swans_model *model, size_t size)
                    ? NULL
                    : "it must be a swans_channel_model with apply";
     case SWANS_PATH_LOSS:
-        return size >= sizeof *path_loss && path_loss->attenuate && path_loss->reach
+        return size >= sizeof *path_loss && path_loss->attenuate && path_loss->reach &&
+                       !path_loss->attenuate_raised == !path_loss->reach_raised
                    ? NULL
-                   : "it must be a swans_path_loss_model with attenuate and reach";
+                   : "it must be a swans_path_loss_model with attenuate and reach, and both or neither of their raised "
+                     "forms";
     case SWANS_MOBILITY:
         return size >= sizeof *mobility && (!mobility->next_leg || mobility->stays_until)
                    ? NULL

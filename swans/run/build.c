@@ -78,28 +78,6 @@ static void lay_out_nodes(swans_network *network)
     jist_free(self.order, count * sizeof *self.order);
 }
 
-static void run_main(void *argument)
-{
-    swans_layer *layer = *(swans_layer **)argument;
-    layer->info_->model->main(layer);
-}
-
-static void start_layer(swans_layer *layer)
-{
-    const swans_model *model = layer->info_->model;
-    if (model->start)
-        model->start(layer);
-    if (model->main)
-        jist_thread_start(run_main, (void *)&layer, sizeof(swans_layer *));
-}
-
-static void start_node(const node *host)
-{
-    jist_visit(host->entity);
-    for (const layer_info *info = host->stack->layers; info < host->stack->layers + host->stack->layer_count; info++)
-        start_layer(layer_in(host, info));
-}
-
 static void start_region(void *context)
 {
     const field *medium = context;
@@ -107,7 +85,7 @@ static void start_region(void *context)
     for (const uint32_t *index = part->members; index < part->members + part->count; index++) {
         const node *host = node_of(medium->details[*index].mac);
         if (host->first_radio == *index)
-            start_node(host);
+            swans_start_node(host);
     }
 }
 
@@ -116,7 +94,7 @@ static void start_one_by_one(const swans_network *network)
     jist_handle driver = jist_this();
     for (size_t at = 0; at < network->nodes.memory_size;) {
         const node *host = (const node *)(void *)(network->nodes.memory + at);
-        start_node(host);
+        swans_start_node(host);
         at += host->stack->node_size;
     }
     jist_visit(driver);

@@ -11,16 +11,37 @@ const char *swans_node_name(swans_network *network, size_t number)
     return number < network->nodes.count ? swans_name_of(network, (uint32_t)number, network->nodes.name_buffer) : NULL;
 }
 
+static swans_status check_time(double seconds, swans_error *error)
+{
+    if (seconds >= 0 && seconds <= SWANS_MAX_SECONDS)
+        return SWANS_OK;
+    return swans_report(error, SWANS_BAD_INPUT, "a time must lie between 0 and %g s, and %g does not",
+                        SWANS_MAX_SECONDS, seconds);
+}
+
 swans_status swans_positions(swans_network *network, double seconds, swans_point *positions, swans_error *error)
 {
-    if (!(seconds >= 0 && seconds <= SWANS_MAX_SECONDS))
-        return swans_report(error, SWANS_BAD_INPUT, "a time must lie between 0 and %g s, and %g does not",
-                            SWANS_MAX_SECONDS, seconds);
-    for (uint32_t i = 0; i < network->nodes.count; i++) {
-        swans_leg leg = swans_leg_at(network, i, swans_ticks(seconds));
+    swans_status status = check_time(seconds, error);
+    for (uint32_t i = 0; status == SWANS_OK && i < network->nodes.count; i++) {
+        swans_leg leg = swans_motion_at(network, i, swans_ticks(seconds)).leg;
         positions[i] = swans_leg_position(&leg, swans_ticks(seconds));
     }
-    return SWANS_OK;
+    return status;
+}
+
+bool swans_has_heights(const swans_network *network)
+{
+    return network->nodes.heights;
+}
+
+swans_status swans_heights(swans_network *network, double seconds, double *heights, swans_error *error)
+{
+    swans_status status = check_time(seconds, error);
+    for (uint32_t i = 0; status == SWANS_OK && i < network->nodes.count; i++) {
+        swans_motion motion = swans_motion_at(network, i, swans_ticks(seconds));
+        heights[i] = height_on_leg(&motion, swans_ticks(seconds));
+    }
+    return status;
 }
 
 typedef struct {

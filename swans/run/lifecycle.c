@@ -11,6 +11,8 @@
 
 #include "results/results.h"
 #include "results/statistics.h"
+#include "run/idleness.h"
+#include "scenario/actions.h"
 #include "support/c_locale.h"
 #include <jist/detail/clock.h>
 #include <stdlib.h>
@@ -180,6 +182,7 @@ void swans_destroy(swans_network *network)
         swans_recorder_publish(network, NULL);
     swans_recorder_close(network);
     swans_flows_free(network->flows);
+    swans_free_actions(network);
     swans_free_shortest_paths(network->oracle);
     swans_field_free(network->field);
     swans_trace_free(network->trace);
@@ -197,12 +200,16 @@ swans_status swans_run_until(swans_network *network, double seconds, swans_error
     if (until < jist_sim_now(network->sim))
         return swans_report(error, SWANS_BAD_INPUT, "cannot run until %g s: the clock is at %g s", seconds,
                             swans_seconds(jist_sim_now(network->sim)));
+    if (!network->has_run)
+        swans_warn_of_idle_plan(network);
     network->has_run = true;
     double began = jist_wall_seconds_();
     swans_status status = swans_engine_outcome(network->sim, jist_sim_run_until(network->sim, until), error);
     network->wall_seconds += jist_wall_seconds_() - began;
     if (status == SWANS_OK && until < network->settings.duration)
         return status;
+    if (status == SWANS_OK)
+        swans_warn_of_idle_run(network);
     /* After a failure the files hold all that led to it, which is what its cause is found from. */
     swans_status written = swans_recorder_publish(network, status == SWANS_FAILED ? NULL : error);
     return written == SWANS_OK ? status : written;

@@ -1,6 +1,9 @@
 #include "scenario/actions.h"
 
 #include "field/field.h"
+#include "scenario/selection.h"
+#include "support/array.h"
+#include <stdlib.h>
 
 enum { SWITCH_OFF, SWITCH_ON };
 
@@ -8,8 +11,7 @@ typedef struct action {
     jist_time at;
     uint32_t position;
     const swans_network *network;
-    uint32_t *nodes;
-    size_t node_count;
+    node_list nodes;
 } action;
 
 static const swans_parameter parameters[] = {
@@ -19,45 +21,64 @@ static const swans_parameter parameters[] = {
     {0},
 };
 
-static bool read_action(reader *in, const char *key, json_t *entry, action *read)
+static action *new_action(swans_network *network)
 {
-    const json_t *nodes = json_object_get(entry, "nodes");
+    if (!swans_reserve((void *)&network->actions, network->action_count, &network->action_capacity, sizeof(action)))
+        return NULL;
+    network->actions[network->action_count] = (action){.network = network};
+    return &network->actions[network->action_count++];
+}
+
+bool swans_add_switch(swans_network *network, jist_time at, uint32_t number, bool off)
+{
+    action *added = new_action(network);
+    if (!added || !(added->nodes.items = malloc(sizeof number)))
+        return false;
+    *added->nodes.items = number;
+    *added = (action){at, off ? SWITCH_OFF : SWITCH_ON, network, {added->nodes.items, 1, 1}};
+    return true;
+}
+
+static bool read_action(reader *in, const char *key, json_t *entry)
+{
+    action *read = new_action(in->network);
+    if (!read)
+        return swans_reader_out_of_memory(in);
+    json_t *nodes = json_object_get(entry, "nodes");
     if (!swans_read_parameters(in, key, entry, parameters, "nodes", read))
         return false;
-    if (!json_is_array(nodes) || !json_object_get(entry, "at") || !json_object_get(entry, "switch"))
+    if (!nodes || !json_object_get(entry, "at") || !json_object_get(entry, "switch"))
         return swans_refuse(in, key, "must be { at = SECONDS, nodes = { ... }, switch = \"off\" or \"on\" }");
-    read->network = in->network;
-    read->node_count = json_array_size(nodes);
-    read->nodes = swans_keep(in, read->node_count, sizeof *read->nodes);
-    for (size_t i = 0; read->nodes && i < read->node_count; i++)
-        if (!swans_read_node(in, swans_key(key, "nodes").text, json_array_get(nodes, i), &read->nodes[i]))
-            return false;
-    return read->nodes;
+    return swans_read_nodes(in, swans_key(key, "nodes").text, nodes, &read->nodes);
 }
 
 bool swans_read_actions(reader *in, json_t *list)
 {
-    swans_network *network = in->network;
-    if (list && !json_is_array(list))
-        return swans_refuse(in, "actions", "must be a list of tables, as in { { ... } }");
-    network->action_count = json_array_size(list);
-    network->actions = swans_keep(in, network->action_count, sizeof(action));
-    for (size_t i = 0; network->actions && i < network->action_count; i++)
-        if (!read_action(in, swans_item_key("actions", i).text, json_array_get(list, i), &network->actions[i]))
-            return false;
-    return network->actions;
+    bool fine =
+        !list || json_is_array(list) || swans_refuse(in, "actions", "must be a list of tables, as in { { ... } }");
+    for (size_t i = 0; fine && i < json_array_size(list); i++)
+        fine = read_action(in, swans_item_key("actions", i).text, json_array_get(list, i));
+    return fine;
+}
+
+void swans_free_actions(swans_network *network)
+{
+    for (size_t i = 0; i < network->action_count; i++)
+        free(network->actions[i].nodes.items);
+    free(network->actions);
 }
 
 static void act(void *context)
 {
     const action *due = context;
-    for (size_t i = 0; i < due->node_count; i++)
-        swans_switch_node(due->network->nodes.hosts[due->nodes[i]], due->position == SWITCH_OFF);
+    for (size_t i = 0; i < due->nodes.count; i++)
+        swans_switch_node(due->network->nodes.hosts[due->nodes.items[i]], due->position == SWITCH_OFF);
 }
 
 void swans_schedule_actions(swans_network *network)
 {
-    for (action *each = network->actions; each < network->actions + network->action_count; each++) {
+    for (size_t i = 0; i < network->action_count; i++) {
+        action *each = &network->actions[i];
         /* Static routes are laid before the first event, and must know of these. */
         if (each->at)
             jist_run_at(each->at, act, each);

@@ -29,6 +29,10 @@ static void print_model(FILE *to, const swans_model *model)
         (void)fprintf(to, "\n%s = \"%s\": %s\n", swans_kind_name(model->kind), model->name,
                       model->help ? model->help : "");
     print_parameters(to, model->parameters);
+    if (model->kind == SWANS_RADIO && !swans_has_parameter(model, "range"))
+        print_parameters(
+            to, (swans_parameter[]){{"range", .unit = "m", .help = "in place of threshold: how far frames are decoded"},
+                                    {0}});
     for (const swans_counter *each = (model->kind == SWANS_RADIO ? &swans_any_radio : model)->counters;
          each && each->path; each++)
         (void)fprintf(to, "    counts %-36s %s\n", each->path, each->help ? each->help : "");
@@ -41,7 +45,9 @@ void swans_print_models(FILE *to)
     USE_C_LOCALE();
     (void)fputs("Each line gives a parameter, its default and unit, and its meaning.\n\nscenario\n", to);
     print_parameters(to, swans_run_parameters);
-    (void)fputs("\nfield: also size = {x, y} in m, pathloss, and channel, a list of models\n", to);
+    (void)fputs(
+        "\nfield: also size = {x, y} in m, origin = {lat = ..., lon = ...}, pathloss, and channel, a list of models\n",
+        to);
     print_parameters(to, swans_field_parameters);
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)

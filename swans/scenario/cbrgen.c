@@ -1,19 +1,13 @@
-/* Flows from the Tcl that ns-2's cbrgen writes, for CBR and for FTP over TCP. Nothing is executed: agents
- * and applications are followed by their names. */
-#include "scenario/flows.h"
+/* The Tcl that ns-2's cbrgen writes, for CBR and for FTP over TCP, and what people add to it by hand. Nothing is
+ * executed: agents and applications are followed by their names. */
+#include "scenario/cbrgen.h"
 
+#include "scenario/actions.h"
 #include "support/array.h"
+#include "text/names.h"
 #include "text/tcl.h"
 
-#include "text/names.h"
 #include <stdlib.h>
-
-enum { NONE = -1, CBR_PACKET_SIZE = 210, TCP_PACKET_SIZE = 1000 };
-#define CBR_BIT_RATE 448e3
-
-enum { UDP_PACKET_SIZE = 1000 };
-
-typedef enum { UDP_AGENT, CBR_AGENT, UDP_SINK, TCP_AGENT, TCP_SINK, CBR_SOURCE, FTP_SOURCE } role;
 
 typedef struct {
     const char *name;
@@ -42,26 +36,9 @@ static const object_type types[] = {
     {"Agent/TCPSink/Sack1", TCP_SINK, PLAIN_SINK},
     {"Agent/TCPSink/Sack1/DelAck", TCP_SINK, PLAIN_SINK},
     {"Application/Traffic/CBR", CBR_SOURCE},
+    {"Application/Traffic/Exponential", BURST_SOURCE},
     {"Application/FTP", FTP_SOURCE},
 };
-
-/* An agent or an application. Numbers that were not set are NONE. */
-typedef struct {
-    role role;
-    /* The node of an agent, its peer, and the agent of an application. */
-    long node, peer, agent;
-    double size, interval, bit_rate, random, packets, start, stop;
-    size_t line;
-    bool is_used;
-} object;
-
-typedef struct {
-    flow_set *flows;
-    text_reader *text;
-    object *objects;
-    size_t count, capacity;
-    json_t *names;
-} script;
 
 static bool starts_with(const char *word, const char *start)
 {
@@ -77,185 +54,168 @@ static long find(script *self, const char *reference)
     return index ? (long)json_integer_value(index) : NONE;
 }
 
-static bool is_agent(const object *self)
-{
-    return self->role < CBR_SOURCE;
-}
-
 static bool define(script *self, const char *name, role kind, long agent)
 {
     if (!swans_reserve((void *)&self->objects, self->count, &self->capacity, sizeof(object)) ||
-        json_object_set_new_nocheck(self->names, name, json_integer((json_int_t)self->count)))
+        (name && json_object_set_new_nocheck(self->names, name, json_integer((json_int_t)self->count))))
         return swans_text_out_of_memory(self->text);
-    self->objects[self->count++] =
-        (object){kind, NONE, NONE, agent, NONE, NONE, NONE, NONE, NONE, NONE, NONE, self->text->line_number};
+    object *made = &self->objects[self->count++];
+    *made = self->defaults[kind];
+    made->agent = agent;
+    made->line = self->text->line_number;
     return true;
 }
 
-static bool read_definition(script *self, char **words)
+/* NULL after a refusal. */
+static const object_type *find_type(script *self, const char *prefix, const char *word)
+{
+    char name[64];
+    (void)snprintf(name, sizeof name, "%s%.40s", prefix, word ? word : "");
+    name_list known = {0};
+    for (const object_type *type = types; type < types + sizeof types / sizeof *types; type++) {
+        if (word_is(name, type->name))
+            return type;
+        swans_add_names(&known, type->name);
+    }
+    swans_text_refuse(self->text, "\"%s\" is not modelled%s", name, swans_suggest(known.text, name).text);
+    return NULL;
+}
+
+static bool make(script *self, const char *name, const char *prefix, const char *word, long agent)
+{
+    const object_type *type = find_type(self, prefix, word);
+    if (type && type->stand_in)
+        swans_text_warn(self->text, type->role == TCP_AGENT ? "%s sends as %s" : "%s receives as %s", type->name,
+                        type->stand_in);
+    return type && define(self, name, type->role, agent);
+}
+
+static long read_node(script *self, char *word)
+{
+    const char *name = swans_tcl_node(word);
+    uint32_t number = 0;
+    if (name && swans_find_node(self->flows->network, name, &number))
+        return number;
+    swans_text_refuse(self->text,
+                      name ? "there is no node \"%.40s\"" : "expected a node such as $node_(0), not \"%.40s\"",
+                      name   ? name
+                      : word ? word
+                             : "");
+    return NONE;
+}
+
+/* set NAME [$ns_ create-connection TCP $node_(0) TCPSink $node_(2) CLASS] */
+static bool read_connection(script *self, char **words)
+{
+    long from = read_node(self, words[5]);
+    long to = read_node(self, words[7]);
+    if (from == NONE || to == NONE || !make(self, words[1], "Agent/", words[4], NONE) ||
+        !make(self, NULL, "Agent/", words[6], NONE))
+        return false;
+    self->objects[self->count - 2].node = from;
+    self->objects[self->count - 2].peer = (long)self->count - 1;
+    self->objects[self->count - 1].node = to;
+    return true;
+}
+
+/* These readers return how many words their statement takes. */
+static size_t read_definition(script *self, char **words)
 {
     if (word_is(words[3], "attach-source") || word_is(words[3], "attach-app")) {
         long agent = find(self, words[2]);
-        return agent != NONE &&
-               (word_is(words[4], "FTP") ? define(self, words[1], FTP_SOURCE, agent)
-                                         : swans_text_refuse(self->text, "only FTP can be a source for TCP"));
+        return agent != NONE && make(self, words[1], "Application/", words[4], agent) ? 5 : 0;
     }
+    if (word_is(words[3], "create-connection"))
+        return read_connection(self, words) ? 9 : 0;
     if (!word_is(words[2], "new") || !words[3])
+        return swans_text_refuse(self->text, "only agents and applications can be set, since no Tcl is run here");
+    return make(self, words[1], "", words[3], NONE) ? 4 : 0;
+}
+
+static size_t read_timed_command(script *self, char **words)
+{
+    source_command read = {.line = self->text->line_number, .rank = self->command_count};
+    if (!swans_text_number(self->text, words[2], "time", 0, SWANS_MAX_SECONDS, &read.time))
+        return 0;
+    if (starts_with(words[3], "$node")) {
+        long number = read_node(self, words[3]);
+        size_t last = word_is(words[4], "switch") ? 5 : 4;
+        if (number == NONE || (!word_is(words[last], "on") && !word_is(words[last], "off")))
+            return swans_text_refuse(self->text,
+                                     "here a node can only be switched on or off: its motion belongs in mobility.file");
+        return swans_add_switch(self->flows->network, swans_ticks(read.time), (uint32_t)number,
+                                word_is(words[last], "off"))
+                   ? last + 1
+                   : swans_text_out_of_memory(self->text);
+    }
+    if ((read.source = find(self, words[3])) == NONE)
+        return 0;
+    bool is_ftp = self->objects[read.source].role == FTP_SOURCE;
+    double *amount = is_ftp && word_is(words[4], "produce") ? &read.segments
+                     : is_ftp && word_is(words[4], "send")  ? &read.bytes
+                                                            : NULL;
+    read.starts = amount || word_is(words[4], "start");
+    if (!read.starts && !word_is(words[4], "stop"))
         return swans_text_refuse(self->text,
-                                 "only UDP, TCP and sink agents, and CBR and FTP applications, can be made");
-    name_list known = {0};
-    for (const object_type *type = types; type < types + sizeof types / sizeof *types; type++) {
-        if (word_is(words[3], type->name)) {
-            if (type->stand_in)
-                swans_text_warn(self->text, type->role == TCP_AGENT ? "%s sends as %s" : "%s receives as %s",
-                                type->name, type->stand_in);
-            return define(self, words[1], type->role, NONE);
-        }
-        swans_add_names(&known, type->name);
-    }
-    return swans_text_refuse(self->text, "\"%.40s\" is not modelled%s", words[3],
-                             swans_suggest(known.text, words[3]).text);
+                                 "at a time, a source can only start or stop, and FTP also produce or send");
+    if (amount && !swans_text_number(self->text, words[5], "amount", 1, UINT32_MAX, amount))
+        return 0;
+    if (!swans_reserve((void *)&self->commands, self->command_count, &self->command_capacity, sizeof read))
+        return swans_text_out_of_memory(self->text);
+    self->commands[self->command_count++] = read;
+    return amount ? 6 : 5;
 }
 
-static bool read_setting(script *self, object *target, char **words)
+static size_t read_simulator_command(script *self, char **words)
 {
-    const struct {
-        const char *name;
-        double *value, least, most;
-    } settings[] = {
-        {"packetSize_", &target->size, 1, SWANS_UDP_MAX_PAYLOAD},
-        {"interval_", &target->interval, 1e-9, SWANS_MAX_SECONDS},
-        {"rate_", &target->bit_rate, 1e-3, 1e11},
-        {"random_", &target->random, 0, 1},
-        {"maxpkts_", &target->packets, 1, UINT32_MAX},
-    };
-    /* In ns-2 these are two ways to set one thing. */
-    if (word_is(words[2], "rate_"))
-        target->interval = NONE;
-    for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
-        if (word_is(words[2], settings[i].name))
-            return swans_text_number(self->text, words[3], words[2], settings[i].least, settings[i].most,
-                                     settings[i].value);
-    /* Labels for ns-2's own traces change nothing, and cbrgen's window is our default. */
-    return word_is(words[2], "fid_") || word_is(words[2], "class_") ||
-           (word_is(words[2], "window_") && word_is(words[3], "32")) ||
-           swans_text_refuse(self->text, "the setting \"%.40s\" is not supported", words[2] ? words[2] : "");
+    if (word_is(words[1], "at"))
+        return read_timed_command(self, words);
+    bool connects = word_is(words[1], "connect");
+    if (!connects && !word_is(words[1], "attach-agent"))
+        return swans_text_refuse(self->text, "expected attach-agent, connect, or at");
+    long subject = find(self, words[connects ? 2 : 3]);
+    if (subject != NONE && connects)
+        self->objects[subject].peer = find(self, words[3]);
+    else if (subject != NONE)
+        self->objects[subject].node = read_node(self, words[2]);
+    return 4;
 }
 
-static bool read_simulator_command(script *self, char **words)
-{
-    long subject = find(self, words[word_is(words[1], "connect") ? 2 : 3]);
-    if (subject == NONE)
-        return false;
-    object *target = &self->objects[subject];
-    if (word_is(words[1], "connect"))
-        return (target->peer = find(self, words[3])) != NONE;
-    if (word_is(words[1], "at") && (word_is(words[4], "start") || word_is(words[4], "stop"))) {
-        double *time = word_is(words[4], "start") ? &target->start : &target->stop;
-        return *time == NONE ? swans_text_number(self->text, words[2], "time", 0, SWANS_MAX_SECONDS, time)
-                             : swans_text_refuse(self->text, "a source can %s only once", words[4]);
-    }
-    const char *name = word_is(words[1], "attach-agent") ? swans_tcl_index(words[2], "$node_") : NULL;
-    uint32_t number = 0;
-    if (!name)
-        return swans_text_refuse(self->text, "expected attach-agent, connect, or at with start or stop");
-    if (!swans_find_node(self->flows->network, name, &number))
-        return swans_text_refuse(self->text, "there is no node \"%.40s\"", name);
-    target->node = number;
-    return true;
-}
-
-static size_t words_expected(char **words)
-{
-    if (word_is(words[0], "set"))
-        return word_is(words[2], "new") ? 4 : 5;
-    bool is_simulator = word_is(words[0], "$ns_") || word_is(words[0], "$ns");
-    return word_is(words[1], "at") ? 5 : !is_simulator && word_is(words[1], "attach-agent") ? 3 : 4;
-}
-
-static bool read_statement(script *self, char **words)
+static size_t read_statement(script *self, char **words)
 {
     if (word_is(words[0], "set") && words[1])
         return read_definition(self, words);
     if (word_is(words[0], "$ns_") || word_is(words[0], "$ns"))
         return read_simulator_command(self, words);
+    if (strchr(words[0], '/') && word_is(words[1], "set")) {
+        const object_type *type = find_type(self, "", words[0]);
+        return type && swans_read_ns2_setting(self->text, &self->defaults[type->role], words[2], words[3]) ? 4 : 0;
+    }
     long subject = find(self, words[0]);
     if (subject == NONE || !self->objects)
-        return false;
-    if (word_is(words[1], "attach-agent"))
-        return (self->objects[subject].agent = find(self, words[2])) != NONE;
-    return word_is(words[1], "set") ? read_setting(self, &self->objects[subject], words)
-                                    : swans_text_refuse(self->text, "expected set or attach-agent");
-}
-
-static void warn_of_departures(script *self, const object *source, const object *agent, const flow_plan *plan)
-{
-    role sink = self->objects[agent->peer].role;
-    bool is_tcp = agent->role == TCP_AGENT;
-    if (is_tcp && source->role == CBR_SOURCE)
-        swans_text_warn(self->text, "CBR over TCP runs as a bulk transfer, whatever its rate");
-    if (!is_tcp && source->role != CBR_SOURCE && source->role != CBR_AGENT)
-        swans_text_warn(self->text, "this source is no CBR, but over UDP it runs as one");
-    if (is_tcp != (sink == TCP_SINK || sink == TCP_AGENT))
-        swans_text_warn(self->text, "the sink does not suit this source, and runs as one that does");
-    if (agent->role == UDP_AGENT && plan->size > (agent->size != NONE ? agent->size : UDP_PACKET_SIZE))
-        swans_text_warn(self->text, "these packets are sent whole, where ns-2 splits them at the agent's packetSize_");
-    if (agent != source &&
-        (agent->interval != NONE || agent->bit_rate != NONE || agent->random != NONE || agent->packets != NONE))
-        swans_text_warn(self->text,
-                        "an interval, rate or count that is set on the agent, and not on its source, is ignored");
-}
-
-static bool add_source(script *self, object *source)
-{
-    self->text->line_number = source->line;
-    object *agent = is_agent(source) ? source : source->agent != NONE ? &self->objects[source->agent] : NULL;
-    if (!agent || agent->node == NONE || agent->peer == NONE || self->objects[agent->peer].node == NONE)
-        return swans_text_refuse(self->text, "this source is started, but not attached and connected to nodes");
-    if (source->stop != NONE && source->stop < source->start)
-        return swans_text_refuse(self->text, "this source stops before it starts");
-    source->is_used = agent->is_used = self->objects[agent->peer].is_used = true;
-    flow_plan plan = swans_default_flow(self->flows->network);
-    plan.from = (uint32_t)agent->node;
-    plan.to = (uint32_t)self->objects[agent->peer].node;
-    plan.start = swans_ticks(source->start);
-    plan.stop = source->stop != NONE ? swans_ticks(source->stop) : plan.stop;
-    bool is_tcp = agent->role == TCP_AGENT || agent->role == TCP_SINK;
-    plan.transport = is_tcp ? TRANSPORT_TCP : TRANSPORT_UDP;
-    double size = is_tcp ? agent->size : source->size;
-    plan.size = size != NONE ? (uint32_t)size : is_tcp ? TCP_PACKET_SIZE : CBR_PACKET_SIZE;
-    plan.rate = source->interval != NONE
-                    ? 1 / source->interval
-                    : (source->bit_rate != NONE ? source->bit_rate : CBR_BIT_RATE) / (8.0 * plan.size);
-    plan.jitter = source->random > 0;
-    plan.packets = source->packets != NONE ? (uint32_t)source->packets : 0;
-    if (swans_flow_fault(&plan))
-        return swans_text_refuse(self->text, "%s", swans_flow_fault(&plan));
-    warn_of_departures(self, source, agent, &plan);
-    return swans_add_flow(self->flows, &plan) || swans_text_out_of_memory(self->text);
+        return 0;
+    if (word_is(words[1], "attach-agent")) {
+        self->objects[subject].agent = find(self, words[2]);
+        return 3;
+    }
+    if (!word_is(words[1], "set"))
+        return swans_text_refuse(self->text, "expected set or attach-agent");
+    return swans_read_ns2_setting(self->text, &self->objects[subject], words[2], words[3]) ? 4 : 0;
 }
 
 bool swans_read_cbrgen(flow_set *flows, text_reader *text)
 {
     script self = {.flows = flows, .text = text, .names = json_object()};
+    for (role kind = 0; kind < ROLES; kind++)
+        self.defaults[kind] = (object){kind, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE};
     swans_text_skip(text, swans_is_heading);
     char *words[MOST_TCL_WORDS];
     for (size_t count; (count = swans_tcl_statement(text, words));)
-        if (read_statement(&self, words) && count > words_expected(words))
+        if (count > read_statement(&self, words))
             swans_text_refuse(text, "there is more in this statement than it takes");
-    for (size_t i = 0; i < self.count && text->status == SWANS_OK; i++) {
-        text->line_number = self.objects[i].line;
-        if (self.objects[i].start != NONE)
-            add_source(&self, &self.objects[i]);
-        else if (!is_agent(&self.objects[i]))
-            swans_text_refuse(text, "this source is never started: is the file cut off?");
-    }
-    for (size_t i = 0; i < self.count && text->status == SWANS_OK; i++) {
-        text->line_number = self.objects[i].line;
-        if (!self.objects[i].is_used)
-            swans_text_refuse(text, "no source that is started uses this agent: is the file cut off?");
-    }
+    swans_add_ns2_flows(&self);
     free(self.objects);
+    free(self.commands);
     json_decref(self.names);
     return text->status == SWANS_OK;
 }

@@ -18,6 +18,8 @@ typedef struct {
     int cell_of[COLUMNS];
     /* What keeps it from being a header, or "". */
     char fault[256];
+    /* The columns that mean nothing to us. */
+    char remarks[128];
 } layout;
 
 static void lower_case(char *text)
@@ -26,23 +28,10 @@ static void lower_case(char *text)
         *text = (char)tolower((unsigned char)*text);
 }
 
-/* Splits a copy of the start of a line. */
-typedef struct {
-    char text[4096];
-    cell_list cells;
-} split_line;
-
-static bool split_copy(const char *line, char separator, split_line *copy)
-{
-    size_t length = strnlen(line, sizeof copy->text - 1);
-    *((char *)memcpy(copy->text, line, length) + length) = '\0';
-    return swans_split_cells(copy->text, separator, &copy->cells);
-}
-
 static bool names_ends(const char *line, char separator, layout *found)
 {
     split_line header;
-    if (!split_copy(line + (*line == '#'), separator, &header))
+    if (!swans_split_copy(line + (*line == '#'), separator, &header))
         return false;
     *found = (layout){separator, header.cells.count};
     memset(found->cell_of, -1, sizeof found->cell_of);
@@ -54,9 +43,12 @@ static bool names_ends(const char *line, char separator, layout *found)
             found->cell_of[column] = (int)i;
         else if (column >= 0)
             (void)snprintf(found->fault, sizeof found->fault, "there are two columns \"%s\"", name);
-        else if (*name)
+        else if (swans_is_near_miss(COLUMN_NAMES, name))
             (void)snprintf(found->fault, sizeof found->fault, "unknown column \"%.40s\"%.150s", name,
                            swans_suggest(COLUMN_NAMES, name).text);
+        else if (*name)
+            (void)snprintf(found->remarks + strlen(found->remarks), sizeof found->remarks - strlen(found->remarks),
+                           "%s\"%.40s\"", *found->remarks ? ", " : "", name);
     }
     return found->cell_of[FROM] >= 0 && found->cell_of[TO] >= 0;
 }
@@ -80,7 +72,7 @@ static bool looks_like_flow(const flow_set *self, const char *line)
     split_line row;
     size_t nodes = 0;
     for (const char *separator = SEPARATORS; *separator && nodes < 2; separator++) {
-        bool whole = split_copy(line, *separator, &row);
+        bool whole = swans_split_copy(line, *separator, &row);
         nodes = 0;
         for (size_t i = 0; whole && i < row.cells.count; i++)
             nodes += swans_find_node(self->network, row.cells.items[i], &(uint32_t){0});
@@ -112,8 +104,8 @@ static bool find_header(const flow_set *self, text_reader *text, layout *columns
 static bool is_comment(const flow_set *self, const char *line, char separator)
 {
     split_line row;
-    return *line == '#' && (strchr(" \t", line[1]) || !split_copy(line + 1, separator, &row) || row.cells.count < 2 ||
-                            swans_find_node(self->network, row.cells.items[0], &(uint32_t){0}) ||
+    return *line == '#' && (strchr(" \t", line[1]) || !swans_split_copy(line + 1, separator, &row) ||
+                            row.cells.count < 2 || swans_find_node(self->network, row.cells.items[0], &(uint32_t){0}) ||
                             swans_parse_number(row.cells.items[0], &(double){0}));
 }
 
@@ -149,6 +141,8 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
     if (text->lacks_line_end && row.written < columns->width)
         return swans_text_refuse(text,
                                  "the last row has fewer cells than the header, and no line end: is the file cut off?");
+    if (*columns->remarks)
+        swans_text_warn(text, "these columns are ignored: %s", columns->remarks);
     char nothing[1] = "";
     char *of[COLUMNS];
     for (size_t i = 0; i < COLUMNS; i++)
@@ -198,8 +192,8 @@ bool swans_read_flow_table(flow_set *self, text_reader *text)
     for (char *line; (line = swans_text_line(text));) {
         /* Tables that were joined each bring their header. */
         layout next;
-        if (may_be_header(line, &next) && !*next.fault)
-            columns = next;
+        if (may_be_header(line, &next) && !*next.fault && (*line != '#' || !*next.remarks))
+            text->has_decimal_comma |= (columns = next).separator == ';';
         else if (!is_comment(self, line, columns.separator))
             read_row(self, text, &columns, line);
     }

@@ -1,7 +1,8 @@
 #include "scenario/flows.h"
 
-#include "field/box.h"
+#include "scenario/pairs.h"
 #include "support/array.h"
+#include "text/tcl.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,7 +33,7 @@ const swans_parameter swans_flow_parameters[] = {
               "for on-off: the mean of a burst, which is exponential"),
     PARAMETER(off, SWANS_REAL, "1", 1e-6, SWANS_MAX_SECONDS, "s", "and that of a silence"),
     PARAMETER(count, SWANS_INTEGER, NULL, 0, MOST_FLOWS, "",
-              "in place of from and to: this many flows between random pairs"),
+              "this many flows between random pairs, drawn from from and to if those are given"),
     PARAMETER(within, SWANS_REAL, NULL, 1e-3, 1e10, "m", "the greatest distance of such a pair at the start"),
     {0},
 };
@@ -61,93 +62,56 @@ bool swans_add_flow(flow_set *self, const flow_plan *plan)
     return true;
 }
 
-typedef struct {
-    swans_point place;
-    uint32_t node;
-} candidate;
-
-/* Draws pairs of nodes, from the seed alone. */
-typedef struct {
-    const swans_network *network;
-    uint64_t stream;
-    /* All nodes, from west to east. */
-    candidate *by_x;
-} matchmaker;
-
-static uint32_t draw_below(matchmaker *self, uint32_t bound)
+static bool add_timed_flow(reader *in, const flow_config *config, matchmaker *pairs, flow_plan plan)
 {
-    return (uint32_t)(jist_unit_interval(jist_stream_next(&self->stream)) * bound);
+    double share = jist_unit_interval(jist_stream_next(&pairs->stream));
+    plan.start = swans_ticks(config->start.low + share * (config->start.high - config->start.low));
+    return swans_add_flow(in->network->flows, &plan) || swans_reader_out_of_memory(in);
 }
 
-static int west_first(const void *left, const void *right)
+static bool add_random_flows(reader *in, const char *key, const flow_config *config, const pair_rules *rules,
+                             matchmaker *pairs, flow_plan plan)
 {
-    const candidate *a = left;
-    const candidate *b = right;
-    return a->place.x != b->place.x ? (a->place.x < b->place.x ? -1 : 1) : (a->node > b->node) - (a->node < b->node);
-}
-
-/* Into strips of a few nodes first, since this runs before there are threads to share it. */
-static bool sort_nodes(matchmaker *self)
-{
-    if (self->by_x)
-        return true;
-    const swans_point *places = self->network->nodes.places;
-    uint32_t count = self->network->nodes.count;
-    uint32_t strips = count / 4 + 1;
-    uint32_t *ends = calloc(strips + 1, sizeof *ends);
-    if (!ends || !(self->by_x = malloc(count * sizeof *self->by_x))) {
-        free(ends);
-        return false;
+    if (rules->within > 0 && !swans_prepare_near_pairs(pairs))
+        return swans_reader_out_of_memory(in);
+    plan.needs_both_ends = true;
+    plan.start = swans_ticks(config->start.low);
+    for (uint32_t i = 0; i < config->count; i++) {
+        if (!swans_draw_pair(pairs, rules, &plan))
+            return swans_refuse(in, key, "found no two nodes that %s to make a pair",
+                                in->network->nodes.presence.starts
+                                    ? "exist together after the start, and are near enough,"
+                                    : "are near enough");
+        if (!add_timed_flow(in, config, pairs, plan))
+            return false;
     }
-    box bounds = empty_box();
-    for (uint32_t i = 0; i < count; i++)
-        extend_box(&bounds, places[i]);
-    double per_metre = strips / fmax(bounds.high.x - bounds.low.x, 1);
-    for (uint32_t i = 0; i < count; i++)
-        ends[clamped_cell((places[i].x - bounds.low.x) * per_metre, strips) + 1]++;
-    for (uint32_t strip = 0; strip < strips; strip++)
-        ends[strip + 1] += ends[strip];
-    for (uint32_t i = 0; i < count; i++)
-        self->by_x[ends[clamped_cell((places[i].x - bounds.low.x) * per_metre, strips)]++] = (candidate){places[i], i};
-    for (uint32_t strip = 0, begin = 0; strip < strips; begin = ends[strip++])
-        qsort(self->by_x + begin, ends[strip] - begin, sizeof *self->by_x, west_first);
-    free(ends);
     return true;
 }
 
-/* False if the node that was drawn has no other within the distance. */
-static bool draw_near_pair(matchmaker *self, double within, flow_plan *plan)
+/* From each source to each destination. A node sends to itself only if it is the one source and the one destination. */
+static bool add_listed_flows(reader *in, const char *key, const flow_config *config, const pair_rules *rules,
+                             matchmaker *pairs, flow_plan plan)
 {
-    const candidate *end = self->by_x + self->network->nodes.count;
-    const candidate *other = self->by_x + draw_below(self, self->network->nodes.count);
-    plan->from = other->node;
-    swans_point here = other->place;
-    for (size_t step = (size_t)1 << 31; step; step /= 2)
-        if (step <= (size_t)(other - self->by_x) && here.x - (other - step)->place.x <= within)
-            other -= step;
-    uint32_t found = 0;
-    for (; other < end && other->place.x - here.x <= within; other++) {
-        double dx = other->place.x - here.x;
-        double dy = other->place.y - here.y;
-        if (dx * dx + dy * dy <= within * within && other->node != plan->from && !draw_below(self, ++found))
-            plan->to = other->node;
+    size_t count = rules->sources.count * rules->destinations.count;
+    if (count > MOST_FLOWS)
+        return swans_refuse(in, key, "that is %zu flows, and there can be %d: give a count", count, MOST_FLOWS);
+    for (size_t i = 0; i < count; i++) {
+        plan.from = rules->sources.items[i / rules->destinations.count];
+        plan.to = rules->destinations.items[i % rules->destinations.count];
+        if ((plan.from != plan.to || count == 1) && !add_timed_flow(in, config, pairs, plan))
+            return false;
     }
-    return found;
+    return true;
 }
 
-static bool draw_pair(matchmaker *self, double within, flow_plan *plan)
+static bool read_end(reader *in, const char *key, json_t *entry, const char *name, node_list *nodes)
 {
-    enum { TRIES = 1000 };
-    uint32_t count = self->network->nodes.count;
-    if (within == 0) {
-        plan->from = draw_below(self, count);
-        plan->to = (plan->from + 1 + draw_below(self, count - 1)) % count;
-        return count > 1;
-    }
-    for (unsigned tries = 0; tries < TRIES; tries++)
-        if (draw_near_pair(self, within, plan))
-            return true;
-    return false;
+    json_t *spec = json_object_get(entry, name);
+    if (!spec && json_object_get(entry, "count"))
+        return true;
+    bool fine = swans_read_nodes(in, swans_key(key, name).text, spec, nodes);
+    swans_sort_nodes(nodes);
+    return fine && (nodes->count || swans_refuse(in, swans_key(key, name).text, "must name a node"));
 }
 
 static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *pairs)
@@ -155,26 +119,18 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
     flow_config config = {.stop = in->network->settings.duration};
     if (!swans_read_parameters(in, key, entry, swans_flow_parameters, "from|to", &config))
         return false;
-    flow_plan plan = {0,
-                      0,
-                      0,
-                      config.stop,
-                      config.rate,
-                      config.size,
-                      config.transport,
-                      config.packets,
-                      config.jitter,
-                      config.pattern,
-                      config.on,
-                      config.off};
-    const json_t *from = json_object_get(entry, "from");
-    const json_t *to = json_object_get(entry, "to");
-    bool random = json_object_get(entry, "count");
-    if (random ? from || to : config.within > 0)
-        return swans_refuse(in, key, "give from and to, or count and perhaps within");
-    if (!random && (!swans_read_node(in, swans_key(key, "from").text, from, &plan.from) ||
-                    !swans_read_node(in, swans_key(key, "to").text, to, &plan.to)))
-        return false;
+    flow_plan plan = {.stop = config.stop,
+                      .rate = config.rate,
+                      .size = config.size,
+                      .transport = config.transport,
+                      .packets = config.packets,
+                      .jitter = config.jitter,
+                      .pattern = config.pattern,
+                      .on = config.on,
+                      .off = config.off};
+    bool is_random = json_object_get(entry, "count");
+    if (!is_random && config.within > 0)
+        return swans_refuse(in, key, "within needs a count");
     if (swans_flow_fault(&plan))
         return swans_refuse(in, key, "%s", swans_flow_fault(&plan));
     if (plan.pattern != PATTERN_ON_OFF && (json_object_get(entry, "on") || json_object_get(entry, "off")))
@@ -183,17 +139,13 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
         swans_warn("flows: %s", TCP_HAS_NO_RATE);
     if (json_object_get(entry, "stop") && swans_ticks(config.start.low) > config.stop)
         return swans_refuse(in, key, "it stops before it starts");
-    if (config.within > 0 && !sort_nodes(pairs))
-        return swans_reader_out_of_memory(in);
-    for (uint32_t i = 0; i < (random ? config.count : 1); i++) {
-        if (random && !draw_pair(pairs, config.within, &plan))
-            return swans_refuse(in, key, "found no two nodes that are near enough to make a pair");
-        double share = jist_unit_interval(jist_stream_next(&pairs->stream));
-        plan.start = swans_ticks(config.start.low + share * (config.start.high - config.start.low));
-        if (!swans_add_flow(in->network->flows, &plan))
-            return swans_reader_out_of_memory(in);
-    }
-    return true;
+    pair_rules rules = {.within = config.within};
+    bool fine = read_end(in, key, entry, "from", &rules.sources) &&
+                read_end(in, key, entry, "to", &rules.destinations) &&
+                (is_random ? add_random_flows : add_listed_flows)(in, key, &config, &rules, pairs, plan);
+    free(rules.sources.items);
+    free(rules.destinations.items);
+    return fine;
 }
 
 /* A table's header may be written as a comment. */
@@ -211,8 +163,11 @@ static bool read_file(reader *in, const json_t *name)
     if (swans_text_open(&text, path, in->error)) {
         swans_text_skip(&text, is_plain_comment);
         const char *start = swans_text_peek(&text);
+        bool is_script = swans_is_ns2_script(start);
         (strcasestr(start, "[new ") || strcasestr(start, "$ns") ? swans_read_cbrgen
                                                                 : swans_read_flow_table)(in->network->flows, &text);
+        if (is_script)
+            swans_blame_ns2_script(&text);
     }
     return (in->status = swans_text_close(&text)) == SWANS_OK;
 }

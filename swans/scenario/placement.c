@@ -1,8 +1,51 @@
-/* The size of the field, and where the nodes start. */
+/* The size of the field, where rules place the nodes, and what follows from how they move. */
 #include "field/field.h"
+#include "registry/registry.h"
 #include "scenario/read.h"
-#include "text/names.h"
 #include "traces/trace.h"
+
+/* With all antennas this far up, the heights are more likely to count from the sea. */
+#define SUSPECT_HEIGHT 20
+
+typedef struct {
+    swans_pairs area;
+} area_config;
+
+static const swans_parameter area_parameters[] = {
+    SWANS_PARAMETER(area_config, area, SWANS_PAIRS, NULL, -FARTHEST_COORDINATE, FARTHEST_COORDINATE, "m", ""),
+    {0},
+};
+
+bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured_model *read)
+{
+    return swans_read_model(self, key, spec, SWANS_MOBILITY, swans_default_model("mobility"), "area", read);
+}
+
+bool swans_read_area(reader *self, const char *key, json_t *spec, stack *into)
+{
+    json_t *area = json_object_get(spec, "area");
+    if (!area || swans_has_parameter(into->mobility.model, "area"))
+        return true;
+    if (into->mobility.model == &swans_trace_model.model)
+        return swans_refuse(self, swans_key(key, "area").text, "a trace goes where its file says");
+    area_config read = {0};
+    json_t *alone = json_pack("{sO}", "area", area);
+    bool fine = alone ? swans_read_parameters(self, key, alone, area_parameters, NULL, &read)
+                      : swans_reader_out_of_memory(self);
+    json_decref(alone);
+    const swans_point *corners = read.area.items;
+    if (!fine || read.area.count != 2 || corners[1].y <= corners[0].y)
+        return fine && swans_refuse(self, swans_key(key, "area").text,
+                                    "must be { {least x, least y}, {greatest x, greatest y} }");
+    into->area_corner = corners[0];
+    into->area_size = (swans_point){corners[1].x - corners[0].x, corners[1].y - corners[0].y};
+    return true;
+}
+
+static const swans_mobility_model *mobility_of(const swans_network *network, uint32_t number)
+{
+    return (const swans_mobility_model *)network->nodes.stacks[number]->mobility.model;
+}
 
 static bool size_field(reader *self, bool placed_by_rule)
 {
@@ -15,74 +58,138 @@ static bool size_field(reader *self, bool placed_by_rule)
             return swans_refuse(self, "field.neighbours", "gives a field of %g m, which is out of range", side);
         medium->size = (swans_point){side, side};
     }
-    bool needed = placed_by_rule || medium->config.wrap;
+    bool needed = medium->config.wrap;
     for (uint32_t i = 0; i < network->nodes.count && !needed; i++)
-        needed = ((const swans_mobility_model *)network->nodes.stacks[i]->mobility.model)->needs_field;
+        needed = network->nodes.stacks[i]->area_size.x == 0 && (placed_by_rule || mobility_of(network, i)->needs_field);
     return !needed || medium->size.x > 0 || swans_refuse(self, "field", "needs size = {x, y} or neighbours = N");
+}
+
+typedef struct {
+    swans_point corner, size;
+} area;
+
+static area area_of(const swans_network *network, uint32_t number)
+{
+    const stack *layers = network->nodes.stacks[number];
+    return (area){layers->area_corner, layers->area_size.x > 0 ? layers->area_size : network->field->size};
+}
+
+static bool is_in(const swans_network *network, uint32_t number, area wanted)
+{
+    area own = area_of(network, number);
+    return own.corner.x == wanted.corner.x && own.corner.y == wanted.corner.y && own.size.x == wanted.size.x &&
+           own.size.y == wanted.size.y;
 }
 
 static void place_randomly(swans_network *network)
 {
-    swans_point size = network->field->size;
     for (uint32_t i = 0; i < network->nodes.count; i++) {
+        area own = area_of(network, i);
         uint64_t stream = jist_mix(jist_mix(network->settings.seed) - i);
-        network->nodes.places[i].x = size.x * jist_unit_interval(jist_stream_next(&stream));
-        network->nodes.places[i].y = size.y * jist_unit_interval(jist_stream_next(&stream));
+        network->nodes.places[i].x = own.corner.x + own.size.x * jist_unit_interval(jist_stream_next(&stream));
+        network->nodes.places[i].y = own.corner.y + own.size.y * jist_unit_interval(jist_stream_next(&stream));
     }
 }
 
-/* In rows, as nearly square as the count allows. */
+/* The nodes of one area, in rows, as nearly square as their count allows. */
+static void fill_grid(swans_network *network, uint32_t first)
+{
+    area own = area_of(network, first);
+    uint32_t count = 0;
+    for (uint32_t i = first; i < network->nodes.count; i++)
+        count += is_in(network, i, own);
+    uint32_t columns = (uint32_t)fmin(fmax(ceil(sqrt(count * own.size.x / own.size.y) - 1e-9), 1), count);
+    uint32_t rows = columns ? (count + columns - 1) / columns : 0;
+    for (uint32_t i = first, placed = 0; placed < count; i++) {
+        uint32_t row = placed / columns;
+        if (is_in(network, i, own))
+            network->nodes.places[i] = (swans_point){own.corner.x + placed++ % columns * own.size.x / columns,
+                                                     own.corner.y + row * own.size.y / rows};
+    }
+}
+
 static void place_on_grid(swans_network *network)
 {
-    swans_point size = network->field->size;
-    uint32_t count = network->nodes.count;
-    uint32_t columns = (uint32_t)fmin(fmax(ceil(sqrt(count * size.x / size.y) - 1e-9), 1), count);
-    uint32_t rows = (count + columns - 1) / columns;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t row = i / columns;
-        network->nodes.places[i] = (swans_point){i % columns * size.x / columns, row * size.y / rows};
-    }
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        network->nodes.places[i].x = NAN;
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        if (isnan(network->nodes.places[i].x))
+            fill_grid(network, i);
 }
 
-static bool place_as_listed(reader *self, const json_t *list)
+/* NULL unless the node follows the trace. */
+static const track *track_of(const swans_network *network, uint32_t number)
 {
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        const json_t *pair = json_array_get(list, i);
-        swans_point *place = &self->network->nodes.places[i];
-        key_path key = swans_item_key("placement", i);
-        if (json_array_size(pair) != 2)
-            return swans_refuse(self, key.text, "must be {x, y}, in metres");
-        if (!swans_read_number(self, key.text, json_array_get(pair, 0), -FARTHEST_COORDINATE, FARTHEST_COORDINATE,
-                               &place->x) ||
-            !swans_read_number(self, key.text, json_array_get(pair, 1), -FARTHEST_COORDINATE, FARTHEST_COORDINATE,
-                               &place->y))
-            return false;
-    }
-    return true;
+    return mobility_of(network, number) == &swans_trace_model ? &network->trace->tracks[number] : NULL;
 }
 
-bool swans_place_nodes(reader *self, const json_t *placement)
+static bool note_heights(reader *self, bool has_ground)
 {
     swans_network *network = self->network;
-    if (!size_field(self, !network->trace && !json_is_array(placement)))
-        return false;
-    if (json_is_array(placement))
-        return place_as_listed(self, placement);
-    char buffer[32];
-    const char *rule = placement ? swans_model_name(placement, buffer) : "random";
-    if (network->trace) {
-        /* Where they first are while on, since some traces park all nodes in a corner until then. */
-        for (uint32_t i = 0; i < network->nodes.count; i++) {
-            const track *path = &network->trace->tracks[i];
-            size_t first = 0;
-            while (first + 1 < path->count && waypoint_is_off(&path->points[first]))
-                first++;
-            network->nodes.places[i] = path->points[first].place;
-        }
-    } else if (json_is_object(placement) || !rule || swans_name_index("random|grid", rule) < 0) {
-        return swans_refuse(self, "placement", "must be \"random\", \"grid\" or a list of {x, y}");
-    } else {
-        (strcmp(rule, "grid") == 0 ? place_on_grid : place_randomly)(network);
+    population *nodes = &network->nodes;
+    swans_range heights = {INFINITY, -INFINITY};
+    bool climbs = false;
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        const swans_mobility_model *model = mobility_of(network, i);
+        double ceiling = model->greatest_height ? model->greatest_height(nodes->stacks[i]->mobility.config) : 0;
+        double first = nodes->heights ? nodes->heights[i] : 0;
+        climbs |= ceiling != 0;
+        heights.low = first < heights.low ? first : heights.low;
+        heights.high = first > heights.high ? first : heights.high;
+        heights.high = ceiling > heights.high ? ceiling : heights.high;
+        const track *path = track_of(network, i);
+        for (size_t k = 0; path && path->heights && k < path->count; k++)
+            heights.high = fmax(heights.high, path->heights[k]);
     }
+    network->field->greatest_height = heights.high;
+    if (heights.low > SUSPECT_HEIGHT && !has_ground && path_loss_of(network->field)->attenuate_raised)
+        swans_warn("every node starts over %.0f m above the ground. If heights count from the sea, set field.ground",
+                   floor(heights.low));
+    return !climbs || nodes->heights || (nodes->heights = swans_keep(self, nodes->count, sizeof *nodes->heights));
+}
+
+/* Returns how many spans it has. `spans` may be NULL. */
+static size_t find_presence(const track *path, time_span *spans)
+{
+    size_t count = 0;
+    bool was_on = false;
+    for (size_t i = 0; i < (path ? path->count : 1); i++) {
+        waypoint point = path ? waypoint_at(path, i) : (waypoint){0};
+        if (spans && !point.off && !was_on)
+            spans[count] = (time_span){i ? point.time : 0, JIST_END};
+        if (spans && point.off && was_on)
+            spans[count - 1].end = point.time;
+        count += !point.off && !was_on;
+        was_on = !point.off;
+    }
+    return count;
+}
+
+static bool note_presence(reader *self)
+{
+    swans_network *network = self->network;
+    presence_table *table = &network->nodes.presence;
+    if (!network->trace || !network->trace->off_is_absent)
+        return true;
+    if (!(table->starts = swans_keep(self, network->nodes.count + (size_t)1, sizeof *table->starts)))
+        return false;
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        table->starts[i + 1] = table->starts[i] + find_presence(track_of(network, i), NULL);
+    if (!(table->spans = swans_keep(self, table->starts[network->nodes.count], sizeof *table->spans)))
+        return false;
+    for (uint32_t i = 0; i < network->nodes.count; i++)
+        find_presence(track_of(network, i), table->spans + table->starts[i]);
     return true;
+}
+
+bool swans_place_nodes(reader *self, json_t *tree)
+{
+    const json_t *placement = json_object_get(tree, "placement");
+    bool by_rule = !self->network->trace && swans_is_placement_rule(placement);
+    if (!size_field(self, by_rule))
+        return false;
+    if (by_rule)
+        (placement && strcmp(json_string_value(placement), "grid") == 0 ? place_on_grid
+                                                                        : place_randomly)(self->network);
+    return note_heights(self, json_object_get(json_object_get(tree, "field"), "ground")) && note_presence(self);
 }

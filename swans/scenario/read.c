@@ -104,6 +104,21 @@ static bool read_channel(reader *self, const json_t *list)
     return fine;
 }
 
+static bool read_origin(reader *self, json_t *origin)
+{
+    if (!origin)
+        return true;
+    if (!json_is_object(origin))
+        return swans_refuse(self, "field.origin", "must be { lat = ..., lon = ... }, in degrees");
+    swans_point degrees;
+    if (!swans_check_keys(self, "field.origin", origin, NULL, "lat|lon") ||
+        !swans_read_number(self, "field.origin.lat", json_object_get(origin, "lat"), -90, 90, &degrees.y) ||
+        !swans_read_number(self, "field.origin.lon", json_object_get(origin, "lon"), -180, 360, &degrees.x))
+        return false;
+    swans_set_origin(&self->map, degrees);
+    return true;
+}
+
 static bool read_field(reader *self, json_t *settings)
 {
     field *medium = self->network->field = swans_keep(self, 1, sizeof *medium);
@@ -111,8 +126,9 @@ static bool read_field(reader *self, json_t *settings)
         return false;
     medium->network = self->network;
     medium->config.limit = INFINITY;
-    if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table|channel",
+    if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table|channel|origin",
                                &medium->config) ||
+        !read_origin(self, json_object_get(settings, "origin")) ||
         !read_path_loss(self, settings, &medium->path_loss) ||
         !read_channel(self, json_object_get(settings, "channel")))
         return false;
@@ -127,44 +143,16 @@ static bool read_field(reader *self, json_t *settings)
            swans_read_number(self, "field.size", json_array_get(size, 1), 1e-3, FARTHEST_COORDINATE, &medium->size.y);
 }
 
-static bool count_nodes(reader *self, const json_t *placement, uint32_t stated, configured_model mobility)
-{
-    swans_network *network = self->network;
-    size_t count = json_is_array(placement) ? json_array_size(placement) : stated;
-    if (mobility.model == &swans_trace_model.model) {
-        trace_config *config = (trace_config *)mobility.config;
-        if (placement)
-            return swans_refuse(self, "placement", "cannot go with a trace, which places its own nodes");
-        if ((self->status = swans_trace_load(config->file, &network->nodes.names, &network->trace, self->error)) !=
-            SWANS_OK)
-            return false;
-        config->loaded = network->trace;
-        count = network->trace->count;
-    }
-    if (stated && stated != count)
-        return swans_refuse(self, "nodes", "is %" PRIu32 ", but the %s has %zu", stated,
-                            network->trace ? "trace" : "placement", count);
-    if (!count || count > SWANS_MAX_NODES)
-        return swans_refuse(self, "nodes", "give a count from 1 to %d, a list of positions or a trace",
-                            SWANS_MAX_NODES);
-    network->nodes.count = (uint32_t)count;
-    network->nodes.stacks = (const stack **)swans_keep(self, count, sizeof(stack *));
-    network->nodes.places = swans_keep(self, count, sizeof *network->nodes.places);
-    return network->nodes.stacks && network->nodes.places;
-}
-
 static bool read_tree(reader *self, json_t *tree)
 {
     run_config run = {0};
     configured_model mobility;
-    const json_t *placement = json_object_get(tree, "placement");
     if (self->scenario->path && !swans_note_use(&self->network->files, self->scenario->path, "the scenario"))
         return swans_reader_out_of_memory(self);
     if (!read_run(self, tree, &run) || !read_field(self, json_object_get(tree, "field")) ||
-        !swans_read_model(self, "mobility", json_object_get(tree, "mobility"), SWANS_MOBILITY,
-                          swans_default_model("mobility"), NULL, &mobility) ||
-        !count_nodes(self, placement, run.nodes, mobility) || !swans_read_stacks(self, tree, mobility) ||
-        !swans_place_nodes(self, placement))
+        !swans_read_mobility(self, "mobility", json_object_get(tree, "mobility"), &mobility) ||
+        !swans_read_population(self, tree, run.nodes, mobility) || !swans_read_stacks(self, tree, mobility) ||
+        !swans_place_nodes(self, tree))
         return false;
     swans_field_calibrate(self->network->field);
     return swans_read_actions(self, json_object_get(tree, "actions")) &&

@@ -15,7 +15,17 @@ extern const swans_parameter swans_run_parameters[];
  * override changes. */
 bool swans_read_stacks(reader *self, json_t *tree, configured_model mobility);
 
-/* Sizes the field, and gives every node its first place. `placement` may be NULL. */
-bool swans_place_nodes(reader *self, const json_t *placement);
+bool swans_read_radio(reader *self, const char *key, json_t *spec, configured_model *read);
+bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured_model *read);
+/* The `area` of a stack's mobility, which has been read. */
+bool swans_read_area(reader *self, const char *key, json_t *spec, stack *into);
+
+/* Counts and names the nodes, and gives those that a trace or a list places their places. `stated` may be 0. */
+bool swans_read_population(reader *self, json_t *tree, uint32_t stated, configured_model mobility);
+/* Whether `placement`, which may be NULL, is a rule such as "grid", and no list or file. */
+bool swans_is_placement_rule(const json_t *placement);
+
+/* Once the nodes have stacks: sizes the field, places the others, and notes heights and absences. */
+bool swans_place_nodes(reader *self, json_t *tree);
 
 #endif

@@ -8,6 +8,7 @@
 #include "registry/registry.h"
 #include "scenario/values.h"
 #include "support/c_locale.h"
+#include "text/tcl.h"
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -61,6 +62,8 @@ swans_status swans_scenario_load(const char *path, swans_scenario **scenario, sw
         json_decref(made->tree);
         made->tree = NULL;
         status = swans_unless_short(run_file(&made->chunk, &made->tree, error), error);
+        if (status == SWANS_BAD_INPUT && swans_is_ns2_script(made->source))
+            swans_report(error, status, "%s: %s", path, NS2_SCRIPT_ADVICE);
     }
     if (status != SWANS_OK)
         swans_scenario_destroy(made);

@@ -7,6 +7,7 @@
 #include "node/statistics.h"
 #include "registry/registry.h"
 #include "scenario/read.h"
+#include "scenario/selection.h"
 #include "support/array.h"
 #include "traces/trace.h"
 
@@ -56,19 +57,14 @@ static bool move_to_subset(builder *self, uint32_t number, size_t subset)
     return true;
 }
 
-static bool read_subset(builder *self, const char *parent_key, const json_t *nodes, size_t subset)
+static bool read_subset(builder *self, const char *parent_key, json_t *spec, size_t subset)
 {
-    key_path key = swans_key(parent_key, "nodes");
-    if (nodes && !json_is_array(nodes))
-        return swans_refuse(self->in, key.text, "must be a list of node names");
-    size_t count = nodes ? json_array_size(nodes) : self->in->network->nodes.count;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t number = (uint32_t)i;
-        if ((nodes && !swans_read_node(self->in, key.text, json_array_get(nodes, i), &number)) ||
-            !move_to_subset(self, number, subset))
-            return false;
-    }
-    return true;
+    node_list chosen = {0};
+    bool fine = !spec || swans_read_nodes(self->in, swans_key(parent_key, "nodes").text, spec, &chosen);
+    for (size_t i = 0; fine && i < (spec ? chosen.count : self->in->network->nodes.count); i++)
+        fine = move_to_subset(self, spec ? chosen.items[i] : (uint32_t)i, subset);
+    free(chosen.items);
+    return fine;
 }
 
 static bool read_subsets(builder *self)
@@ -240,10 +236,13 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
     reader *in = self->in;
     configured_model chosen;
     configured_model mac;
-    if (!read_layer(self, set, "radio", SWANS_RADIO, &chosen) || !read_layer(self, set, "mac", SWANS_MAC, &mac) ||
+    key_path key;
+    json_t *spec = setting(self, set, "radio", &key);
+    bool has_radio = swans_read_radio(in, key.text, spec, &chosen);
+    json_decref(spec);
+    if (!has_radio || !read_layer(self, set, "mac", SWANS_MAC, &mac) ||
         !add_interface(self, made, layers, "radio", chosen, mac))
         return false;
-    key_path key;
     json_t *more = setting(self, set, "interfaces", &key);
     bool fine =
         !more || (json_is_array(more) && json_array_size(more) < MAX_INTERFACES) ||
@@ -252,8 +251,7 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
         json_t *each = json_array_get(more, i);
         key_path item = swans_item_key(key.text, i);
         fine = swans_check_keys(in, item.text, each, NULL, "radio|mac") &&
-               swans_read_model(in, swans_key(item.text, "radio").text, json_object_get(each, "radio"), SWANS_RADIO,
-                                swans_default_model("radio"), NULL, &chosen) &&
+               swans_read_radio(in, swans_key(item.text, "radio").text, json_object_get(each, "radio"), &chosen) &&
                swans_read_model(in, swans_key(item.text, "mac").text, json_object_get(each, "mac"), SWANS_MAC,
                                 swans_default_model("mac"), NULL, &mac) &&
                add_interface(self, made, layers, item.text, chosen, mac);
@@ -265,15 +263,16 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
 static bool read_mobility(builder *self, uint32_t set, stack *made)
 {
     key_path key;
-    json_decref(setting(self, set, "mobility", &key));
+    json_t *spec = setting(self, set, "mobility", &key);
     made->mobility = self->mobility;
-    if (strcmp(key.text, "mobility") != 0) {
-        if (!read_layer(self, set, "mobility", SWANS_MOBILITY, &made->mobility))
-            return false;
-        if (made->mobility.model == &swans_trace_model.model)
-            return swans_refuse(self->in, key.text,
-                                "a trace defines the nodes, so it must be the scenario's own mobility");
-    }
+    bool is_own = strcmp(key.text, "mobility") != 0;
+    bool fine = !is_own || swans_read_mobility(self->in, key.text, spec, &made->mobility);
+    if (fine && is_own && made->mobility.model == &swans_trace_model.model)
+        fine = swans_refuse(self->in, key.text, "a trace defines the nodes, so it must be the scenario's own mobility");
+    fine = fine && swans_read_area(self->in, key.text, spec, made);
+    json_decref(spec);
+    if (!fine)
+        return false;
     self->in->network->is_self_contained &= made->mobility.model->self_contained;
     self->in->network->field->moves |= ((const swans_mobility_model *)made->mobility.model)->next_leg != NULL;
     return true;

@@ -255,6 +255,14 @@ bool swans_read_parameters(reader *self, const char *key, json_t *table, const s
     return fine;
 }
 
+bool swans_has_parameter(const swans_model *model, const char *name)
+{
+    for (const swans_parameter *each = model->parameters; each && each->name; each++)
+        if (strcmp(each->name, name) == 0)
+            return true;
+    return false;
+}
+
 const char *swans_model_name(const json_t *spec, char buffer[32])
 {
     const json_t *name = json_is_object(spec) ? json_object_get(spec, "model") : spec;

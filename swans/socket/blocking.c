@@ -1,4 +1,5 @@
 /* Blocking calls: each tries, waits for the socket to change, and tries again. */
+#include "node/network.h"
 #include "socket/socket.h"
 
 #include <stdarg.h>
@@ -72,10 +73,17 @@ static int await_socket(swans_socket *self, jist_time deadline)
     return -EBADF;
 }
 
-/* The layers below work at the event's own time, so a caller that has slept must catch up first. */
+/* The layers below work at the event's own time, so a caller that has slept must catch up first. In a vehicle that is
+ * off the road, it also waits for that to return. */
 static jist_time begin_call(const swans_socket *self)
 {
+    const node *host = node_of(self->layer);
     jist_catch_up();
+    if (is_absent(host->stack->ip->network, host)) {
+        jist_time returns = presence_of(host).begin;
+        jist_sleep((returns != JIST_END ? returns : swans_ticks(2 * SWANS_MAX_SECONDS)) - jist_now());
+        jist_catch_up();
+    }
     return deadline_after(self->timeout);
 }
 

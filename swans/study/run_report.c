@@ -30,7 +30,8 @@ static json_t *describe_nodes(film *self, jist_time now)
 {
     json_t *places = json_array();
     for (uint32_t i = 0; i < self->network->nodes.count; i++) {
-        bool off = swans_leg_at(self->network, i, now).off || swans_is_switched_off(self->network->nodes.hosts[i]);
+        bool off =
+            swans_motion_at(self->network, i, now).leg.off || swans_is_switched_off(self->network->nodes.hosts[i]);
         if (!off)
             extend_box(&self->bounds, self->positions[i]);
         json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
@@ -113,8 +114,8 @@ static box find_bounds(const swans_network *network)
     for (uint32_t i = 0; i < network->nodes.count; i++) {
         extend_box(&bounds, network->nodes.places[i]);
         const track *path = network->trace ? &network->trace->tracks[i] : &(track){0};
-        for (size_t k = 0; k < path->count && waypoint_time(&path->points[k]) <= network->settings.duration; k++)
-            if (!waypoint_is_off(&path->points[k]))
+        for (size_t k = 0; k < path->count && waypoint_at(path, k).time <= network->settings.duration; k++)
+            if (!waypoint_at(path, k).off)
                 extend_box(&bounds, path->points[k].place);
     }
     bounds.high = (swans_point){fmax(bounds.high.x, bounds.low.x + 1), fmax(bounds.high.y, bounds.low.y + 1)};

@@ -19,14 +19,20 @@ static char *trimmed(char *start, char *end)
     return start;
 }
 
+static bool separates(char character, char separator)
+{
+    return character == separator || (separator == ' ' && character == '\t');
+}
+
 bool swans_split_cells(char *line, char separator, cell_list *cells)
 {
     cells->count = cells->written = 0;
     for (bool last = false; !last; cells->written++) {
+        line += separator == ' ' ? strspn(line, " \t") : 0;
         char *start = line;
         char *out = line;
         bool quoted = false;
-        for (; *line && (quoted || *line != separator); line++) {
+        for (; *line && (quoted || !separates(*line, separator)); line++) {
             bool doubled = *line == '"' && quoted && line[1] == '"';
             if (*line == '"' && !doubled)
                 quoted = !quoted;
@@ -42,6 +48,13 @@ bool swans_split_cells(char *line, char separator, cell_list *cells)
         cells->count = *cell ? cells->written + 1 : cells->count;
     }
     return true;
+}
+
+bool swans_split_copy(const char *line, char separator, split_line *copy)
+{
+    size_t length = strnlen(line, sizeof copy->text - 1);
+    *((char *)memcpy(copy->text, line, length) + length) = '\0';
+    return swans_split_cells(copy->text, separator, &copy->cells);
 }
 
 void swans_write_csv_text(FILE *to, const char *text)

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { MOST_CELLS = 64 };
+enum { MOST_CELLS = 128 };
 
 typedef struct {
     /* Without quotes and outer spaces, up to the last that is not empty. */
@@ -15,8 +15,17 @@ typedef struct {
     size_t written;
 } cell_list;
 
-/* Splits in place. False if a quote stays open or there are too many. */
+/* Splits in place. A space as the separator stands for any run of spaces and tabs. False if a quote stays open or there
+ * are too many. */
 bool swans_split_cells(char *line, char separator, cell_list *cells);
+
+typedef struct {
+    char text[4096];
+    cell_list cells;
+} split_line;
+
+/* The same for a copy of the start of a line. */
+bool swans_split_copy(const char *line, char separator, split_line *copy);
 
 /* Writes a cell of CSV, quoted if need be. A spreadsheet will not take it for a formula. */
 void swans_write_csv_text(FILE *to, const char *text);

@@ -51,6 +51,35 @@ static size_t edits_between(const char *a, size_t a_length, const char *b, size_
     return row[b_length];
 }
 
+static bool swaps_two_letters(const char *name, size_t length, const char *given)
+{
+    size_t same = 0;
+    while (same < length && name[same] == given[same])
+        same++;
+    return strlen(given) == length && same + 2 <= length && name[same] == given[same + 1] &&
+           name[same + 1] == given[same] && strncmp(name + same + 2, given + same + 2, length - same - 2) == 0;
+}
+
+static bool has_word(const char *text, const char *word, size_t length)
+{
+    for (const char *at = text; *at; at++)
+        if ((at == text || !isalpha((unsigned char)at[-1])) && strncmp(at, word, length) == 0 &&
+            !isalpha((unsigned char)at[length]))
+            return true;
+    return false;
+}
+
+bool swans_is_near_miss(const char *names, const char *given)
+{
+    for (const char *name = names; *name; name = next_name(name)) {
+        size_t length = strcspn(name, "|");
+        if (length > 3 && (edits_between(name, length, given, strlen(given)) <= (length > 6 ? 2 : 1) ||
+                           swaps_two_letters(name, length, given) || has_word(given, name, length)))
+            return true;
+    }
+    return false;
+}
+
 name_list swans_suggest(const char *names, const char *given)
 {
     const char *nearest = NULL;

@@ -2,6 +2,8 @@
 #ifndef SWANS_TEXT_NAMES_H
 #define SWANS_TEXT_NAMES_H
 
+#include <stdbool.h>
+
 typedef struct {
     char text[2048];
 } name_list;
@@ -11,6 +13,9 @@ void swans_add_names(name_list *list, const char *names);
 
 /* From 0, or -1. */
 int swans_name_index(const char *names, const char *name);
+
+/* Whether `given` is one of the names but for a slip of the keys, or has one as a word, as "start_time" does. */
+bool swans_is_near_miss(const char *names, const char *given);
 
 /* The end of a message: the nearest name if one is near, and otherwise all. */
 name_list swans_suggest(const char *names, const char *given);

@@ -12,7 +12,7 @@
 
 enum {
     BLOCK_SIZE = 1 << 16,
-    PEEK_SIZE = 4096,
+    PEEK_SIZE = 8192,
     LONGEST_LINE = 256 << 20,
     DECODED_BLOCK_SIZE = MOST_UTF8_PER_BYTE * BLOCK_SIZE + 1
 };
@@ -176,6 +176,19 @@ const char *swans_text_peek(text_reader *self)
     while (self->end - self->start < PEEK_SIZE && refill(self))
         ;
     return self->text ? self->text + self->start : "";
+}
+
+line_start swans_text_look(text_reader *self, unsigned index)
+{
+    const char *next = swans_text_peek(self);
+    for (next += strspn(next, " \t\r\n"); index--; next += strspn(next, " \t\r\n"))
+        next += strcspn(next, "\r\n");
+    line_start line;
+    size_t length = 0;
+    for (; length < sizeof line.text - 1 && !strchr("\r\n", next[length]); length++)
+        line.text[length] = next[length];
+    line.text[length] = '\0';
+    return line;
 }
 
 char *swans_text_line(text_reader *self)

@@ -3,6 +3,7 @@
 #ifndef SWANS_TEXT_READER_H
 #define SWANS_TEXT_READER_H
 
+#include <stdio.h>
 #include <swans/base.h>
 
 typedef struct {
@@ -33,8 +34,16 @@ typedef struct {
 bool swans_text_open(text_reader *self, const char *path, swans_error *error);
 swans_status swans_text_close(text_reader *self);
 
-/* Some of what comes next, without using it up: at least 4 KiB if there is that much. */
+/* Some of what comes next, without using it up: at least 8 KiB if there is that much. */
 const char *swans_text_peek(text_reader *self);
+
+/* The start of a line, without its indent. */
+typedef struct {
+    char text[2048];
+} line_start;
+
+/* Looks at a coming line that is not blank, counted from 0, if it lies within what can be peeked at. Otherwise "". */
+line_start swans_text_look(text_reader *self, unsigned index);
 
 /* The next line without its end, which the caller may change. NULL at the end or on an error. */
 char *swans_text_line(text_reader *self);

@@ -52,3 +52,22 @@ char *swans_tcl_index(char *word, const char *array)
     word[length - 1] = '\0';
     return word + prefix + 1;
 }
+
+char *swans_tcl_node(char *word)
+{
+    char *id = swans_tcl_index(word, "$node_");
+    return id ? id : swans_tcl_index(word, "$node");
+}
+
+bool swans_is_ns2_script(const char *text)
+{
+    return strstr(text, "[new Simulator]") || strstr(text, "Channel/WirelessChannel");
+}
+
+void swans_blame_ns2_script(text_reader *self)
+{
+    if (self->status != SWANS_BAD_INPUT)
+        return;
+    self->status = SWANS_OK;
+    swans_text_refuse(self, NS2_SCRIPT_ADVICE);
+}

@@ -65,7 +65,7 @@ char *swans_next_word(char **line, const char *separators)
 bool swans_is_heading(const char *line)
 {
     static const char commands[] = "set|source|exec|eval|proc|for|foreach|while|if|puts|open|file|global|exit";
-    if (*line == '#' || strpbrk(line, "$[{") || *line == '<')
+    if (*line == '#' || strpbrk(line, "$[{") || *line == '<' || (strchr(line, '/') && strstr(line, " set ")))
         return *line == '#';
     char copy[256];
     (void)snprintf(copy, sizeof copy, "%s", line);

@@ -1,50 +1,66 @@
 /* BonnMotion's own format: a line for each node, of waypoints "t x y". */
-#include "traces/trace.h"
+#include "traces/reading.h"
 
-#include <stdio.h>
 #include <string.h>
 
-static bool read_waypoints(track *path, text_reader *text, char *line, bool has_height)
+static bool read_waypoints(trace_reader *self, const char *name, char *line, bool has_height)
 {
+    text_reader *text = self->text;
     /* Commas are decimal, unless nothing else could be meant to separate. */
     const char *separators = strpbrk(line, " \t;") && !strstr(line, ", ") ? " \t;" : " \t,";
+    track *path = swans_track_named(self, CATEGORY_NONE, name, NULL);
     double last = 0;
-    for (const char *word; (word = swans_next_word(&line, separators));) {
+    for (const char *word; path && (word = swans_next_word(&line, separators));) {
         double time = 0;
-        double height = 0;
-        swans_point place;
+        waypoint point = {0};
         if (!swans_text_number(text, word, "time", 0, SWANS_MAX_SECONDS, &time) ||
-            !swans_text_number(text, swans_next_word(&line, separators), "x of a waypoint", -FARTHEST_COORDINATE,
-                               FARTHEST_COORDINATE, &place.x) ||
-            !swans_text_number(text, swans_next_word(&line, separators), "y of a waypoint", -FARTHEST_COORDINATE,
-                               FARTHEST_COORDINATE, &place.y) ||
-            (has_height && !swans_text_number(text, swans_next_word(&line, separators), "z of a waypoint",
-                                              -FARTHEST_COORDINATE, FARTHEST_COORDINATE, &height)))
+            !swans_text_coordinate(text, swans_next_word(&line, separators), "x of a waypoint", &point.place.x) ||
+            !swans_text_coordinate(text, swans_next_word(&line, separators), "y of a waypoint", &point.place.y) ||
+            (has_height &&
+             !swans_text_coordinate(text, swans_next_word(&line, separators), "z of a waypoint", &point.height)))
             return false;
-        swans_note_height(text, height);
         if (time < last)
             return swans_text_refuse(
                 text, "time goes back from %g to %g (if waypoints have a z, start the file with #3D)", last, time);
         last = time;
-        if (!swans_add_waypoint(path, text, swans_ticks(time), place, false))
-            return false;
+        point.time = swans_ticks(time);
+        self->begins = point.time < self->begins ? point.time : self->begins;
+        if (!swans_add_waypoint(path, point))
+            return swans_text_out_of_memory(text);
     }
-    return true;
+    return path && (path->count || swans_text_refuse(text, "the line has no waypoint"));
 }
 
-bool swans_read_bonnmotion_trace(trace *self, text_reader *text)
+/* BonnMotion gives a node that stands still the time 0. A first column that varies is something else. */
+static bool may_be_table(const trace *read, size_t first)
+{
+    bool times_differ = false;
+    for (size_t i = first; i < read->count; i++) {
+        if (read->tracks[i].count != 1)
+            return false;
+        times_differ |= read->tracks[i].points->stamp != read->tracks[first].points->stamp;
+    }
+    return times_differ;
+}
+
+void swans_read_bonnmotion_trace(trace_reader *self)
 {
     bool has_height = false;
-    for (char *line; (line = swans_text_line(text));) {
+    size_t first = self->result->count;
+    self->has_samples = true;
+    for (char *line; (line = swans_text_line(self->text));) {
         line += strspn(line, " \t");
         has_height |= marks_heights(line);
         if (!line[strspn(line, " \t;,")] || *line == '#')
             continue;
         char name[24];
-        (void)snprintf(name, sizeof name, "%zu", self->count);
-        track *path = swans_track_named(self, text, name);
-        if (!path || !read_waypoints(path, text, line, has_height))
-            return false;
+        (void)snprintf(name, sizeof name, "%zu", self->result->count);
+        if (!read_waypoints(self, name, line, has_height))
+            return;
     }
-    return text->status == SWANS_OK;
+    self->text->line_number = 0;
+    if (!has_height && may_be_table(self->result, first))
+        swans_text_refuse(self->text,
+                          "three numbers a line could be one node's time, x and y, or the id, x and y of nodes "
+                          "that stand still. Add a header that says which; the second goes under placement");
 }

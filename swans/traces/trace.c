@@ -1,71 +1,177 @@
-#include "traces/trace.h"
-
+/* Gathering the nodes of a trace's files, and naming them. */
 #include "support/array.h"
+#include "traces/reading.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-track *swans_track_named(trace *self, text_reader *text, const char *name)
+enum { LONGEST_ID = 1000 };
+
+typedef struct {
+    char text[LONGEST_ID + 16];
+} node_key;
+
+static node_key key_for(node_category category, const char *id)
 {
-    uint32_t number = 0;
-    if (swans_find_name(self->names, name, &number))
-        return &self->tracks[number];
-    if (self->count == SWANS_MAX_NODES) {
-        swans_text_refuse(text, "there are more than %d nodes", SWANS_MAX_NODES);
+    node_key key;
+    size_t length = strnlen(id, LONGEST_ID);
+    key.text[0] = (char)('a' + category);
+    *((char *)memcpy(key.text + 1, id, length) + length) = '\0';
+    return key;
+}
+
+track *swans_add_track(trace *self)
+{
+    if (!swans_reserve((void *)&self->tracks, self->count, &self->capacity, sizeof(track)))
         return NULL;
-    }
-    if (!swans_reserve((void *)&self->tracks, self->count, &self->capacity, sizeof(track)) ||
-        !swans_add_name(self->names, name)) {
-        swans_text_out_of_memory(text);
-        return NULL;
-    }
     self->tracks[self->count] = (track){0};
     return &self->tracks[self->count++];
 }
 
-bool swans_add_waypoint(track *self, text_reader *text, jist_time time, swans_point place, bool off)
+track *swans_track_named(trace_reader *self, node_category category, const char *id, const char *type)
 {
-    if (!swans_reserve((void *)&self->points, self->count, &self->capacity, sizeof(waypoint)))
-        return swans_text_out_of_memory(text);
-    self->points[self->count++] = (waypoint){2 * time + off, place};
+    node_key key = key_for(category, id);
+    uint32_t number = 0;
+    if (swans_find_name(&self->keys, key.text, &number))
+        return &self->result->tracks[number];
+    track *added = NULL;
+    if (!*id || strlen(id) >= LONGEST_ID)
+        swans_text_refuse(self->text, "a node's id must have from 1 to %d bytes", LONGEST_ID - 1);
+    else if (self->result->count == SWANS_MAX_NODES)
+        swans_text_refuse(self->text, "there are more than %d nodes", SWANS_MAX_NODES);
+    else if (!swans_add_name(&self->keys, key.text) ||
+             !swans_add_kinds(&self->keys, swans_category_name(category), type) ||
+             !(added = swans_add_track(self->result)))
+        swans_text_out_of_memory(self->text);
+    return added;
+}
+
+static void weigh_units(unit_evidence *self, const sample *seen, const waypoint *last)
+{
+    swans_point place = seen->point.place;
+    self->xs = (swans_range){fmin(self->xs.low, place.x), fmax(self->xs.high, place.x)};
+    self->ys = (swans_range){fmin(self->ys.low, place.y), fmax(self->ys.high, place.y)};
+    if (last && seen->speed > 0 && seen->point.time > last->time) {
+        self->moved += hypot(place.x - last->place.x, place.y - last->place.y);
+        self->driven += seen->speed * swans_seconds(seen->point.time - last->time);
+    }
+}
+
+bool swans_add_sample(trace_reader *self, sample seen)
+{
+    track *path = swans_track_named(self, seen.category, seen.id, seen.type);
+    if (!path)
+        return false;
+    waypoint last = path->count ? waypoint_at(path, path->count - 1) : (waypoint){.time = -1};
+    if (last.time == seen.point.time && self->exists == EXISTS_IN_TIMESTEPS)
+        return swans_text_refuse(self->text, "\"%.40s\" is listed twice in one timestep", seen.id);
+    seen.point.height = isnan(seen.point.height) ? last.height : seen.point.height;
+    if (self->may_be_degrees)
+        weigh_units(&self->units, &seen, path->count ? &last : NULL);
+    self->has_samples = true;
+    self->begins = seen.point.time < self->begins ? seen.point.time : self->begins;
+    return swans_add_waypoint(path, seen.point) || swans_text_out_of_memory(self->text);
+}
+
+bool swans_add_timestep(trace_reader *self, jist_time time)
+{
+    if (self->timestep_count && self->timesteps[self->timestep_count - 1] == time)
+        return true;
+    if (!swans_reserve((void *)&self->timesteps, self->timestep_count, &self->timestep_capacity, sizeof time))
+        return swans_text_out_of_memory(self->text);
+    self->timesteps[self->timestep_count++] = time;
     return true;
 }
 
-static bool is_preamble(const char *line)
+line_start swans_name_for_file(const trace_reader *self)
 {
-    return swans_is_heading(line) && !marks_heights(line);
+    const char *slash = strrchr(self->text->path, '/');
+    line_start name = {"0"};
+    if (!self->config->files.count)
+        return name;
+    (void)snprintf(name.text, sizeof name.text, "%s", slash ? slash + 1 : self->text->path);
+    for (bool goes_on = true; goes_on && strrchr(name.text, '.') > name.text;) {
+        char *ending = strrchr(name.text, '.');
+        goes_on = strcmp(ending, ".gz") == 0;
+        *ending = '\0';
+    }
+    return name;
 }
 
-static void read_any_format(trace *self, text_reader *text)
+/* SUMO lets a vehicle, a person and a container share an id. The first of these keeps it. */
+static node_key name_of(const trace_reader *self, const node_label *label)
 {
-    swans_text_skip(text, is_preamble);
-    const char *start = swans_text_peek(text);
-    start += strspn(start, " \t\n");
-    if (*start == '<')
-        swans_read_sumo_trace(self, text);
-    else if (*start && strchr("0123456789+-.#", *start))
-        swans_read_bonnmotion_trace(self, text);
-    else
-        swans_read_ns2_trace(self, text);
-    text->line_number = 0;
-    if (!self->count)
-        swans_text_refuse(text, "the trace has no nodes");
+    const char *id = label->name + 1;
+    bool is_shared = false;
+    for (node_category other = 0; other < (node_category)(*label->name - 'a'); other++)
+        is_shared |= swans_find_name(&self->keys, key_for(other, id).text, &(uint32_t){0});
+    uint32_t number = 0;
+    if (swans_find_name(&self->active.ids, id, &number) && self->active.ids.items[number].type)
+        id = self->active.ids.items[number].type;
+    node_key name;
+    (void)snprintf(name.text, sizeof name.text, "%s%s%s", is_shared ? label->category : "", is_shared ? ":" : "", id);
+    return name;
 }
 
-swans_status swans_trace_load(const char *path, node_names *names, trace **loaded, swans_error *error)
+static void name_nodes(const trace_reader *self, node_names *names)
+{
+    for (size_t i = 0; i < self->keys.count && self->text->status == SWANS_OK; i++) {
+        const node_label *label = &self->keys.items[i];
+        node_key name = name_of(self, label);
+        const char *category = label->category || !self->active.ids.count || !self->active.ids.items->type
+                                   ? label->category
+                                   : swans_category_name(CATEGORY_VEHICLE);
+        if (swans_find_name(names, name.text, &(uint32_t){0}))
+            swans_text_refuse(self->text, "two nodes would both be called \"%.80s\"", name.text);
+        else if (!swans_add_name(names, name.text) || !swans_add_kinds(names, category, label->type))
+            swans_text_out_of_memory(self->text);
+    }
+}
+
+static swans_status read_files(trace_reader *self, swans_texts paths, swans_error *error)
 {
     text_reader text;
-    if (swans_text_open(&text, path, error)) {
-        *loaded = calloc(1, sizeof **loaded);
-        if (*loaded) {
-            (*loaded)->names = names;
-            read_any_format(*loaded, &text);
-        } else {
-            swans_text_out_of_memory(&text);
-        }
+    swans_status status = SWANS_OK;
+    if (self->config->activity) {
+        if (swans_text_open(&text, self->config->activity, error))
+            swans_read_activity(&self->active, &text);
+        status = swans_text_close(&text);
     }
-    return swans_text_close(&text);
+    const char *first_format = NULL;
+    self->text = &text;
+    for (size_t i = 0; status == SWANS_OK && i < paths.count; i++) {
+        const char *format = swans_text_open(&text, paths.items[i], error) ? swans_read_any_trace(self) : "";
+        first_format = i ? first_format : format;
+        text.line_number = 0;
+        if (strcmp(format, first_format) != 0)
+            swans_text_refuse(&text, "this is %s, but the first file is %s", format, first_format);
+        status = swans_text_close(&text);
+    }
+    self->text = NULL;
+    return status;
+}
+
+swans_status swans_trace_load(const trace_config *config, jist_time duration, projection *map, node_names *names,
+                              trace **loaded, swans_error *error)
+{
+    swans_texts paths = config->file ? (swans_texts){&config->file, 1} : config->files;
+    /* For the faults that belong to no one line. */
+    text_reader whole = {.path = paths.items[0], .error = error};
+    trace_reader self = {config, .map = map, .result = *loaded = calloc(1, sizeof **loaded), .begins = JIST_END,
+                         .units = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}}};
+    if (!self.result)
+        swans_text_out_of_memory(&whole);
+    else if ((whole.status = read_files(&self, paths, error)) == SWANS_OK && !self.result->count)
+        swans_text_refuse(&whole, "the trace has no nodes");
+    self.text = &whole;
+    if (whole.status == SWANS_OK)
+        swans_finish_trace(&self, duration);
+    name_nodes(&self, names);
+    swans_free_names(&self.keys);
+    swans_free_activity(&self.active);
+    free(self.timesteps);
+    return whole.status;
 }
 
 void swans_trace_free(trace *self)
@@ -73,97 +179,7 @@ void swans_trace_free(trace *self)
     if (!self)
         return;
     for (size_t i = 0; i < self->count; i++)
-        free(self->tracks[i].points);
+        swans_free_track(&self->tracks[i]);
     free(self->tracks);
     free(self);
-}
-
-static const track *track_of(const swans_motion *motion)
-{
-    return &((const trace_config *)motion->config)->loaded->tracks[motion->node];
-}
-
-/* How many waypoints lie at or before `time`. */
-static size_t passed_by(const track *path, jist_time time)
-{
-    size_t low = 0;
-    for (size_t high = path->count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (waypoint_time(&path->points[middle]) <= time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* The leg that begins once this many waypoints have been passed. It takes no time if it is a jump. */
-static swans_leg leg_after(const track *path, size_t passed)
-{
-    const waypoint *from = &path->points[passed ? passed - 1 : 0];
-    swans_leg leg = {.start = passed ? waypoint_time(from) : 0, .from = from->place, .off = waypoint_is_off(from)};
-    leg.end = passed < path->count ? waypoint_time(&path->points[passed]) : JIST_END;
-    if (passed && passed < path->count && leg.end > leg.start) {
-        double seconds = swans_seconds(leg.end - leg.start);
-        leg.velocity =
-            (swans_point){(from[1].place.x - from->place.x) / seconds, (from[1].place.y - from->place.y) / seconds};
-    }
-    return leg;
-}
-
-static void next_leg(swans_motion *motion)
-{
-    motion->leg = leg_after(track_of(motion), passed_by(track_of(motion), motion->leg.end));
-}
-
-static double distance_between(swans_point a, swans_point b)
-{
-    return sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y));
-}
-
-static jist_time stays_until(const swans_motion *motion, jist_time now, double distance)
-{
-    /* Looking further ahead for every node in every period would be quadratic in a trace of parked cars. */
-    enum { LEGS_AHEAD = 256 };
-    const track *path = track_of(motion);
-    swans_point home = swans_leg_position(&motion->leg, now);
-    for (size_t first = passed_by(path, now), passed = first;; passed++) {
-        swans_leg leg = leg_after(path, passed);
-        jist_time from = leg.start > now ? leg.start : now;
-        if (!leg.off && leg.end > from) {
-            double room = 0.999 * distance - distance_between(swans_leg_position(&leg, from), home);
-            double speed = distance_between(leg.velocity, (swans_point){0, 0});
-            if (room < 0)
-                return from;
-            if (speed > 0 && distance_between(swans_leg_position(&leg, leg.end), home) > 0.999 * distance)
-                return from + swans_ticks(room / speed) - 1;
-        }
-        if (leg.end == JIST_END || passed - first >= LEGS_AHEAD)
-            return leg.end;
-    }
-}
-
-static const swans_parameter parameters[] = {
-    SWANS_PARAMETER(trace_config, file, SWANS_PATH, NULL, 0, 0, "", "ns-2, BonnMotion or SUMO FCD, plain or gzipped"),
-    {0},
-};
-
-static const char *configure(void *config)
-{
-    return ((trace_config *)config)->file ? NULL : "a trace needs a file";
-}
-
-const swans_mobility_model swans_trace_model = {
-    {SWANS_MOBILITY, "trace", "nodes and their motion from a file", parameters, .config_size = sizeof(trace_config),
-     .configure = configure, .self_contained = true},
-    false,
-    next_leg,
-    stays_until,
-};
-SWANS_REGISTER(swans_trace_model);
-
-void swans_note_height(text_reader *text, double height)
-{
-    if (height != 0)
-        swans_text_warn(text, "heights are ignored: the field is flat");
 }

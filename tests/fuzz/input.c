@@ -1,6 +1,8 @@
 /* For libFuzzer. The first byte says what the rest is, and the environment variable FUZZ_KIND can admit only one:
  *
  *     T  a mobility trace, which is read and then followed
+ *     A  an activity file and, after a form feed, its trace
+ *     P  a table of places
  *     F  a flow file
  *     S  values for --set, one a line, which reach the whole reader of scenarios
  *     R  a trace or such values, for a network that then runs
@@ -15,6 +17,8 @@
 #include <swans/swans.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+#define FILE_FOLDER "/proc/self/fd/"
 
 static void require(bool condition)
 {
@@ -50,13 +54,14 @@ static void follow(const trace *loaded, uint32_t node)
     }
 }
 
-static void read_trace(const char *path)
+static void read_trace(const char *path, const char *activity)
 {
     node_names names = {0};
     trace *loaded = NULL;
     swans_error error = {""};
-    swans_status status = swans_trace_load(path, &names, &loaded, &error);
-    require(status == SWANS_OK || strstr(error.message, path));
+    swans_status status = swans_trace_load(&(trace_config){path, .activity = activity}, swans_ticks(SWANS_MAX_SECONDS),
+                                           &(projection){0}, &names, &loaded, &error);
+    require(status == SWANS_OK || strstr(error.message, FILE_FOLDER));
     for (uint32_t node = 0; status == SWANS_OK && node < loaded->count; node++)
         follow(loaded, node);
     swans_trace_free(loaded);
@@ -95,29 +100,46 @@ static void read_scenario(char kind, const char *path, char *text)
         set(scenario, "field.neighbours", "3");
         if (kind == 'F')
             set(scenario, "flows", path);
-        set_lines(scenario, kind == 'F' ? NULL : text);
+        if (kind == 'P')
+            set(scenario, "placement.file", path);
+        set_lines(scenario, kind == 'F' || kind == 'P' ? NULL : text);
     }
     (kind == 'R' ? run : survey)(scenario);
     swans_scenario_destroy(scenario);
+}
+
+typedef struct {
+    int descriptor;
+    char path[32];
+} memory_file;
+
+static memory_file store(const uint8_t *data, size_t size)
+{
+    memory_file file = {memfd_create("input", MFD_CLOEXEC)};
+    require(write(file.descriptor, data, size) == (ssize_t)size);
+    (void)snprintf(file.path, sizeof file.path, FILE_FOLDER "%d", file.descriptor);
+    return file;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *kinds = getenv("FUZZ_KIND");
-    if (!size || !*data || !strchr(kinds ? kinds : "TFSR", *data))
+    if (!size || !*data || !strchr(kinds ? kinds : "TAPFSR", *data))
         return 0;
-    int file = memfd_create("input", MFD_CLOEXEC);
+    const uint8_t *cut = *data == 'A' ? memchr(data, '\f', size) : NULL;
+    memory_file activity = store(data + 1, cut ? (size_t)(cut - data) - 1 : 0);
+    const uint8_t *rest = (cut ? cut : data) + 1;
+    memory_file file = store(rest, (size_t)(data + size - rest));
     char *text = strndup((const char *)data + 1, size - 1);
-    require(text && write(file, data + 1, size - 1) == (ssize_t)size - 1);
-    char path[32];
-    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    if (*data == 'T')
-        read_trace(path);
+    require(text);
+    if (*data == 'T' || *data == 'A')
+        read_trace(file.path, cut ? activity.path : NULL);
     else
-        read_scenario((char)*data, path, text);
+        read_scenario((char)*data, file.path, text);
     free(text);
-    close(file);
+    close(file.descriptor);
+    close(activity.descriptor);
     return 0;
 }
 

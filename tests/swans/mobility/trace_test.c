@@ -52,7 +52,7 @@ Test(trace, bonnmotion_nodes_rest_before_and_after_their_waypoints)
     test_file("trace", "#3D\n0 0 0 0 10 10 20 0\n");
     assert_positions("5", "0,5,5,10 ");
     test_file("trace", "#3D\n0 0 0 7 10 10 20 900\n");
-    assert_contains(positions("5"), "trace:2: heights are ignored");
+    assert_positions("5", "0,5,5,10,453.500000 ");
 }
 
 static const char sumo[] =
@@ -105,9 +105,6 @@ Test(trace, a_fault_names_the_file_the_line_and_the_cause)
         {"0 1 1\n5 1 1 4 2 2\n", "trace:2: time goes back"},
         {"<fcd-export>\n<timestep time=\"0\">\n<vehicle id=\"a\" x=\"1\" y=\"1\"/>\n", "the XML is cut off"},
         {"<routes/>", "trace:1: this XML is <routes>"},
-        {"<fcd-export><timestep time=\"0\"><vehicle id=\"a\" x=\"8.5\" y=\"47.3\" speed=\"9\"/></timestep>"
-         "<timestep time=\"1\"><vehicle id=\"a\" x=\"8.5001\" y=\"47.3\" speed=\"9\"/></timestep></fcd-export>",
-         "degrees, not metres"},
         {"# nothing\n", "trace: the trace has no nodes"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {

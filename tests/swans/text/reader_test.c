@@ -117,8 +117,7 @@ Test(reader, nothing_is_skipped_or_guessed)
         {"NaN 1 1\n0 1 1\n", "trace:1:"},
         {"x 1 1\n0 1 1\n", "trace:1:"},
         {"source other.tcl\n0 1 1\n", "trace:1:"},
-        {"<fcd-export>" AT(0, 13.4) AT(10, 13.401) "</fcd-export>", "degrees, not metres"},
-        {"<!-- <fcd-output.geo value=\"true\"/> --><fcd-export>" AT(0, 13.4) "</fcd-export>", "degrees, not metres"},
+        {"<fcd-export>" AT(0, 13.4) AT(10, 13.401) "</fcd-export>", "could be metres or degrees"},
         {"\n\n<fcd-export>\n" AT(0, x) "</fcd-export>", "trace:4: the x must be a number"},
     };
     for (size_t i = 0; i < sizeof traces / sizeof *traces; i++) {

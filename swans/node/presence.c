@@ -1,0 +1,42 @@
+#include "node/presence.h"
+
+/* The first of a node's spans that ends after `time`. */
+static size_t find_span(const presence_table *self, uint32_t number, jist_time time)
+{
+    size_t low = self->starts[number];
+    for (size_t high = self->starts[number + 1]; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (self->spans[middle].end <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+jist_time swans_absent_since(const presence_table *self, uint32_t number, jist_time time)
+{
+    size_t next = self->starts ? find_span(self, number, time) : 0;
+    return next && next > self->starts[number] ? self->spans[next - 1].end : 0;
+}
+
+time_span swans_next_presence(const presence_table *self, uint32_t number, jist_time time)
+{
+    if (!self->starts)
+        return (time_span){time, JIST_END};
+    size_t low = find_span(self, number, time);
+    if (low == self->starts[number + 1])
+        return (time_span){JIST_END, JIST_END};
+    return (time_span){self->spans[low].begin > time ? self->spans[low].begin : time, self->spans[low].end};
+}
+
+time_span swans_next_common_presence(const presence_table *self, uint32_t one, uint32_t other, jist_time time)
+{
+    for (;;) {
+        time_span first = swans_next_presence(self, one, time);
+        time_span second = swans_next_presence(self, other, first.begin);
+        if (second.begin == first.begin)
+            return (time_span){first.begin, first.end < second.end ? first.end : second.end};
+        time = second.begin;
+    }
+}

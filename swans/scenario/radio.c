@@ -1,0 +1,46 @@
+/* A radio, whose threshold may be given as a range. */
+#include "field/field.h"
+#include "registry/registry.h"
+#include "scenario/read.h"
+
+/* Keeps a node at exactly the range from being lost to rounding. */
+#define RANGE_MARGIN_DB 1e-5
+
+static bool read_with_range(reader *in, const char *key, json_t *spec, double range, configured_model *read)
+{
+    const field *medium = in->network->field;
+    radio_kind kind = swans_describe_radio(*read);
+    double share = range * range;
+    path_loss_of(medium)->attenuate(medium->path_loss.config, kind.wavelength, &share, 1);
+    double threshold = kind.config->power + 2 * kind.config->gain + 10 * log10(share) - RANGE_MARGIN_DB;
+    key_path range_key = swans_key(key, "range");
+    if (!(threshold >= -150 && threshold <= 100))
+        return swans_refuse(in, range_key.text, "the signal at %g m is %.0f dBm, which no threshold can be", range,
+                            threshold);
+    json_t *completed = json_copy(spec);
+    bool fine = json_object_set_new(completed, "threshold", json_real(threshold)) == 0
+                    ? swans_read_model(in, key, completed, SWANS_RADIO, swans_default_model("radio"), "range", read)
+                    : swans_reader_out_of_memory(in);
+    json_decref(completed);
+    if (!fine)
+        return false;
+    kind = swans_describe_radio(*read);
+    swans_calibrate_radio(&kind, 1);
+    return swans_is_decodable(&kind, kind.threshold) ||
+           swans_refuse(in, range_key.text, "at %g m the signal of %.1f dBm is lost in the noise: raise the power",
+                        range, threshold);
+}
+
+bool swans_read_radio(reader *in, const char *key, json_t *spec, configured_model *read)
+{
+    if (!swans_read_model(in, key, spec, SWANS_RADIO, swans_default_model("radio"), "range", read))
+        return false;
+    const json_t *given = json_object_get(spec, "range");
+    if (!given || swans_has_parameter(read->model, "range"))
+        return true;
+    if (json_object_get(spec, "threshold"))
+        return swans_refuse(in, key, "give range or threshold, not both");
+    double range = 0;
+    return swans_read_number(in, swans_key(key, "range").text, given, 1e-3, 1e9, &range) &&
+           read_with_range(in, key, spec, range, read);
+}

@@ -1,0 +1,89 @@
+#include "scenario/selection.h"
+
+#include "support/array.h"
+#include "text/names.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const char *kind, *name;
+} node_filter;
+
+static const swans_parameter parameters[] = {
+    SWANS_PARAMETER(node_filter, kind, SWANS_TEXT, NULL, 0, 0, "", "vehicle, person, container, fixed, or a type"),
+    SWANS_PARAMETER(node_filter, name, SWANS_TEXT, NULL, 0, 0, "", "a pattern"),
+    {0},
+};
+
+static bool append(reader *in, node_list *list, uint32_t number)
+{
+    if (!swans_reserve((void *)&list->items, list->count, &list->capacity, sizeof number))
+        return swans_reader_out_of_memory(in);
+    list->items[list->count++] = number;
+    return true;
+}
+
+static bool refuse_filter(reader *in, const char *key, node_filter filter)
+{
+    name_list kinds = {""};
+    const node_names *names = &in->network->nodes.names;
+    for (size_t i = 0; filter.kind && i < 2 * names->count && strlen(kinds.text) < sizeof kinds.text / 4; i++) {
+        const char *kind = i % 2 ? names->items[i / 2].type : names->items[i / 2].category;
+        if (kind && swans_name_index(kinds.text, kind) < 0)
+            swans_add_names(&kinds, kind);
+    }
+    if (filter.kind && swans_name_index(kinds.text, filter.kind) < 0)
+        return swans_refuse(in, key, "no node is of the kind \"%.50s\"%s", filter.kind,
+                            *kinds.text ? swans_suggest(kinds.text, filter.kind).text : "; these nodes have no kinds");
+    char first[16];
+    return swans_refuse(in, key, "no node fits \"%.50s\"; the first is called \"%.50s\"",
+                        filter.name ? filter.name : "*", swans_name_of(in->network, 0, first));
+}
+
+static bool append_matches(reader *in, const char *key, node_filter filter, node_list *into)
+{
+    size_t before = into->count;
+    for (uint32_t i = 0; i < in->network->nodes.count; i++)
+        if ((!filter.kind || swans_node_is_of_kind(in->network, i, filter.kind)) &&
+            (!filter.name || swans_node_fits(in->network, i, filter.name)) && !append(in, into, i))
+            return false;
+    return into->count > before || refuse_filter(in, key, filter);
+}
+
+static bool read_item(reader *in, const char *key, json_t *item, node_list *into)
+{
+    node_filter filter = {.name = json_string_value(item)};
+    if (json_is_object(item))
+        return swans_read_parameters(in, key, item, parameters, NULL, &filter) && append_matches(in, key, filter, into);
+    uint32_t number = 0;
+    if (filter.name && strpbrk(filter.name, "*?[") && !swans_find_node(in->network, filter.name, &number))
+        return append_matches(in, key, filter, into);
+    return swans_read_node(in, key, item, &number) && append(in, into, number);
+}
+
+bool swans_read_nodes(reader *in, const char *key, json_t *spec, node_list *into)
+{
+    bool fine = json_is_array(spec) || read_item(in, key, spec, into);
+    for (size_t i = 0; fine && i < json_array_size(spec); i++)
+        fine = read_item(in, key, json_array_get(spec, i), into);
+    return fine;
+}
+
+static int ascending(const void *left, const void *right)
+{
+    uint32_t a = *(const uint32_t *)left;
+    uint32_t b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+void swans_sort_nodes(node_list *self)
+{
+    if (self->count < 2)
+        return;
+    qsort(self->items, self->count, sizeof *self->items, ascending);
+    size_t kept = 1;
+    for (size_t i = 1; i < self->count; i++)
+        if (self->items[i] != self->items[kept - 1])
+            self->items[kept++] = self->items[i];
+    self->count = kept;
+}

@@ -1,0 +1,147 @@
+#include "traces/track.h"
+
+#include "support/array.h"
+
+#include <stdlib.h>
+
+static void store(track *self, size_t index, waypoint point)
+{
+    self->points[index] = (packed_waypoint){2 * point.time + point.off, point.place};
+    if (self->heights)
+        self->heights[index] = point.height;
+}
+
+bool swans_add_waypoint(track *self, waypoint added)
+{
+    size_t old_capacity = self->capacity;
+    if (!swans_reserve((void *)&self->points, self->count, &self->capacity, sizeof *self->points))
+        return false;
+    if (self->heights ? self->capacity != old_capacity : added.height != 0) {
+        double *heights = self->heights ? realloc(self->heights, self->capacity * sizeof *heights)
+                                        : calloc(self->capacity, sizeof *heights);
+        if (!heights) {
+            self->capacity = old_capacity;
+            return false;
+        }
+        self->heights = heights;
+    }
+    store(self, self->count++, added);
+    return true;
+}
+
+void swans_free_track(track *self)
+{
+    free(self->points);
+    free(self->heights);
+    *self = (track){0};
+}
+
+typedef struct {
+    waypoint point;
+    size_t rank;
+} ranked_waypoint;
+
+static int earlier_first(const void *left, const void *right)
+{
+    const ranked_waypoint *a = left;
+    const ranked_waypoint *b = right;
+    return a->point.time != b->point.time ? (a->point.time < b->point.time ? -1 : 1)
+                                          : (a->rank > b->rank) - (a->rank < b->rank);
+}
+
+bool swans_sort_track(track *self)
+{
+    size_t sorted = 1;
+    while (sorted < self->count && waypoint_at(self, sorted - 1).time <= waypoint_at(self, sorted).time)
+        sorted++;
+    if (sorted >= self->count)
+        return true;
+    ranked_waypoint *all = malloc(self->count * sizeof *all);
+    if (!all)
+        return false;
+    for (size_t i = 0; i < self->count; i++)
+        all[i] = (ranked_waypoint){waypoint_at(self, i), i};
+    qsort(all, self->count, sizeof *all, earlier_first);
+    for (size_t i = 0; i < self->count; i++)
+        store(self, i, all[i].point);
+    free(all);
+    return true;
+}
+
+size_t swans_waypoints_passed(const track *self, jist_time time)
+{
+    size_t low = 0;
+    for (size_t high = self->count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (waypoint_at(self, middle).time <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+waypoint swans_waypoint_for(const track *self, jist_time time)
+{
+    size_t passed = swans_waypoints_passed(self, time);
+    waypoint point = waypoint_at(self, passed ? passed - 1 : 0);
+    if (passed && passed < self->count) {
+        waypoint next = waypoint_at(self, passed);
+        double share = (double)(time - point.time) / (double)(next.time - point.time);
+        point.place.x += share * (next.place.x - point.place.x);
+        point.place.y += share * (next.place.y - point.place.y);
+        point.height += share * (next.height - point.height);
+    }
+    point.time = time;
+    return point;
+}
+
+/* Copies the waypoints that lie in a span, and marks where it begins. `next` is the first that is not copied yet. */
+static bool copy_span(const track *self, size_t *next, time_span span, bool off, track *into)
+{
+    if (span.begin >= span.end)
+        return true;
+    bool fine = true;
+    if (*next == self->count || waypoint_at(self, *next).time > span.begin) {
+        waypoint first = swans_waypoint_for(self, span.begin);
+        first.off |= off;
+        fine = swans_add_waypoint(into, first);
+    }
+    for (; fine && *next < self->count && waypoint_at(self, *next).time < span.end; ++*next) {
+        waypoint point = waypoint_at(self, *next);
+        point.off |= off;
+        fine = swans_add_waypoint(into, point);
+    }
+    return fine;
+}
+
+bool swans_confine_track(track *self, const time_span *spans, size_t count)
+{
+    size_t most = self->count + 2 * count + 1;
+    track confined = {malloc(most * sizeof *confined.points), .capacity = most};
+    size_t next = 0;
+    jist_time reached = 0;
+    bool fine = confined.points;
+    for (const time_span *span = spans; fine && span < spans + count; reached = span++->end)
+        fine = copy_span(self, &next, (time_span){reached, span->begin}, true, &confined) &&
+               copy_span(self, &next, *span, false, &confined);
+    fine = fine && copy_span(self, &next, (time_span){reached, JIST_END}, true, &confined);
+    swans_free_track(fine ? self : &confined);
+    if (fine)
+        *self = confined;
+    return fine;
+}
+
+void swans_shift_track(track *self, jist_time start)
+{
+    size_t passed = start ? swans_waypoints_passed(self, start) : 0;
+    size_t dropped = passed ? passed - 1 : 0;
+    if (passed)
+        store(self, dropped, swans_waypoint_for(self, start));
+    for (size_t i = dropped; start && i < self->count; i++) {
+        waypoint point = waypoint_at(self, i);
+        point.time -= start;
+        store(self, i - dropped, point);
+    }
+    self->count -= dropped;
+}
