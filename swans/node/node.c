@@ -1,31 +1,38 @@
 /* A node's entity, and what its layers can ask for. */
 #include "node/network.h"
 
-JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind), (bool, is_armed)),
-                    EVENT(appear), EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
+JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
+                    EVENT(alarm, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)), EVENT(appear),
+                    EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
                     EVENT(deliver, (jist_timeless, packet)), DESTROY());
 
-/* The clocks of an absent node's routing and applications stand still. A timer that can be cancelled has to keep its
- * time, unless it is an application's and the node is gone for good. Returns whether the timer runs now. */
-__attribute__((noinline)) static bool runs_while_absent(const node *host, uint32_t value, uint8_t layer, uint8_t kind,
-                                                        bool is_armed)
+/* The clocks of an absent node's routing and applications stand still. Returns whether the timer has been put off. */
+__attribute__((noinline)) static bool put_off(const node *host, uint32_t value, uint8_t layer, uint8_t kind)
 {
     const layer_info *info = &host->stack->layers[layer];
-    bool is_application = info->model->kind == SWANS_APPLICATION;
     jist_time returns = presence_of(host).begin;
-    if (is_armed || (!is_application && info != host->stack->routing))
-        return !is_application || returns != JIST_END;
+    if (info->model->kind != SWANS_APPLICATION && info != host->stack->routing)
+        return false;
     if (returns <= info->network->settings.duration) {
         jist_sleep(returns - swans_absent_since(&info->network->nodes.presence, node_number(host), jist_now()));
-        swans_node_timer((swans_node_ref){host->entity}, value, layer, kind, false);
+        swans_node_timer((swans_node_ref){host->entity}, value, layer, kind);
     }
-    return false;
+    return true;
 }
 
-static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind, bool is_armed)
+static void swans_node_on_timer(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind)
 {
     const layer_info *info = &self->host->stack->layers[layer];
-    if (!is_absent(info->network, self->host) || runs_while_absent(self->host, value, layer, kind, is_armed))
+    if (!is_absent(info->network, self->host) || !put_off(self->host, value, layer, kind))
+        info->model->timer(layer_in(self->host, info), kind, value);
+}
+
+/* A timer that can be cancelled has to keep its time, unless it is an application's and the node is gone for good. */
+static void swans_node_on_alarm(swans_node *self, uint32_t value, uint8_t layer, uint8_t kind)
+{
+    const layer_info *info = &self->host->stack->layers[layer];
+    if (!is_absent(info->network, self->host) || info->model->kind != SWANS_APPLICATION ||
+        presence_of(self->host).begin != JIST_END)
         info->model->timer(layer_in(self->host, info), kind, value);
 }
 
@@ -103,7 +110,8 @@ void swans_give_entity(node *host, jist_handle entity)
 const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site)
 {
     enum { LAYER_ARGUMENT = 1 };
-    if (!site->arguments || site->method != jist_method_find(&swans_node_class, "timer"))
+    if (!site->arguments || (site->method != jist_method_find(&swans_node_class, "timer") &&
+                             site->method != jist_method_find(&swans_node_class, "alarm")))
         return NULL;
     return host->stack->layers[((const uint8_t *)site->arguments)[site->method->arguments[LAYER_ARGUMENT].offset]]
         .model;
@@ -146,7 +154,7 @@ static void check_timer(const swans_layer *self, unsigned kind)
 jist_timer swans_arm(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
 {
     check_timer(self, kind);
-    return CALL_AFTER(timer, node_of(self), delay, value, self->info_->index, (uint8_t)kind, true);
+    return CALL_AFTER(alarm, node_of(self), delay, value, self->info_->index, (uint8_t)kind);
 }
 
 void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t value)
@@ -156,7 +164,7 @@ void swans_schedule(swans_layer *self, jist_time delay, unsigned kind, uint32_t 
     check_delay(host, delay);
     jist_time now = jist_now();
     jist_sleep(delay);
-    swans_node_timer((swans_node_ref){host->entity}, value, self->info_->index, (uint8_t)kind, false);
+    swans_node_timer((swans_node_ref){host->entity}, value, self->info_->index, (uint8_t)kind);
     jist_rewind(now);
 }
 

@@ -30,11 +30,20 @@ static char *cut_statement(text_reader *self)
     return quoted || depth ? NULL : start;
 }
 
+/* Text that was pasted from a web page has no-break spaces. */
+static char *next_line(text_reader *self)
+{
+    char *line = swans_text_line(self);
+    for (char *space = line; space && (space = strstr(space, "\xc2\xa0"));)
+        memset(space, ' ', 2);
+    return line;
+}
+
 size_t swans_tcl_statement(text_reader *self, char *words[MOST_TCL_WORDS])
 {
     memset((void *)words, 0, MOST_TCL_WORDS * sizeof *words);
     size_t count = 0;
-    while (!count && self->status == SWANS_OK && (self->statements || (self->statements = swans_text_line(self)))) {
+    while (!count && self->status == SWANS_OK && (self->statements || (self->statements = next_line(self)))) {
         char *statement = cut_statement(self);
         for (char *word; statement && (word = swans_next_word(&statement, " \t\"[]{};\\")); count++)
             if (count < MOST_TCL_WORDS)

@@ -35,6 +35,8 @@ static const char *const names_of_role[COLUMN_ROLES] = {
 /* A slip in one of these would lose a column that counts, and raise no other error. */
 #define GUARDED_NAMES "height|altitude|elevation"
 
+#define WORD_BREAKS "_ ."
+
 static const char *const category_names[CATEGORIES] = {NULL, "vehicle", "person", "container"};
 
 const char *swans_category_name(node_category category)
@@ -118,6 +120,9 @@ static void note_unused(table_layout *layout, const char *name)
     plain_name word = plain(name, strcspn(name, "(["));
     bool is_sumos = swans_name_index(SUMO_NAMES, word.text) >= 0;
     layout->is_from_sumo |= is_sumos && strcmp(word.text, "lane") != 0;
+    if (swans_is_near_miss(GUARDED_NAMES, word.text) && strcmp(word.text, "weight") != 0)
+        (void)snprintf(layout->fault, sizeof layout->fault, "unknown column \"%.40s\"%.150s", name,
+                       swans_suggest(GUARDED_NAMES, word.text).text);
     if (*word.text && !is_sumos && swans_name_index(HARMLESS_NAMES, word.text) < 0)
         add_remark(layout, name);
 }
@@ -125,10 +130,10 @@ static void note_unused(table_layout *layout, const char *name)
 /* vehicle_id alone is just an id. With vehicle_x it is one of SUMO's. */
 static node_category category_of(swans_texts names, const char *name)
 {
-    size_t length = strcspn(name, "_");
+    size_t length = strcspn(name, WORD_BREAKS);
     node_category category = name[length] ? swans_category_named(name, length) : CATEGORY_NONE;
     for (size_t i = 0; category != CATEGORY_NONE && i < names.count; i++)
-        if (strncasecmp(names.items[i], name, length + 1) == 0 && strcasecmp(names.items[i] + length, "_x") == 0)
+        if (strncasecmp(names.items[i], name, length + 1) == 0 && strcasecmp(names.items[i] + length + 1, "x") == 0)
             return category;
     return CATEGORY_NONE;
 }
@@ -137,8 +142,8 @@ static void name_column(swans_texts names, size_t index, int ranks[CATEGORIES][C
 {
     const char *name = names.items[index];
     node_category category = category_of(names, name);
-    meaning found = meaning_of(category == CATEGORY_NONE ? name : strchr(name, '_') + 1);
-    layout->is_from_sumo |= strcasecmp(name, "timestep_time") == 0;
+    meaning found = meaning_of(category == CATEGORY_NONE ? name : strpbrk(name, WORD_BREAKS) + 1);
+    layout->is_from_sumo |= strcmp(plain(name, strlen(name)).text, "timesteptime") == 0;
     if (found.role == COLUMN_ROLES) {
         if (category == CATEGORY_NONE)
             note_unused(layout, name);
@@ -173,11 +178,6 @@ bool swans_name_columns(swans_texts names, char separator, table_layout *layout)
         has_place |=
             !has_degrees(layout, category) || (own[COLUMN_LATITUDE].position && own[COLUMN_LONGITUDE].position);
     }
-    for (size_t i = 0; i < names.count && !has_column(layout, COLUMN_Z); i++)
-        if (swans_is_near_miss(GUARDED_NAMES, plain(names.items[i], strlen(names.items[i])).text) &&
-            strcasecmp(names.items[i], "weight") != 0)
-            (void)snprintf(layout->fault, sizeof layout->fault, "unknown column \"%.40s\"%.150s", names.items[i],
-                           swans_suggest(GUARDED_NAMES, names.items[i]).text);
     return has_place;
 }
 

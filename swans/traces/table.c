@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 bool swans_text_coordinate(text_reader *text, const char *word, const char *what, double *metres)
 {
@@ -108,8 +109,9 @@ static bool is_unknown_header(text_reader *text, const char *line)
     line_start row = swans_text_look(text, 1);
     char separator = swans_separator_of(row.text);
     row_shape shape = shape_of(line, separator);
-    return !is_comment(line) && is_data(row.text) && !shape.numbers &&
-           shape.cells == shape_of(row.text, separator).cells;
+    row_shape below = shape_of(row.text, separator);
+    return !is_comment(line) && !shape.numbers && shape.cells == below.cells &&
+           (is_data(row.text) || (separator != ' ' && below.numbers >= 2 && !is_comment(row.text)));
 }
 
 static bool is_never(const char *line)
@@ -195,6 +197,33 @@ static bool takes_header(table_reader *self)
     return true;
 }
 
+/* Beside decimal commas or semicolons, 1.500 may be a spreadsheet's 1500. */
+static void weigh_marks(table_reader *self)
+{
+    for (column_role role = COLUMN_TIME; role <= COLUMN_Z; role++) {
+        const char *cell = swans_cell(self, CATEGORY_NONE, role);
+        bool is_doubtful = swans_may_be_thousands(cell, '.');
+        self->has_comma |= strchr(cell, ',') && !strchr(cell, ':');
+        self->has_clear_point |= !is_doubtful && strchr(cell, '.');
+        self->doubtful_line = is_doubtful && !self->doubtful_line ? self->text->line_number : self->doubtful_line;
+    }
+}
+
+static void judge_marks(const table_reader *self)
+{
+    if (!self->doubtful_line || !(self->has_comma || (self->layout.separator == ';' && !self->has_clear_point)))
+        return;
+    self->text->line_number = self->doubtful_line;
+    swans_text_refuse(self->text,
+                      "a number such as 1.500 may be in thousands or have decimals: leave the mark out, or add a 0");
+}
+
+static bool is_total(const table_reader *self)
+{
+    const char *id = swans_cell(self, CATEGORY_NONE, COLUMN_ID);
+    return strcasecmp(id, "total") == 0 || strcasecmp(id, "sum") == 0 || strcasecmp(id, "average") == 0;
+}
+
 bool swans_next_row(table_reader *self)
 {
     for (char *line; (line = swans_text_line(self->text));) {
@@ -207,8 +236,12 @@ bool swans_next_row(table_reader *self)
             continue;
         if (self->row.written < self->layout.width && (self->text->lacks_line_end || self->layout.separator == ' '))
             return swans_text_refuse(self->text, "the row has fewer cells than the header: is the file cut off?");
-        return true;
+        if (self->layout.separator != ',' && !self->layout.is_from_sumo)
+            weigh_marks(self);
+        return !is_total(self) ||
+               swans_text_refuse(self->text, "this row could be a node, or a sum of the others: remove or rename it");
     }
+    judge_marks(self);
     return false;
 }
 

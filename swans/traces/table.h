@@ -65,6 +65,9 @@ typedef struct {
     table_layout layout;
     projection *map;
     cell_list row;
+    /* What the numbers so far show of their marks, and the first line with one such as 1.500. */
+    bool has_comma, has_clear_point;
+    size_t doubtful_line;
 } table_reader;
 
 /* Warns of the columns that are ignored. */

@@ -33,6 +33,8 @@ Test(files, tables_of_tracks_take_the_names_orders_and_units_that_people_use)
         {TRACE(""), "# id t x y z\n4 0 0 0 10\n4 10 100 0 30\n", "4,50,0,20 "},
         {TRACE(""), ",id,t,x,y\n0,7.0,0,0,0\n1,7.0,10,100,0\n,id,t,x,y\n", "7,50,0 "},
         {TRACE(""), "t\tid\tpos_x\tpos_y\talt_ft\n0\ta\t0\t0\t100\n10\ta\t100\t0\t\n", "a,50,0,30.5 "},
+        {TRACE(""), "taxi_id,timestamp,latitude,longitude\n1,2020-01-01 08:00:00,0,0\n1,2020-01-01 08:00:10,0.002,0\n",
+         "1,0,110.6 "},
         {TRACE("flat = true"), "t,x,y,z\n0,0,0,9\n", "0,0,0 "},
         {TRACE("columns = { 'id', 'time', 'x', 'y' }"), "3 0 0 0\n3 10 100 0\n", "3,50,0 "},
         {TRACE("columns = { 'time', 'x', 'y', '' }"), "a,b,c,d\n0,0,0,9\n10,100,0,9\n", "0,50,0 "},
@@ -173,6 +175,8 @@ Test(files, what_could_be_two_things_or_is_broken_is_refused_with_its_line)
         {TRACE("activity = 'file'"), "$ns_ at 3 \"$g(0) stop\"\n", "node 0 stops without a start at 3 s"},
         {TRACE("") ", placement = { { lat = 1, lon = 1 } }", "0 1 1\n", "give field.origin"},
         {TRACE("") ", placement = { { x = 1, y = 1, name = 0 } }", "0 1 1\n", "the trace has a node \"0\" too"},
+        {PLACED, "id,x,y\na,1,1\nTotal,1,1\n", "file:3: this row could be a node, or a sum"},
+        {PLACED, "x;y\n1.500;2\n3;4,5\n", "file:2: a number such as 1.500 may be in thousands"},
         {PLACED, "id,x,y\na,1,1\na,2,2\n", "file:3: there are two nodes \"a\""},
         {"placement = 'gird'", "", "must be \"random\", \"grid\""},
     };
