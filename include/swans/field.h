@@ -43,6 +43,8 @@ typedef struct {
     swans_leg leg;
     /** At the leg's start, and in metres a second. A model that changes them needs `greatest_height`. */
     double height, climb;
+    /** The scenario's, for what several nodes must draw alike. */
+    uint64_t seed;
 } swans_motion;
 
 /** It has no layer, so `layer_size` and the functions of a layer are not used. */
@@ -58,13 +60,18 @@ typedef struct {
     jist_time (*stays_until)(const swans_motion *motion, jist_time now, double distance);
     /** The highest that it takes a node. NULL or 0 means that nodes keep the height of their place. */
     double (*greatest_height)(const void *config);
-    JIST_ROOM_TO_GROW_(11);
+    /** Optional: whether the first leg may begin elsewhere than at the node's place, which then becomes that. */
+    bool (*places_nodes)(const void *config);
+    JIST_ROOM_TO_GROW_(10);
 } swans_mobility_model;
 
 /** Where the node of any layer is now, and how it moves, in metres a second. */
 SWANS_API swans_point swans_own_position(const swans_layer *self);
 SWANS_API swans_point swans_own_velocity(const swans_layer *self);
 SWANS_API double swans_own_height(const swans_layer *self);
+/** How far the node was from a place at a time not long ago, going back along its present leg. It heeds `field.wrap`.
+ */
+SWANS_API double swans_distance_at(const swans_layer *self, jist_time time, swans_point place, double height);
 
 static inline swans_point swans_leg_position(const swans_leg *leg, jist_time time)
 {

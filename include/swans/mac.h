@@ -32,7 +32,12 @@ typedef struct {
     void (*carrier)(swans_layer *self, bool busy);
     /** What its frames are in a capture, as a LINKTYPE_ number of the pcap format. By default USER0. */
     uint16_t link_type;
-    JIST_ROOM_TO_GROW_(12);
+    /** Optional: whether it takes a packet of each swans_access_class() at once, each class from a queue of its own. It
+     *  then reports with swans_mac_done_with(). */
+    bool (*has_classes)(const void *config);
+    /** Optional: the most bytes of a packet, with its IP header, that a frame can carry, or 0 for any. */
+    size_t (*largest_packet)(const void *config);
+    JIST_ROOM_TO_GROW_(10);
 } swans_mac_model;
 
 typedef enum {
@@ -44,6 +49,18 @@ typedef enum {
 
 /** Reports on the packet in hand. The next one may be given to `send` before this returns. */
 SWANS_API void swans_mac_done(swans_layer *self, swans_mac_outcome outcome);
+SWANS_API void swans_mac_done_with(swans_layer *self, const swans_ip *packet, swans_mac_outcome outcome);
+
+/** Those of 802.11. */
+typedef enum { SWANS_BEST_EFFORT, SWANS_BACKGROUND, SWANS_VIDEO, SWANS_VOICE, SWANS_CLASSES } swans_class;
+
+static inline swans_class swans_access_class(const swans_ip *packet)
+{
+    return packet->priority == SWANS_PRIORITY_NORMAL       ? SWANS_BEST_EFFORT
+           : packet->priority == SWANS_PRIORITY_BACKGROUND ? SWANS_BACKGROUND
+           : packet->priority == SWANS_PRIORITY_REAL_TIME  ? SWANS_VIDEO
+                                                           : SWANS_VOICE;
+}
 
 /** Passes up a packet that was sent to `to`, which may be another node. */
 SWANS_API void swans_mac_deliver(swans_layer *self, const swans_ip *packet, swans_address from, swans_address to);
@@ -68,6 +85,9 @@ SWANS_API bool swans_radio_receiving(const swans_layer *self);
  *  Otherwise -1. While the medium is busy it gives the present time. */
 SWANS_API jist_time swans_radio_garbled_until(const swans_layer *self);
 
+/** For a standard radio: when the medium last fell idle, or the present time if it is busy. */
+SWANS_API jist_time swans_radio_idle_since(const swans_layer *self);
+
 /** Turns the `carrier` calls on or off. A MAC with nothing to send saves much time by not listening. */
 SWANS_API void swans_radio_listen(swans_layer *self, bool listening);
 
@@ -81,6 +101,9 @@ typedef enum {
 
 /** For any layer of the node. */
 SWANS_API swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface);
+SWANS_API const struct swans_radio_config *swans_radio_config_of(const swans_layer *self, unsigned interface);
+/** For a standard radio: how long the medium has been busy since time 0, with the radio's own frames. */
+SWANS_API jist_time swans_radio_busy_time(const swans_layer *self, unsigned interface);
 
 typedef struct {
     /** In dBm; the lowest during the frame, in dB; and in bit/s. */

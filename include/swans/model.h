@@ -17,18 +17,23 @@ typedef struct swans_layer {
 } swans_layer;
 
 typedef enum {
-    SWANS_REAL,    /**< double */
-    SWANS_INTEGER, /**< uint32_t */
-    SWANS_FLAG,    /**< bool */
-    SWANS_TIME,    /**< jist_time, given in seconds */
-    SWANS_CHOICE,  /**< uint32_t: an index into the names in `unit`, which has "|" between them */
-    SWANS_RANGE,   /**< swans_range, given as {low, high} or as one number */
-    SWANS_TEXT,    /**< const char *, NULL if not given */
-    SWANS_PATH,    /**< the same, made relative to the working directory */
-    SWANS_OUTPUT,  /**< a SWANS_PATH that is written, and so is no input of a study */
-    SWANS_PAIRS,   /**< swans_pairs, given as { {x, y}, ... } with x ascending */
-    SWANS_TEXTS,   /**< swans_texts, given as a list of strings */
+    SWANS_REAL,      /**< double */
+    SWANS_INTEGER,   /**< uint32_t */
+    SWANS_FLAG,      /**< bool */
+    SWANS_TIME,      /**< jist_time, given in seconds */
+    SWANS_CHOICE,    /**< uint32_t: an index into the names in `unit`, which has "|" between them */
+    SWANS_RANGE,     /**< swans_range, given as {low, high} or as one number */
+    SWANS_TEXT,      /**< const char *, NULL if not given */
+    SWANS_PATH,      /**< the same, made relative to the working directory */
+    SWANS_OUTPUT,    /**< a SWANS_PATH that is written, and so is no input of a study */
+    SWANS_PAIRS,     /**< swans_pairs, given as { {x, y}, ... } with x ascending */
+    SWANS_TEXTS,     /**< swans_texts, given as a list of strings */
+    SWANS_BUILDINGS, /**< swans_polygons, given as the path of one of SUMO's polygon files */
 } swans_parameter_type;
+
+/** What a SWANS_INTEGER holds if its default is "auto" and no number is given. A SWANS_TIME then holds -1, and a
+ *  SWANS_REAL NaN. */
+#define SWANS_AUTO UINT32_MAX
 
 typedef struct {
     double low, high;
@@ -44,6 +49,13 @@ typedef struct {
     const char *const *items;
     size_t count;
 } swans_texts;
+
+typedef struct {
+    const swans_point *corners;
+    /** Where each polygon's corners start, and then their count. Each has three or more, and no walls that cross. */
+    const uint32_t *starts;
+    size_t count;
+} swans_polygons;
 
 typedef struct {
     const char *name;
@@ -78,6 +90,9 @@ typedef enum {
     SWANS_MEAN,      /**< count, mean, min and max of the samples */
     SWANS_HISTOGRAM, /**< Those, and `bins` of equal width from `low` to `high`, with the counts `below` and `above`. */
     SWANS_SERIES,    /**< Those, and `series`: the count and mean in each of `bins` equal stretches of the run. */
+    /** A list of {from_m, to_m, ratio}: samples, which are distances, over the nodes that swans_count_listeners() has
+     *  found at each. It goes as far as a frame can be decoded, in at most `bins`. A model can have one. */
+    SWANS_RATIO_BY_DISTANCE,
 } swans_statistic_kind;
 
 /** Samples from all nodes, which the results show at `path`. They are summed exactly, so their order cannot matter. */
@@ -88,7 +103,10 @@ typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): a mean nee
     /** From 1 to 10,000, unless it is only a mean. */
     unsigned bins;
     double low, high;
-    JIST_ROOM_TO_GROW_(4);
+    /** NULL, or a parameter of the model that turns the statistic on: a SWANS_FLAG, or for a ratio by distance, which
+     *  needs one, the SWANS_REAL that gives the width of a bin. */
+    const char *switched_by;
+    JIST_ROOM_TO_GROW_(3);
 } swans_statistic;
 
 typedef enum {
@@ -102,6 +120,8 @@ typedef enum {
     SWANS_APPLICATION,
     SWANS_CHANNEL,
 } swans_kind;
+
+struct swans_radio_config;
 
 /** What all models have. The kinds that need more begin their own table with this one. `kind` and `name` are
  *  required, `config_size` if there are parameters, and `layer_size` if a layer has state. */
@@ -132,7 +152,11 @@ typedef struct {
     bool self_contained;
     /** It ends with an entry of zeros. */
     const swans_statistic *statistics;
-    JIST_ROOM_TO_GROW_(10);
+    /** After `configure`, for a MAC with its radio, and for any other layer with its node's first: may fill in what
+     *  follows from that radio, and returns why the two cannot go together, or NULL. An application's configuration is
+     *  shared by nodes with different radios. */
+    const char *(*suit_radio)(void *config, const struct swans_radio_config *radio);
+    JIST_ROOM_TO_GROW_(9);
 } swans_model;
 
 /** Makes a model known to scenarios. It begins a table of `table_size` bytes, which must last as long as the
@@ -155,6 +179,10 @@ SWANS_API void swans_register_built_in_(const swans_model *model, size_t table_s
         SWANS_REGISTRAR_((const swans_model *)&(table), sizeof(table));      \
     }                                                                        \
     struct swans_wants_a_semicolon_
+
+/** From `configure`: zeroed memory that lasts as long as the network, or NULL. After that the scenario fails for lack
+ * of memory, whatever `configure` returns. */
+SWANS_API void *swans_config_alloc(size_t count, size_t size);
 
 /** The configuration that the scenario gave this layer. Nodes share it. */
 SWANS_API const void *swans_config(const swans_layer *self);
@@ -180,6 +208,12 @@ SWANS_API void swans_count(const swans_layer *self, unsigned counter, uint64_t a
 
 /** Adds a sample to a statistic, by its index in the model's table. Its size must be under 1e38. */
 SWANS_API void swans_sample(const swans_layer *self, unsigned statistic, double value);
+
+/** For a SWANS_RATIO_BY_DISTANCE: counts the other nodes that have this model and are on, by their distance now. */
+SWANS_API void swans_count_listeners(const swans_layer *self, unsigned statistic);
+
+/** When counters and statistics begin to count. */
+SWANS_API jist_time swans_warmup(const swans_layer *self);
 
 /** Records that this layer gives up on a packet, for the reason that the counter names. It releases
  *  nothing. A datagram of a flow counts only when its last copy is gone and none has arrived. */

@@ -61,6 +61,9 @@ SWANS_API swans_hop swans_shortest_next_hop(const swans_layer *self, swans_addre
 
 SWANS_API unsigned swans_interface_count(const swans_layer *self);
 
+/** The most bytes of a packet, with its IP header, that this interface carries. A larger one is a counted drop. */
+SWANS_API size_t swans_link_largest_packet(const swans_layer *self, unsigned interface);
+
 /** Whether the MAC of this interface reports on unicast packets, by `link_failed` and `link_confirmed`. */
 SWANS_API bool swans_link_is_acknowledged(const swans_layer *self, unsigned interface);
 

@@ -76,7 +76,7 @@ static inline uint8_t *swans_put_link_address(uint8_t *at, swans_address address
     return swans_put32(swans_put16(at, address == SWANS_BROADCAST ? 0xffff : 0x0200), address);
 }
 
-enum { SWANS_ETHERTYPE_IPV4 = 0x0800 };
+enum { SWANS_ETHERTYPE_IPV4 = 0x0800, SWANS_ETHERTYPE_EXPERIMENTAL = 0x88b5 };
 
 /** The first header of this type in a chain, which may be NULL, or NULL if there is none. */
 SWANS_API const void *swans_find_header(const swans_packet *packet, const swans_packet_type *type);
@@ -87,11 +87,17 @@ SWANS_API uint32_t swans_crc32(const uint8_t *bytes, size_t size);
 /** The Internet checksum of `size` bytes, with the pseudo-header of `ip` unless that is NULL. */
 SWANS_API uint16_t swans_checksum(const uint8_t *bytes, size_t size, const swans_ip *ip, uint8_t protocol);
 
+/** From the lowest: background, normal, real time (a scenario's "video"), voice and control. */
 typedef enum {
     SWANS_PRIORITY_NORMAL,
     SWANS_PRIORITY_REAL_TIME,
     SWANS_PRIORITY_CONTROL,
+    SWANS_PRIORITY_BACKGROUND,
+    SWANS_PRIORITY_VOICE,
 } swans_priority;
+
+/** Their names in a scenario, for a SWANS_CHOICE. */
+#define SWANS_PRIORITY_NAMES "best-effort|video|control|background|voice"
 
 struct swans_ip {
     swans_packet packet;
@@ -101,8 +107,16 @@ struct swans_ip {
     /** Not on the wire: how often it has been forwarded, and whether it counts as routing traffic. */
     uint8_t forwards;
     bool is_routing;
-    uint8_t reserved_[9];
+    /** The packet goes directly above the link, for one hop: this header takes no bytes, and routing never sees it. The
+     *  receiver's layer is still found by `protocol`. */
+    bool is_bare;
+    uint8_t reserved_[8];
 };
+
+static inline uint16_t swans_ethertype(const swans_ip *packet)
+{
+    return packet->is_bare ? SWANS_ETHERTYPE_EXPERIMENTAL : SWANS_ETHERTYPE_IPV4;
+}
 
 enum { SWANS_IP_HEADER_SIZE = 20, SWANS_EVERY_INTERFACE = 255 };
 

@@ -11,8 +11,29 @@
 
 JIST_BEGIN_C_
 
-/** A radio model's configuration begins with this. */
+/** What a MAC must know of a radio that follows a standard. */
 typedef struct {
+    /** The MAC that goes with it, and is the default. */
+    const char *mac;
+    /** In bit/s and in ascending order. A radio has one of them as its `rate`, unless there are none. */
+    const double *rates;
+    unsigned rate_count;
+    /** A bit for each rate that every station has. */
+    unsigned mandatory_rates;
+    /** Of a frame of this size, with its preamble. */
+    jist_time (*air_time)(const void *config, size_t bytes, double rate);
+    /** In Hz. */
+    double bandwidth;
+    /** The rest is for 802.11. The preamble includes the header of the PHY, and the last is the ACK that EIFS allows
+     * for. */
+    jist_time slot, sifs, preamble, slowest_ack;
+    unsigned cw_min;
+    bool is_ofdm, is_for_vehicles;
+    JIST_ROOM_TO_GROW_(6);
+} swans_radio_standard;
+
+/** A radio model's configuration begins with this. */
+typedef struct swans_radio_config {
     /** From the scenario, through SWANS_RADIO_PARAMETERS. */
     double frequency, rate, power, gain, threshold, sensitivity;
     /** The rest is for `configure` to set. The noise is in mW. */
@@ -22,9 +43,12 @@ typedef struct {
     bool sums_signals;
     /** Whether `hear` is also asked about signals between the sensitivity and the threshold while there is no lock. */
     bool locks_on_sensed;
-    /** Whether `log_bit_survival` applies. */
+    /** Whether `log_bit_survival` or `log_survival` applies. */
     bool has_bit_errors;
-    JIST_ROOM_TO_GROW_(8);
+    /** NULL for none. A standard radio sums signals down to its noise, unless `field.limit` is given. It is busy by
+     * that sum alone, without the noise, and the field measures for how long. */
+    const swans_radio_standard *standard;
+    JIST_ROOM_TO_GROW_(7);
 } swans_radio_config;
 
 /** The first rows of a radio model's parameters, with its defaults as strings. */
@@ -46,9 +70,14 @@ typedef struct {
     double power, background;
     /** Whether it is at least as strong as the radio's `threshold`. */
     bool reaches_threshold;
-    /** Ticks until it ends. */
-    double time_left;
+    /** Ticks until it ends, and since it began. A model with `log_bit_survival` is not told the second. */
+    double time_left, age;
 } swans_signal;
+
+/** A part of a frame during which its SINR, a ratio, stays the same. Times are in ticks from the frame's start. */
+typedef struct {
+    double sinr, rate, begin, end, duration;
+} swans_stretch;
 
 typedef enum {
     SWANS_IGNORE,       /**< All stays as it is. */
@@ -56,6 +85,8 @@ typedef enum {
     SWANS_LOCK_IN_VAIN, /**< The same, but the new one will be lost when it ends. */
     SWANS_RUIN,         /**< Stay locked on the old frame, which will be lost when it ends. */
     SWANS_UNLOCK,       /**< The old frame is lost now, and the radio is free for the next. */
+    SWANS_FORGET,       /**< The same, but the old one had not been detected yet, and so counts as never locked on. */
+    SWANS_LOCK_INSTEAD, /**< That, and lock on the new frame. */
 } swans_verdict;
 
 typedef struct {
@@ -66,7 +97,9 @@ typedef struct {
     /** With `has_bit_errors`: the natural logarithm of the chance that one bit sent at `rate` survives at this SINR, a
      *  ratio. The field adds it up over each stretch of the frame, and draws the frame's fate at its end. */
     double (*log_bit_survival)(const void *config, double sinr, double rate);
-    JIST_ROOM_TO_GROW_(12);
+    /** In its place, if the parts of a frame differ: the same for a whole stretch. */
+    double (*log_survival)(const void *config, const swans_stretch *stretch);
+    JIST_ROOM_TO_GROW_(11);
 } swans_radio_model;
 
 /** From dB to a ratio, or from dBm to mW. */

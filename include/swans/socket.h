@@ -29,6 +29,9 @@ SWANS_API void swans_socket_close(swans_socket *socket);
 /** How long each later call may block: JIST_END, the default, for ever, and 0 not at all. */
 SWANS_API void swans_socket_set_timeout(swans_socket *socket, jist_time timeout);
 
+/** Of its later packets, and of the connections that it accepts. */
+SWANS_API void swans_socket_set_priority(swans_socket *socket, swans_priority priority);
+
 /** Port 0 picks a free one. A socket that was never bound gets one when it needs it. */
 SWANS_API int swans_socket_bind(swans_socket *socket, uint16_t port);
 SWANS_API int swans_socket_listen(swans_socket *socket, unsigned backlog);

@@ -46,6 +46,15 @@ static uint32_t *buffer_of(swans_socket *socket, option given)
                                               : NULL;
 }
 
+/* 802.11 takes the top three bits for the user's priority. */
+static uint8_t priority_of_service(int service)
+{
+    static const uint8_t priorities[] = {SWANS_PRIORITY_NORMAL, SWANS_PRIORITY_BACKGROUND, SWANS_PRIORITY_BACKGROUND,
+                                         SWANS_PRIORITY_NORMAL, SWANS_PRIORITY_REAL_TIME,  SWANS_PRIORITY_REAL_TIME,
+                                         SWANS_PRIORITY_VOICE,  SWANS_PRIORITY_VOICE};
+    return priorities[(uint8_t)service >> 5];
+}
+
 static long set_integer(open_object *object, option given, int value)
 {
     swans_socket *socket = object->socket;
@@ -60,6 +69,8 @@ static long set_integer(open_object *object, option given, int value)
             return -EINVAL;
         socket->options.mss = (uint32_t)value;
     } else if (switch_bit(given)) {
+        if (is(given, IPPROTO_IP, IP_TOS) && socket->layer->info_->stack->links[0].has_classes)
+            socket->options.priority = priority_of_service(value);
         object->switches = value ? object->switches | switch_bit(given) : object->switches & ~switch_bit(given);
     } else {
         return -ENOPROTOOPT;

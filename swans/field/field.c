@@ -9,14 +9,16 @@
 const swans_parameter swans_field_parameters[] = {
     PARAMETER(neighbours, SWANS_REAL, NULL, 1e-6, 1e9, "",
               "in place of size: the mean number of nodes in decoding range"),
-    PARAMETER(fading, SWANS_CHOICE, "none", 0, 0, "none|rayleigh|rician",
-              "drawn anew for each frame and receiver, and clipped at +10 dB"),
+    PARAMETER(fading, SWANS_CHOICE, "none", 0, 0, "none|rayleigh|rician|nakagami",
+              "drawn anew for each frame and receiver"),
     PARAMETER(rician_k, SWANS_REAL, "4", 0, 1e6, "", "direct power over scattered power, as a ratio"),
+    PARAMETER(nakagami_m, SWANS_REAL, "3", 0.5, 100, "", "the shape of the gain; 1 is Rayleigh's, and more is milder"),
     PARAMETER(binning, SWANS_CHOICE, "auto", 0, 0, "auto|linear|grid|hierarchical",
               "how receivers are found; all give the same results"),
     PARAMETER(wrap, SWANS_FLAG, "false", 0, 0, "", "signals wrap around the edges"),
-    PARAMETER(limit, SWANS_REAL, NULL, -150, 100, "dBm",
-              "additive radios sum signals down to this, if it is under their sensitivity"),
+    PARAMETER(
+        limit, SWANS_REAL, NULL, -150, 100, "dBm",
+        "radios sum signals down to this, if it is under their sensitivity; standard ones by default to their noise"),
     PARAMETER(ground, SWANS_REAL, "0", -1e9, 1e9, "m", "the height of the ground, from which antennas are measured"),
     {0},
 };
@@ -41,6 +43,8 @@ const radio_kind *swans_usual_radio(const swans_network *network)
 static double cutoff_of(const field *self, const radio_kind *kind)
 {
     double sensitivity = fmin(kind->config->sensitivity, kind->config->threshold);
+    if (kind->config->standard && self->config.limit == INFINITY)
+        return fmin(swans_from_decibels(sensitivity), kind->config->noise);
     return swans_from_decibels(kind->sums_signals ? fmin(sensitivity, self->config.limit) : sensitivity);
 }
 
@@ -77,8 +81,37 @@ void swans_field_calibrate(field *self)
         kind->reach = reach_of(self, kind, share) * (1 + 1e-9);
         self->reach = fmax(self->reach, kind->reach);
     }
-    self->reach = fmax(self->reach, 1);
+    swans_extend_reach(self, 1);
+}
+
+void swans_extend_reach(field *self, double distance)
+{
+    self->reach = fmax(self->reach, distance);
     self->slack = self->moves ? SLACK_SHARE * self->reach : 0;
+}
+
+double swans_farthest_decoding(const field *self)
+{
+    double weakest = INFINITY;
+    for (const radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++)
+        weakest = fmin(weakest, kind->threshold / kind->gain);
+    double farthest = 0;
+    for (const radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++)
+        farthest = fmax(farthest, reach_of(self, kind, weakest / kind->radiated / self->greatest_gain));
+    return farthest;
+}
+
+static void prepare_meters(field *self)
+{
+    self->meters = jist_alloc_zeroed(self->radio_count * sizeof *self->meters);
+    self->least_busy_power = UINT64_MAX;
+    for (const radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
+        uint64_t busy = (uint64_t)fmin(kind->sensitivity, (double)OVERLOAD);
+        if (kind->config->standard && busy < self->least_busy_power)
+            self->least_busy_power = busy;
+        if (kind->config->standard && busy > self->surely_busy_power)
+            self->surely_busy_power = busy;
+    }
 }
 
 void swans_field_prepare(field *self, size_t radios)
@@ -94,6 +127,8 @@ void swans_field_prepare(field *self, size_t radios)
         self->legs = jist_alloc_zeroed(radios * sizeof *self->legs);
         self->streams = jist_alloc(radios * sizeof *self->streams);
     }
+    if (swans_has_standard_radio(self))
+        prepare_meters(self);
     if (self->network->nodes.heights)
         self->rises = jist_alloc(radios * sizeof *self->rises);
     self->members = jist_alloc(radios * sizeof *self->members);
@@ -132,6 +167,7 @@ void swans_field_free(field *self)
     jist_free(self->positions, self->radio_count * sizeof *self->positions);
     jist_free(self->legs, self->radio_count * sizeof *self->legs);
     jist_free(self->streams, self->radio_count * sizeof *self->streams);
+    jist_free(self->meters, self->radio_count * sizeof *self->meters);
     jist_free(self->rises, self->radio_count * sizeof *self->rises);
     jist_free(self->owners, self->radio_count * sizeof *self->owners);
 }

@@ -11,13 +11,13 @@
 #include "node/network.h"
 
 enum { CACHE_LINE = 64, COMING_NODES = 8 };
-enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN };
+enum { FADING_NONE, FADING_RAYLEIGH, FADING_RICIAN, FADING_NAKAGAMI };
 
 /* A sum of powers that reaches this, 150 dB above the weakest signal, fails the run before it can wrap. */
 #define OVERLOAD (UINT64_C(1) << 62)
 
 typedef struct {
-    double neighbours, rician_k, limit, ground;
+    double neighbours, rician_k, nakagami_m, limit, ground;
     uint32_t fading, binning;
     bool wrap;
 } field_config;
@@ -43,6 +43,12 @@ typedef struct {
 typedef struct {
     double height, climb;
 } radio_rise;
+
+/* How long a standard radio has found the medium busy. */
+typedef struct {
+    /* Up to the last change. */
+    jist_time busy_time, changed;
+} radio_meter;
 
 /* A radio that a signal reaches, and the power there in the field's units. */
 typedef struct {
@@ -110,6 +116,11 @@ typedef struct field {
     uint64_t *streams;
     /* Only if any node has a height. */
     radio_rise *rises;
+    /* Only if any radio is a standard one. A sum under the first makes none busy, and from the second on all are. */
+    radio_meter *meters;
+    uint64_t least_busy_power, surely_busy_power;
+    /* The sum of the meters as the warm-up ended, in seconds. */
+    double busy_in_warmup;
     /* While a period is being prepared: where each radio is, and which worker has it. */
     swans_point *positions;
     uint16_t *owners;
@@ -122,6 +133,9 @@ typedef struct field {
 
 /* Works out the kinds' thresholds in the field's units, and the reach. Call it once all kinds are in. */
 void swans_field_calibrate(field *self);
+/* After that: the distance beyond which no frame is ever decoded, and making room for searches up to a distance. */
+double swans_farthest_decoding(const field *self);
+void swans_extend_reach(field *self, double distance);
 /* The distance up to which two radios of a kind decode each other, without fading. */
 double swans_decoding_range(const field *self, const radio_kind *kind);
 
@@ -196,6 +210,37 @@ static inline uint32_t radio_index(const swans_layer *mac)
     return node_of(mac)->first_radio + mac->info_->interface;
 }
 
+/* The node's worker, and then the others that its signals may reach. Returns their count. */
+static inline unsigned workers_in_reach(const field *self, const node *host, unsigned workers[JIST_MAX_THREADS])
+{
+    workers[0] = 0;
+    return self->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
+}
+
+/* After anything that may have made a radio busy or idle, in a field with meters. */
+static inline void update_meter(const field *self, uint32_t index, jist_time now)
+{
+    radio *own = &self->radios[index];
+    bool busy = radio_is_busy(own, &self->kinds[own->kind]);
+    if (busy == !!(own->flags & RADIO_METERED_BUSY))
+        return;
+    radio_meter *meter = &self->meters[index];
+    *meter = (radio_meter){meter->busy_time + (busy ? 0 : now - meter->changed), now};
+    own->flags ^= RADIO_METERED_BUSY;
+}
+
+static inline jist_time busy_time_of(const field *self, uint32_t index, jist_time now)
+{
+    return self->meters[index].busy_time +
+           (self->radios[index].flags & RADIO_METERED_BUSY ? now - self->meters[index].changed : 0);
+}
+
+bool swans_has_standard_radio(const field *self);
+/* From lone code as the warm-up ends; and between steps, the share of the time since then that standard radios were
+ * busy. */
+void swans_begin_metering(field *self);
+double swans_busy_ratio(const field *self, jist_time now);
+
 /* From lone code: a scenario's action. */
 void swans_switch_node(const node *host, bool off);
 bool swans_is_switched_off(const node *host);
@@ -205,6 +250,8 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
 
 /* A node's motion before its first leg. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);
+/* Where that leg begins. */
+swans_point swans_first_place(const swans_network *network, uint32_t number);
 /* Between the steps of a run. */
 swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist_time time);
 
@@ -231,6 +278,14 @@ typedef struct {
     double height;
 } emission;
 
+/* At full power, from where the radio is. Only its worker, or lone code, may ask. */
+static inline emission emission_of(field *self, uint32_t index, jist_time now)
+{
+    emission signal = {radio_position(self, index, now), index, self->radios[index].kind, false, 1};
+    signal.height = UNLIKELY(self->rises) ? radio_height(self, index, now) : 0;
+    return signal;
+}
+
 void swans_grow_space(search_space *self, size_t room);
 void swans_free_space(search_space *self);
 
@@ -246,6 +301,10 @@ static inline search_space *space_for(field *self, const region *part)
 /* Finds the radios of a region that a signal starting now reaches. They are left in the space's `arrivals`. */
 size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
                            jist_time now);
+
+/* Leaves at least the radios within `radius` in the space's `candidates`, and their squared distances in `shares`. */
+size_t swans_measure_distances(field *self, const region *part, const search_space *space, const emission *signal,
+                               double radius, jist_time now);
 
 /* With a receiver's index added and mixed, random bits that depend on the seed, the signal and that receiver alone. */
 static inline uint64_t reception_salt(const field *self, uint32_t sender, jist_time time)

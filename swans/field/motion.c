@@ -33,6 +33,7 @@ swans_motion swans_first_motion(const swans_network *network, uint32_t number)
         .stream = jist_mix(jist_mix(~network->settings.seed) + number),
         .leg = {.from = network->nodes.places[number]},
         .height = network->nodes.heights ? network->nodes.heights[number] : 0,
+        .seed = network->settings.seed,
     };
 }
 
@@ -50,6 +51,13 @@ static void advance(const stack *layers, swans_motion *motion, jist_time now)
     }
 }
 
+swans_point swans_first_place(const swans_network *network, uint32_t number)
+{
+    swans_motion motion = swans_first_motion(network, number);
+    advance(network->nodes.stacks[number], &motion, 0);
+    return motion.leg.from;
+}
+
 static swans_motion motion_of(const field *self, const node *host, uint32_t index)
 {
     const radio_leg *leg = &self->legs[index];
@@ -61,7 +69,8 @@ static swans_motion motion_of(const field *self, const node *host, uint32_t inde
                           self->streams[index],
                           {leg->start, leg->end, moving->position, leg->velocity, moving->flags & RADIO_OFF},
                           rise.height,
-                          rise.climb};
+                          rise.climb,
+                          self->network->settings.seed};
 }
 
 swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist_time time)
@@ -132,4 +141,17 @@ double swans_own_height(const swans_layer *self)
 {
     swans_motion motion = swans_motion_at(self->info_->network, node_number(node_of(self)), jist_now());
     return height_on_leg(&motion, jist_now());
+}
+
+double swans_distance_at(const swans_layer *self, jist_time time, swans_point place, double height)
+{
+    field *medium = field_of(self);
+    uint32_t index = node_of(self)->first_radio;
+    swans_point own = radio_position(medium, index, jist_now());
+    own = medium->moves ? position_on_leg(medium, index, time) : own;
+    swans_point way = {own.x - place.x, own.y - place.y};
+    if (medium->config.wrap)
+        way = (swans_point){remainder(way.x, medium->size.x), remainder(way.y, medium->size.y)};
+    double rise = (medium->rises ? radio_height(medium, index, time) : 0) - height;
+    return sqrt(way.x * way.x + way.y * way.y + rise * rise);
 }

@@ -2,7 +2,7 @@
  * keeps branches out of them and lets their cache misses overlap. */
 #include "field/field.h"
 
-enum { PATHS_AT_ONCE = 256 };
+enum { PATHS_AT_ONCE = 1024 };
 
 void swans_free_space(search_space *self)
 {
@@ -76,17 +76,38 @@ static void measure(field *self, const search_space *space, size_t count, swans_
 }
 
 /* Bins are flat, and a height only adds to a distance, so they miss nothing. */
-__attribute__((noinline)) static void attenuate_with_heights(const field *self, const search_space *space, size_t count,
-                                                             const emission *signal, jist_time now)
+__attribute__((noinline)) static void add_heights(const field *self, const search_space *space, size_t count,
+                                                  const emission *signal, jist_time now)
 {
     for (size_t i = 0; i < count; i++) {
         double height = radio_height(self, space->candidates[i], now);
         space->shares[i] += (height - signal->height) * (height - signal->height);
         space->heights[i] = over_ground(self, height);
     }
+}
+
+static inline __attribute__((always_inline)) size_t measure_distances(field *self, const region *part,
+                                                                      const search_space *space, const emission *signal,
+                                                                      double radius, jist_time now)
+{
+    size_t count = find_candidates(self, part, signal->origin, radius + self->slack, space->candidates);
+    measure(self, space, count, signal->origin, now);
+    if (UNLIKELY(self->rises))
+        add_heights(self, space, count, signal, now);
+    return count;
+}
+
+size_t swans_measure_distances(field *self, const region *part, const search_space *space, const emission *signal,
+                               double radius, jist_time now)
+{
+    return measure_distances(self, part, space, signal, radius, now);
+}
+
+static void attenuate(const field *self, const search_space *space, size_t count, const emission *signal)
+{
     const swans_path_loss_model *model = path_loss_of(self);
     double wavelength = self->kinds[signal->kind].wavelength;
-    if (model->attenuate_raised)
+    if (self->rises && model->attenuate_raised)
         model->attenuate_raised(self->path_loss.config, wavelength, space->shares, count,
                                 over_ground(self, signal->height), space->heights);
     else
@@ -185,12 +206,8 @@ size_t swans_find_arrivals(field *self, const region *part, const search_space *
                            jist_time now)
 {
     const radio_kind *sent = &self->kinds[signal->kind];
-    size_t count = find_candidates(self, part, signal->origin, sent->reach + self->slack, space->candidates);
-    measure(self, space, count, signal->origin, now);
-    if (UNLIKELY(self->rises))
-        attenuate_with_heights(self, space, count, signal, now);
-    else
-        path_loss_of(self)->attenuate(self->path_loss.config, sent->wavelength, space->shares, count);
+    size_t count = measure_distances(self, part, space, signal, sent->reach, now);
+    attenuate(self, space, count, signal);
     if (self->effect_count)
         count = apply_channel(self, space, count, signal, now);
     return self->kind_count == 1 ? keep_audible(self, space, count, signal, true)

@@ -14,6 +14,8 @@ typedef struct {
     double wavelength, gain, radiated, reach;
     /* `least_lock` is the weakest signal that the model is asked about. */
     double cutoff, sensitivity, threshold, least_lock, noise;
+    /* The part of the noise that counts towards the sensitivity. */
+    double sensed_noise;
     uint32_t first_counter;
 } radio_kind;
 
@@ -27,6 +29,8 @@ enum {
     /* Its leg says that it is off, or an action of the scenario does. */
     RADIO_OFF = 16,
     RADIO_SWITCHED_OFF = 32,
+    /* Its meter is running. */
+    RADIO_METERED_BUSY = 64,
     RADIO_SILENT = RADIO_OFF | RADIO_SWITCHED_OFF,
     /* A signal's end needs more than a subtraction. */
     RADIO_ATTENTIVE = RADIO_LISTENING | RADIO_GARBLED | RADIO_HOLDING,
@@ -46,7 +50,11 @@ typedef struct radio_detail {
     swans_layer *mac;
     jist_handle entity;
     /* Of the frame that it is locked on. Its worst background gives its SINR. */
-    float locked_power, worst_background, rate, bits_per_tick;
+    float locked_power, worst_background, rate;
+    /* The first for a model with log_bit_survival, and otherwise the second. */
+    union {
+        float bits_per_tick, duration;
+    };
     /* As of `since`: the logarithm of the chance that it has survived, and the ticks that are left of it. After a lost
      * frame `since` is when the medium fell idle, and otherwise 0. */
     float log_survival, time_left;
@@ -75,7 +83,7 @@ static inline double real_units(uint64_t sum)
 static inline bool radio_is_busy(const radio *self, const radio_kind *kind)
 {
     return self->locked || self->flags & (RADIO_TRANSMITTING | RADIO_HOLDING) ||
-           (kind->sums_signals && self->power && real_units(self->power) + kind->noise >= kind->sensitivity);
+           (kind->sums_signals && self->power && real_units(self->power) + kind->sensed_noise >= kind->sensitivity);
 }
 
 typedef struct {

@@ -6,14 +6,20 @@ static radio *radio_of(const swans_layer *mac)
     return &field_of(mac)->radios[radio_index(mac)];
 }
 
+const swans_radio_config *swans_radio_config_of(const swans_layer *self, unsigned interface)
+{
+    JIST_REQUIRE(interface < swans_interface_count(self), "the node has no interface %u", interface);
+    return field_of(self)->kinds[self->info_->stack->radio_kinds[interface]].config;
+}
+
 double swans_radio_rate(const swans_layer *mac)
 {
-    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->rate;
+    return swans_radio_config_of(mac, mac->info_->interface)->rate;
 }
 
 double swans_radio_power(const swans_layer *mac)
 {
-    return field_of(mac)->kinds[mac->info_->stack->radio_kinds[mac->info_->interface]].config->power;
+    return swans_radio_config_of(mac, mac->info_->interface)->power;
 }
 
 swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface)
@@ -89,12 +95,11 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
 {
     field *medium = field_of(ip_layer_of(host));
     unsigned workers[JIST_MAX_THREADS];
-    workers[0] = 0;
-    unsigned worker_count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
+    unsigned worker_count = workers_in_reach(medium, host, workers);
     for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
         uint32_t index = host->first_radio + interface;
-        emission signal = {radio_position(medium, index, 0), index, medium->radios[index].kind, true, 1};
-        signal.height = medium->rises ? radio_height(medium, index, 0) : 0;
+        emission signal = emission_of(medium, index, 0);
+        signal.ideal = true;
         if (medium->radios[index].flags & RADIO_SILENT)
             continue;
         for (unsigned i = 0; i < worker_count; i++) {

@@ -2,6 +2,8 @@
 #include "field/radio.h"
 
 #define SPEED_OF_LIGHT 2.9979e8
+/* A standard radio has a link if most frames of this many bytes survive. */
+enum { TYPICAL_FRAME_SIZE = 100 };
 
 static const swans_counter counters[] = {
     [RADIO_SENT] = {"radio.sent", "frames put on the air"},
@@ -29,6 +31,7 @@ void swans_calibrate_radio(radio_kind *kind, double power_unit)
     kind->threshold = (float)(swans_from_decibels(config->threshold) / power_unit);
     kind->least_lock = config->locks_on_sensed ? fmin(kind->sensitivity, kind->threshold) : kind->threshold;
     kind->noise = config->noise / power_unit;
+    kind->sensed_noise = config->standard ? 0 : kind->noise;
 }
 
 /* The noise and interference beside a signal, when all signals sum to `total`. */
@@ -45,7 +48,14 @@ static swans_signal signal_among(const radio_kind *kind, uint64_t total, float p
 bool swans_is_decodable(const radio_kind *kind, double power)
 {
     swans_signal alone = {power, kind->noise, true, 1};
-    return power >= kind->threshold && kind->model->hear(kind->config, &alone, NULL) == SWANS_LOCK;
+    if (power < kind->threshold || kind->model->hear(kind->config, &alone, NULL) != SWANS_LOCK)
+        return false;
+    const swans_radio_config *config = kind->config;
+    if (!config->standard || !kind->has_bit_errors || !kind->model->log_survival)
+        return true;
+    double duration = (double)config->standard->air_time(config, TYPICAL_FRAME_SIZE, config->rate);
+    return kind->model->log_survival(
+               config, &(swans_stretch){power / kind->noise, config->rate, 0, duration, duration}) > -M_LN2;
 }
 
 /* Accounts for the bits of the locked frame since the last change, while the signals summed to `total`. */
@@ -53,7 +63,11 @@ static void count_bit_errors(radio_detail *detail, const radio_kind *kind, uint6
 {
     double sinr = detail->locked_power / background_of(kind, total, detail->locked_power);
     jist_time elapsed = jist_now() - detail->since;
-    if (elapsed > 0)
+    double begin = detail->duration - detail->time_left;
+    if (elapsed > 0 && kind->model->log_survival)
+        detail->log_survival += (float)kind->model->log_survival(
+            kind->config, &(swans_stretch){sinr, detail->rate, begin, begin + (double)elapsed, detail->duration});
+    else if (elapsed > 0)
         detail->log_survival += (float)((double)elapsed * detail->bits_per_tick *
                                         kind->model->log_bit_survival(kind->config, sinr, detail->rate));
     detail->since += elapsed;
@@ -75,8 +89,8 @@ static void lock_on(radio *self, radio_detail *detail, const radio_kind *kind, c
     detail->locked_power = (float)heard->power;
     detail->worst_background = (float)heard->background;
     detail->rate = frame->rate;
-    detail->bits_per_tick = frame->bits_per_tick;
-    detail->log_survival = verdict == SWANS_LOCK ? 0 : -INFINITY;
+    detail->bits_per_tick = kind->has_bit_errors && !kind->model->log_survival ? frame->bits_per_tick : frame->duration;
+    detail->log_survival = verdict == SWANS_LOCK_IN_VAIN ? -INFINITY : 0;
     detail->time_left = frame->duration;
     detail->since = jist_now();
 }
@@ -86,6 +100,7 @@ static swans_verdict hear_while_locked(const radio *self, radio_detail *detail, 
 {
     swans_signal locked =
         signal_among(kind, self->power, detail->locked_power, detail->time_left - (double)(jist_now() - detail->since));
+    locked.age = kind->has_bit_errors && !kind->model->log_survival ? NAN : detail->duration - locked.time_left;
     if (locked.background > detail->worst_background)
         detail->worst_background = (float)locked.background;
     return kind->model->hear(kind->config, heard, &locked);
@@ -99,7 +114,11 @@ void swans_hear_start(radio *self, radio_detail *detail, const radio_kind *kind,
     swans_signal heard = signal_among(kind, self->power, power, frame->duration);
     swans_verdict verdict =
         self->locked ? hear_while_locked(self, detail, kind, &heard) : kind->model->hear(kind->config, &heard, NULL);
-    bool locks = verdict == SWANS_LOCK || verdict == SWANS_LOCK_IN_VAIN;
+    bool locks = verdict == SWANS_LOCK || verdict == SWANS_LOCK_IN_VAIN || verdict == SWANS_LOCK_INSTEAD;
+    if (verdict >= SWANS_FORGET) {
+        self->locked = 0;
+        detail->since = 0;
+    }
     if (self->locked && (locks || verdict == SWANS_UNLOCK))
         lose_frame(self, detail, kind);
     if (locks)

@@ -104,6 +104,8 @@ static void start_at(field *medium, const airborne_frame *frame, arrival heard)
         prefetch_node(medium, (const char *)detail->mac - medium->bytes_before_mac);
         jist_prefetch(detail->entity);
     }
+    if (medium->meters)
+        update_meter(medium, heard.radio, jist_now());
     if (listens && radio_is_busy(receiver, kind))
         tell_carrier(detail, true);
 }
@@ -117,6 +119,32 @@ __attribute__((noinline)) static void report_overload(const field *medium, const
               10 * log10((double)OVERLOAD * medium->power_unit));
 }
 
+/* Lists the arrivals that need more in the space's `candidates`, and returns their count. */
+static inline __attribute__((always_inline)) size_t add_powers(const signal_start *signal, const search_space *space,
+                                                               size_t count, bool metered)
+{
+    const field *medium = signal->medium;
+    radio *radios = medium->radios;
+    const arrival *arrivals = space->arrivals;
+    uint32_t *concerned = space->candidates;
+    size_t concerned_count = 0;
+    uint64_t all_sums = 0;
+    float threshold = medium->least_threshold;
+    uint64_t busy_power = medium->least_busy_power;
+    for (size_t i = 0; i < count; i++) {
+        radio *receiver = &radios[arrivals[i].radio];
+        receiver->power += whole_units(arrivals[i].power);
+        all_sums |= receiver->power;
+        concerned[concerned_count] = (uint32_t)i;
+        concerned_count += (arrivals[i].power >= threshold) |
+                           ((receiver->locked | (receiver->flags & RADIO_LISTENING)) != 0) |
+                           (metered & (receiver->power >= busy_power) & !(receiver->flags & RADIO_METERED_BUSY));
+    }
+    if (UNLIKELY(all_sums >= OVERLOAD))
+        report_overload(medium, signal);
+    return concerned_count;
+}
+
 static void run_start(void *data)
 {
     const signal_start *signal = data;
@@ -127,22 +155,10 @@ static void run_start(void *data)
     bool is_home = signal->home == worker;
     size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, space, &signal->source, jist_now());
 
-    radio *radios = medium->radios;
     const arrival *arrivals = space->arrivals;
-    uint32_t *concerned = space->candidates;
-    size_t concerned_count = 0;
-    uint64_t all_sums = 0;
-    float threshold = medium->least_threshold;
-    for (size_t i = 0; i < count; i++) {
-        radio *receiver = &radios[arrivals[i].radio];
-        receiver->power += whole_units(arrivals[i].power);
-        all_sums |= receiver->power;
-        concerned[concerned_count] = (uint32_t)i;
-        concerned_count +=
-            (arrivals[i].power >= threshold) | ((receiver->locked | (receiver->flags & RADIO_LISTENING)) != 0);
-    }
-    if (UNLIKELY(all_sums >= OVERLOAD))
-        report_overload(medium, signal);
+    const uint32_t *concerned = space->candidates;
+    size_t concerned_count =
+        medium->meters ? add_powers(signal, space, count, true) : add_powers(signal, space, count, false);
     for (size_t i = 0; i < concerned_count; i++)
         __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
 
@@ -179,7 +195,7 @@ static void decode(field *medium, const signal_start *signal, const radio_detail
     count_for(network, host, medium->kinds[medium->radios[heard.radio].kind].first_counter + RADIO_RECEIVED, 1);
     if (UNLIKELY(network->recorder))
         swans_record_frame(network, &(frame_record){host, signal->sender_node, signal->frame, signal->rate,
-                                                    medium->kinds[signal->source.kind].config->frequency,
+                                                    medium->kinds[signal->source.kind].config,
                                                     10 * log10(heard.power * medium->power_unit),
                                                     10 * log10((double)heard.power / detail->worst_background)});
     mac_model_of(detail->mac)->receive(detail->mac, signal->frame);
@@ -200,8 +216,13 @@ static void end_at(field *medium, const signal_start *signal, arrival heard)
     const radio_kind *kind = &medium->kinds[receiver->kind];
     bool busy_before = was_busy(receiver, kind, receiver->power + whole_units(heard.power));
     uint32_t sender = signal->source.sender;
-    uint64_t bits = kind->has_bit_errors ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio) : 0;
-    if (swans_hear_end(receiver, detail, kind, sender, heard.power, bits))
+    uint64_t bits = kind->has_bit_errors && receiver->locked == sender + 1
+                        ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio)
+                        : 0;
+    bool is_decoded = swans_hear_end(receiver, detail, kind, sender, heard.power, bits);
+    if (medium->meters)
+        update_meter(medium, heard.radio, jist_now());
+    if (is_decoded)
         decode(medium, signal, detail, heard);
     if (!busy_before || radio_is_busy(receiver, kind))
         return;
@@ -218,25 +239,35 @@ static void finish_transmission(field *medium, uint32_t index)
     sender->flags &= (uint8_t)~RADIO_TRANSMITTING;
     if (!kind->sums_signals && sender->power)
         sender->flags |= RADIO_HOLDING;
+    if (medium->meters)
+        update_meter(medium, index, jist_now());
     jist_visit(detail->entity);
     if (mac_model_of(detail->mac)->transmitted)
         mac_model_of(detail->mac)->transmitted(detail->mac);
 }
 
-static void run_end(void *data)
+/* Moves the arrivals that need more to the front, and returns their count. */
+static inline __attribute__((always_inline)) size_t subtract_powers(signal_end *end, bool metered)
 {
-    signal_end *end = data;
-    field *medium = end->signal.medium;
-    radio *radios = medium->radios;
-    /* The arrivals that need more are moved to the front. */
+    radio *radios = end->signal.medium->radios;
+    uint64_t busy_power = end->signal.medium->surely_busy_power;
     size_t concerned = 0;
     for (size_t i = 0; i < end->count; i++) {
         arrival heard = end->arrivals[i];
         radio *receiver = &radios[heard.radio];
         receiver->power -= whole_units(heard.power);
         end->arrivals[concerned] = heard;
-        concerned += (receiver->locked | (receiver->flags & RADIO_ATTENTIVE)) != 0;
+        concerned += ((receiver->locked | (receiver->flags & RADIO_ATTENTIVE)) != 0) |
+                     (metered & (receiver->power < busy_power) & !!(receiver->flags & RADIO_METERED_BUSY));
     }
+    return concerned;
+}
+
+static void run_end(void *data)
+{
+    signal_end *end = data;
+    field *medium = end->signal.medium;
+    size_t concerned = medium->meters ? subtract_powers(end, true) : subtract_powers(end, false);
     for (size_t i = 0; i < concerned; i++)
         end_at(medium, &end->signal, end->arrivals[i]);
     if (end->signal.home == jist_own_worker_())
@@ -262,25 +293,19 @@ static void transmit(swans_layer *mac, const swans_packet *frame, jist_time dura
     sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
     medium->details[index].since = 0;
 
-    signal_start signal = {medium,
-                           frame,
-                           {radio_position(medium, index, jist_now()), index, sender->kind, false,
-                            attenuation > 0 ? (float)swans_from_decibels(-attenuation) : 1},
-                           duration,
-                           rate,
-                           node_number(host)};
-    if (UNLIKELY(medium->rises))
-        signal.source.height = radio_height(medium, index, jist_now());
+    signal_start signal = {medium, frame, emission_of(medium, index, jist_now()), duration, rate, node_number(host)};
+    signal.source.power_share = attenuation > 0 ? (float)swans_from_decibels(-attenuation) : 1;
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
+    if (medium->meters && !signal.silent)
+        update_meter(medium, index, jist_now());
     if (!signal.silent)
         count_for(network, host, kind->first_counter + RADIO_SENT, 1);
     if (UNLIKELY(network->recorder) && !signal.silent)
-        swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config->frequency,
+        swans_record_frame(network, &(frame_record){host, signal.sender_node, frame, rate, kind->config,
                                                     kind->config->power - attenuation, NAN});
     unsigned workers[JIST_MAX_THREADS];
-    workers[0] = 0;
-    unsigned count = medium->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
+    unsigned count = workers_in_reach(medium, host, workers);
     signal.home = (uint16_t)workers[0];
     for (unsigned i = 0; i < count; i++)
         swans_retain(frame);

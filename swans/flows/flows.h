@@ -26,6 +26,7 @@ typedef struct {
     double on, off;
     /* For TCP, in segments, or 0 for the scenario's. */
     uint32_t window;
+    uint32_t priority;
     /* Whether it pauses while its destination is absent, as it does while its source is. */
     bool needs_both_ends;
 } flow_plan;

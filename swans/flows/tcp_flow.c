@@ -11,6 +11,7 @@ static swans_tcp_options options_at(const flow *self, swans_layer *layer)
 {
     swans_tcp_options options = swans_tcp_defaults(layer);
     options.mss = self->plan.size;
+    options.priority = (uint8_t)self->plan.priority;
     options.send_buffer = options.receive_buffer =
         (self->plan.window ? self->plan.window : ((const tcp_config *)swans_config(layer))->flow_window) *
         self->plan.size;

@@ -2,6 +2,7 @@
 #include "flows/flows.h"
 #include "ip/ip.h"
 #include "record/drops.h"
+#include "transport/udp.h"
 #include <math.h>
 
 enum { DISCARD_PORT = 9, FIRST_SOURCE_PORT = 40000, SOURCE_PORTS = 8000 };
@@ -92,8 +93,9 @@ static void send_datagram(udp_source *self)
     owner->sent++;
     owner->in_flight += counts_at(owner, jist_now());
     uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + (owner - owner->set->flows) % SOURCE_PORTS);
-    swans_udp_send(ip_layer_of(owner->set->network->nodes.hosts[plan->from]), port, SWANS_FIRST_ADDRESS + plan->to,
-                   DISCARD_PORT, &data->traced.packet);
+    swans_udp_send_as(ip_layer_of(owner->set->network->nodes.hosts[plan->from]),
+                      (swans_ip){.destination = SWANS_FIRST_ADDRESS + plan->to, .priority = (uint8_t)plan->priority},
+                      port, DISCARD_PORT, &data->traced.packet);
     swans_release(&data->traced.packet);
 }
 

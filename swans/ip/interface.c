@@ -1,4 +1,4 @@
-/* An interface's queue: three strict priorities that share one limit, with optional random early
+/* An interface's queue: strict priorities that share one limit, with optional random early
  * detection (Floyd and Jacobson, 1993). */
 #include "ip/interface.h"
 
@@ -7,10 +7,19 @@
 
 #include <math.h>
 
-enum { PRIORITIES = SWANS_PRIORITY_CONTROL + 1 };
+enum { PRIORITIES = SWANS_PRIORITY_VOICE + 1, FURTHER_LANES = SWANS_CLASSES - 1 };
+
+static const uint8_t rank_of[PRIORITIES] = {[SWANS_PRIORITY_BACKGROUND] = 0,
+                                            [SWANS_PRIORITY_NORMAL] = 1,
+                                            [SWANS_PRIORITY_REAL_TIME] = 2,
+                                            [SWANS_PRIORITY_VOICE] = 3,
+                                            [SWANS_PRIORITY_CONTROL] = 4};
 
 typedef struct priority_queues {
+    /* By rank. */
     swans_queue lists[PRIORITIES];
+    /* Made when the first packet of another class comes. */
+    interface_state *further_lanes;
     uint32_t length;
     uint32_t accepted_since_drop;
     double average;
@@ -26,6 +35,31 @@ static swans_layer *mac_of(const node *host, unsigned interface)
 {
     JIST_REQUIRE(interface < host->stack->interface_count, "the node has no interface %u", interface);
     return layer_in(host, &host->stack->layers[interface]);
+}
+
+static priority_queues *queue_of(interface_state *lane)
+{
+    return lane->queue ? lane->queue : (lane->queue = jist_alloc_zeroed(sizeof *lane->queue));
+}
+
+static interface_state *lane_for(const swans_layer *mac, const swans_ip *packet)
+{
+    interface_state *first = interface_of(mac);
+    if (packet->priority == SWANS_PRIORITY_NORMAL || !mac->info_->stack->links[mac->info_->interface].has_classes)
+        return first;
+    priority_queues *queue = queue_of(first);
+    if (!queue->further_lanes)
+        queue->further_lanes = jist_alloc_zeroed(FURTHER_LANES * sizeof *first);
+    return &queue->further_lanes[swans_access_class(packet) - 1];
+}
+
+/* NULL past the last that has been made. */
+static interface_state *lane_at(interface_state *first, unsigned index)
+{
+    return !index ? first
+           : first->queue && first->queue->further_lanes && index <= FURTHER_LANES
+               ? &first->queue->further_lanes[index - 1]
+               : NULL;
 }
 
 static void hand_to_mac(swans_layer *mac, interface_state *out, const swans_ip *packet, swans_address to)
@@ -79,9 +113,9 @@ static bool red_drops(priority_queues *queue, const ip_config *config, const swa
 }
 
 /* A full queue makes room for a packet by dropping the newest of a lower priority. */
-static bool push_out(priority_queues *queue, const swans_layer *ip, unsigned priority)
+static bool push_out(priority_queues *queue, const swans_layer *ip, unsigned rank)
 {
-    for (swans_queue *list = queue->lists; list < queue->lists + priority; list++) {
+    for (swans_queue *list = queue->lists; list < queue->lists + rank; list++) {
         if (!list->first)
             continue;
         const swans_packet *victim = &swans_queue_take_last(list).packet->packet;
@@ -97,16 +131,14 @@ static void enqueue(swans_layer *mac, interface_state *out, const swans_ip *pack
 {
     const swans_layer *ip = ip_layer_of(node_of(mac));
     const ip_config *config = swans_config(ip);
-    if (!out->queue)
-        out->queue = jist_alloc_zeroed(sizeof *out->queue);
-    priority_queues *queue = out->queue;
+    priority_queues *queue = queue_of(out);
     if (config->discipline == DISCIPLINE_RED && packet->priority != SWANS_PRIORITY_CONTROL &&
         red_drops(queue, config, mac, packet)) {
         swans_drop(ip, IP_DROP_RED, &packet->packet);
-    } else if (queue->length >= config->queue && !push_out(queue, ip, packet->priority)) {
+    } else if (queue->length >= config->queue && !push_out(queue, ip, rank_of[packet->priority])) {
         swans_drop(ip, IP_DROP_QUEUE_FULL, &packet->packet);
     } else {
-        swans_queue_append(&queue->lists[packet->priority], packet)->next_hop = to;
+        swans_queue_append(&queue->lists[rank_of[packet->priority]], packet)->next_hop = to;
         queue->length++;
     }
 }
@@ -123,7 +155,11 @@ static void send_on(const node *host, unsigned interface, const swans_ip *packet
         return;
     }
     swans_layer *mac = mac_of(host, interface);
-    interface_state *out = interface_of(mac);
+    if (UNLIKELY(packet->packet.size > host->stack->links[interface].largest_packet)) {
+        swans_drop(ip_layer_of(host), IP_DROP_TOO_LARGE, &packet->packet);
+        return;
+    }
+    interface_state *out = lane_for(mac, packet);
     if (out->in_hand || out->pumping) {
         enqueue(mac, out, packet, to);
         return;
@@ -145,9 +181,8 @@ void swans_link_send(swans_layer *self, const swans_ip *packet, swans_hop to, ji
             send_on(host, i, packet, to.address);
 }
 
-void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)
+static void report_on(swans_layer *mac, interface_state *out, swans_mac_outcome outcome)
 {
-    interface_state *out = interface_of(mac);
     const swans_ip *packet = out->in_hand;
     JIST_REQUIRE(packet, "MAC %s reports on a packet that it does not have", mac->info_->model->name);
     const node *host = node_of(mac);
@@ -155,10 +190,10 @@ void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)
     swans_hop to = {out->next_hop, mac->info_->interface};
     bool was_pumping = out->pumping;
     out->pumping = true;
-    if (outcome == SWANS_CONFIRMED && routing->link_confirmed)
+    if (outcome == SWANS_CONFIRMED && routing->link_confirmed && !packet->is_bare)
         routing->link_confirmed(routing_layer_of(host), packet, to);
     if (outcome == SWANS_UNREACHABLE &&
-        !(routing->link_failed && routing->link_failed(routing_layer_of(host), packet, to)))
+        !(routing->link_failed && !packet->is_bare && routing->link_failed(routing_layer_of(host), packet, to)))
         swans_drop(ip_layer_of(host), IP_DROP_RETRY_LIMIT, &packet->packet);
     out->in_hand = NULL;
     swans_release(&packet->packet);
@@ -166,20 +201,34 @@ void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)
         pump(mac, out);
 }
 
+void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)
+{
+    report_on(mac, interface_of(mac), outcome);
+}
+
+void swans_mac_done_with(swans_layer *mac, const swans_ip *packet, swans_mac_outcome outcome)
+{
+    report_on(mac, lane_for(mac, packet), outcome);
+}
+
 static bool waits_for(const swans_queued *entry, void *neighbour)
 {
-    return entry->next_hop == *(swans_address *)neighbour;
+    return entry->next_hop == *(swans_address *)neighbour && !entry->packet->is_bare;
 }
 
 void swans_link_recall(swans_layer *self, swans_hop neighbour,
                        void (*each)(swans_layer *self, const swans_ip *packet, swans_hop neighbour))
 {
-    priority_queues *queue = interface_of(mac_of(node_of(self), neighbour.interface))->queue;
+    interface_state *first = interface_of(mac_of(node_of(self), neighbour.interface));
     swans_queue recalled = {0};
-    for (unsigned priority = PRIORITIES; queue && priority--;)
-        swans_queue_extract(&queue->lists[priority], waits_for, &neighbour.address, &recalled);
-    if (queue && recalled.count && !(queue->length -= recalled.count))
-        queue->empty_since = jist_now();
+    for (unsigned lane = 0; lane_at(first, lane); lane++) {
+        priority_queues *queue = lane_at(first, lane)->queue;
+        uint32_t before = recalled.count;
+        for (unsigned rank = PRIORITIES; queue && rank--;)
+            swans_queue_extract(&queue->lists[rank], waits_for, &neighbour.address, &recalled);
+        if (queue && recalled.count > before && !(queue->length -= recalled.count - before))
+            queue->empty_since = jist_now();
+    }
     while (recalled.first) {
         const swans_ip *packet = swans_queue_take_first(&recalled).packet;
         each(self, packet, neighbour);
@@ -192,13 +241,26 @@ bool swans_link_is_acknowledged(const swans_layer *self, unsigned interface)
     return ((const swans_mac_model *)mac_of(node_of(self), interface)->info_->model)->acknowledges;
 }
 
+size_t swans_link_largest_packet(const swans_layer *self, unsigned interface)
+{
+    return self->info_->stack->links[mac_of(node_of(self), interface)->info_->interface].largest_packet;
+}
+
+static void close_lane(interface_state *lane)
+{
+    swans_release((const swans_packet *)lane->in_hand);
+    if (!lane->queue)
+        return;
+    for (unsigned rank = 0; rank < PRIORITIES; rank++)
+        swans_queue_clear(&lane->queue->lists[rank]);
+    for (unsigned i = 1; lane_at(lane, i); i++)
+        close_lane(lane_at(lane, i));
+    jist_free(lane->queue->further_lanes, FURTHER_LANES * sizeof *lane);
+    jist_free(lane->queue, sizeof *lane->queue);
+}
+
 void swans_close_interfaces(node *host)
 {
-    for (unsigned i = 0; i < host->stack->interface_count; i++) {
-        interface_state *out = interface_of(mac_of(host, i));
-        swans_release((const swans_packet *)out->in_hand);
-        for (unsigned priority = 0; out->queue && priority < PRIORITIES; priority++)
-            swans_queue_clear(&out->queue->lists[priority]);
-        jist_free(out->queue, sizeof *out->queue);
-    }
+    for (unsigned i = 0; i < host->stack->interface_count; i++)
+        close_lane(interface_of(mac_of(host, i)));
 }

@@ -1,4 +1,5 @@
-/* What the network layer keeps for one interface: the packet that the MAC has, and those that wait. */
+/* What the network layer keeps for one interface: the packet that the MAC has, and those that wait. If the MAC has
+ * classes, each is a *lane* like this, and the first holds the others. */
 #ifndef SWANS_IP_INTERFACE_H
 #define SWANS_IP_INTERFACE_H
 

@@ -40,6 +40,7 @@ static const swans_counter counters[] = {
     [IP_DROP_RETRY_LIMIT] = {"drops.retry_limit", "the next hop did not answer"},
     [IP_DROP_UNEXPLAINED] = {"drops.unexplained", "a model let go of a flow's datagram without swans_drop()"},
     [IP_DROP_ABSENT] = {"drops.off_road", "the vehicle that held it had left the road"},
+    [IP_DROP_TOO_LARGE] = {"drops.too_large", "it does not fit a frame of the link"},
     {0},
 };
 
@@ -66,14 +67,15 @@ __attribute__((constructor)) static void register_ip(void)
 
 const swans_ip *swans_ip_create(swans_layer *self, swans_ip header, const swans_packet *payload)
 {
-    JIST_REQUIRE(header.priority <= SWANS_PRIORITY_CONTROL, "there is no priority %u", header.priority);
+    JIST_REQUIRE(header.priority <= SWANS_PRIORITY_VOICE, "there is no priority %u", header.priority);
     if (!header.source) {
         const node *host = node_of(self);
         header.source = host->address;
         header.id = ((ip_layer *)ip_layer_of(host))->next_id++;
         header.ttl = header.ttl ? header.ttl : (uint8_t)((const ip_config *)host->stack->ip->config)->ttl;
     }
-    swans_ip *made = swans_packet_create(&swans_ip_type, sizeof *made, SWANS_IP_HEADER_SIZE, payload);
+    swans_ip *made =
+        swans_packet_create(&swans_ip_type, sizeof *made, header.is_bare ? 0 : SWANS_IP_HEADER_SIZE, payload);
     header.packet = made->packet;
     *made = header;
     return made;
@@ -104,8 +106,8 @@ void swans_ip_send(swans_layer *self, const swans_ip *packet)
     swans_network *network = self->info_->network;
     if (UNLIKELY(network->recorder))
         swans_record_packet(network, host, "send", packet);
-    if (packet->destination == SWANS_BROADCAST)
-        swans_link_send(self, packet, (swans_hop){SWANS_BROADCAST, 0}, 0);
+    if (packet->destination == SWANS_BROADCAST || packet->is_bare)
+        swans_link_send(self, packet, (swans_hop){packet->destination, 0}, 0);
     else if (packet->destination == host->address || is_loopback(packet->destination))
         swans_deliver_later(host, packet, LOOPBACK_DELAY);
     else
@@ -137,7 +139,7 @@ void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address s
     const swans_routing_model *routing = routing_model_of(host);
     swans_hop from = {sender, mac->info_->interface};
     bool overheard = to != SWANS_BROADCAST && to != host->address;
-    if (overheard && !routing->overhear)
+    if (overheard && (!routing->overhear || packet->is_bare))
         return;
     if (UNLIKELY(mac->info_->network->recorder) && to == host->address && !packet->is_routing)
         swans_record_hop(mac->info_->network, host, sender);
@@ -147,7 +149,7 @@ void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address s
             swans_drop(ip_layer_of(host), IP_DROP_LOSS, &packet->packet);
     } else if (overheard) {
         routing->overhear(routing_layer_of(host), packet, from, to);
-    } else if (routing->inspect && routing->inspect(routing_layer_of(host), packet, from)) {
+    } else if (routing->inspect && !packet->is_bare && routing->inspect(routing_layer_of(host), packet, from)) {
         return;
     } else if (packet->destination == SWANS_BROADCAST || packet->destination == host->address) {
         swans_ip_deliver(mac, packet, from);

@@ -24,6 +24,7 @@ enum {
     IP_DROP_RETRY_LIMIT,
     IP_DROP_UNEXPLAINED,
     IP_DROP_ABSENT,
+    IP_DROP_TOO_LARGE,
 };
 
 static inline const swans_routing_model *routing_model_of(const node *host)

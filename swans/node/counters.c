@@ -36,3 +36,16 @@ void swans_clear_books(swans_network *network)
     if (books->by_node)
         memset(books->by_node, 0, (size_t)network->nodes.count * books->counter_count * sizeof(uint64_t));
 }
+
+counter_block *swans_block_of(const swans_network *network, const swans_model *model)
+{
+    counter_block *block = network->books.blocks;
+    while (block->model != model)
+        block++;
+    return block;
+}
+
+jist_time swans_warmup(const swans_layer *self)
+{
+    return self->info_->network->settings.warmup;
+}

@@ -52,6 +52,12 @@ typedef struct swans_layer_info {
     uint32_t interface_offset;
 } layer_info;
 
+/* What an interface's MAC has said of itself. */
+typedef struct {
+    uint32_t largest_packet;
+    bool has_classes;
+} link_traits;
+
 /* The layers of a kind of node, lowest first: a MAC for each interface, IP, routing, transports and
  * applications. */
 typedef struct stack {
@@ -59,6 +65,7 @@ typedef struct stack {
     unsigned layer_count, interface_count;
     const layer_info *ip, *routing;
     uint16_t radio_kinds[MAX_INTERFACES];
+    link_traits links[MAX_INTERFACES];
     configured_model mobility;
     /* The part of the field to which its nodes keep, if the size is not zero. */
     swans_point area_corner, area_size;
@@ -95,6 +102,13 @@ typedef struct {
 typedef struct {
     const swans_model *model;
     uint32_t first, first_sample_word;
+    /* A bit for each of its first statistics that has a switch, and is switched on for some layer. */
+    uint32_t switched_on;
+    /* For its ratio by distance. */
+    uint32_t distance_bins;
+    double bin_width;
+    /* Whether some node lacks it. */
+    bool is_partial;
 } counter_block;
 
 /* What the scenario says of the run as a whole. */
@@ -170,6 +184,14 @@ static inline swans_layer *ip_layer_of(const node *host)
     return layer_in(host, host->stack->ip);
 }
 
+static inline bool stack_has(const stack *layers, const swans_model *model)
+{
+    for (unsigned i = 0; i < layers->layer_count; i++)
+        if (layers->layers[i].model == model)
+            return true;
+    return false;
+}
+
 static inline uint32_t node_number(const node *host)
 {
     return host->address - SWANS_FIRST_ADDRESS;
@@ -210,6 +232,9 @@ static inline void count_for(swans_network *network, const node *host, uint32_t 
 bool swans_is_counting(const swans_network *network);
 /* From lone code, as the warm-up ends. */
 void swans_clear_books(swans_network *network);
+
+/* That of a model in use. */
+counter_block *swans_block_of(const swans_network *network, const swans_model *model);
 
 /* The path of one of the network's counters. */
 const char *swans_counter_path(const swans_network *network, uint32_t counter);

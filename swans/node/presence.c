@@ -40,3 +40,13 @@ time_span swans_next_common_presence(const presence_table *self, uint32_t one, u
         time = second.begin;
     }
 }
+
+jist_time swans_time_present(const presence_table *self, uint32_t number, time_span within)
+{
+    jist_time sum = 0;
+    for (time_span span;
+         within.begin < within.end && (span = swans_next_presence(self, number, within.begin)).begin < within.end;
+         within.begin = span.end)
+        sum += (span.end < within.end ? span.end : within.end) - span.begin;
+    return sum;
+}

@@ -19,6 +19,8 @@ typedef struct {
 /* The span in which a node exists at `time`, cut to begin then, or else its next one. It begins at JIST_END if there is
  * none. Any thread may ask about any node. */
 time_span swans_next_presence(const presence_table *self, uint32_t number, jist_time time);
+/* For how much of a span it exists. */
+jist_time swans_time_present(const presence_table *self, uint32_t number, time_span within);
 /* When the node last ceased to exist, at or before `time`, or 0. */
 jist_time swans_absent_since(const presence_table *self, uint32_t number, jist_time time);
 /* The same as swans_next_presence() for the times at which two nodes both exist. */

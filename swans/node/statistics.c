@@ -40,16 +40,30 @@ static void widen(sample_record *self, double least, double greatest)
     self->greatest = !self->all.count || greatest > self->greatest ? greatest : self->greatest;
 }
 
-void swans_sample(const swans_layer *self, unsigned index, double value)
+const swans_statistic *swans_find_statistic(const swans_layer *self, unsigned index, size_t *first_word)
 {
     const layer_info *info = self->info_;
     const swans_statistic *statistic = info->model->statistics;
-    uint64_t *words = tally_of(info->network)->samples + info->first_sample_word;
+    *first_word = info->first_sample_word;
     for (unsigned i = 0; statistic && statistic->path && i < index; i++)
-        words += words_of(statistic++);
+        *first_word += words_of(statistic++);
     JIST_REQUIRE(statistic && statistic->path, "model %s has no statistic %u", info->model->name, index);
+    return statistic;
+}
+
+void swans_sample(const swans_layer *self, unsigned index, double value)
+{
+    const layer_info *info = self->info_;
+    size_t first_word = 0;
+    const swans_statistic *statistic = swans_find_statistic(self, index, &first_word);
     JIST_REQUIRE(fabs(value) < EXACT_LIMIT, "a sample of %s is %g", statistic->path, value);
-    sample_record *record = (sample_record *)words;
+    sample_record *record = (sample_record *)(tally_of(info->network)->samples + first_word);
+    if (statistic->kind == SWANS_RATIO_BY_DISTANCE) {
+        const counter_block *block = swans_block_of(info->network, info->model);
+        if (value >= 0 && value < block->distance_bins * block->bin_width)
+            counts_in(record)[(unsigned)(value / block->bin_width)]++;
+        return;
+    }
     /* The two zeros are equal, so which of them is kept would depend on the order. */
     widen(record, value + 0.0, value + 0.0);
     swans_exact_add(&record->all, value);
@@ -64,6 +78,8 @@ void swans_gather_samples(const swans_network *network, const swans_statistic *s
 {
     for (unsigned worker = 0; swans_is_counting(network) && worker < jist_sim_workers(network->sim); worker++) {
         const sample_record *part = (const sample_record *)(network->books.tallies[worker].samples + first_word);
+        for (unsigned bin = 0; statistic->kind == SWANS_RATIO_BY_DISTANCE && bin < 2 * statistic->bins; bin++)
+            counts_in(sum)[bin] += counts_in(part)[bin];
         if (!part->all.count)
             continue;
         widen(sum, part->least, part->greatest);

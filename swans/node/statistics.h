@@ -5,7 +5,8 @@
 #include "node/network.h"
 #include "support/exact_sum.h"
 
-/* A histogram's is followed by its counts: below, in each bin, and above. That of a series by an exact_sum a bin. */
+/* A histogram's is followed by its counts: below, in each bin, and above. That of a series by an exact_sum a bin,
+ * and that of a ratio by the samples in each bin and then the listeners in each. */
 typedef struct {
     exact_sum all;
     double least, greatest;
@@ -18,6 +19,8 @@ static inline size_t words_of(const swans_statistic *statistic)
         bytes += (statistic->bins + 2) * sizeof(uint64_t);
     if (statistic->kind == SWANS_SERIES)
         bytes += statistic->bins * sizeof(exact_sum);
+    if (statistic->kind == SWANS_RATIO_BY_DISTANCE)
+        bytes += 2 * sizeof(uint64_t) * statistic->bins;
     return bytes / sizeof(uint64_t);
 }
 
@@ -30,6 +33,15 @@ static inline exact_sum *series_in(const sample_record *self)
 {
     return (exact_sum *)(self + 1);
 }
+
+/* Whether it appears in the results. */
+static inline bool is_switched_on(const counter_block *block, const swans_statistic *statistic)
+{
+    return !statistic->switched_by || block->switched_on >> (statistic - block->model->statistics) % 32 & 1;
+}
+
+/* One of a layer's statistics, and where its words start among a worker's. */
+const swans_statistic *swans_find_statistic(const swans_layer *self, unsigned index, size_t *first_word);
 
 /* Where a bin of a histogram begins, in its unit; or one of a series, in ticks. */
 double swans_histogram_edge(const swans_statistic *statistic, unsigned bin);

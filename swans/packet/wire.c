@@ -6,9 +6,14 @@
 
 static void write_ip(const swans_packet *header, const swans_ip *outer, uint8_t *bytes)
 {
-    static const uint8_t service_of[] = {[SWANS_PRIORITY_REAL_TIME] = 0xb8, [SWANS_PRIORITY_CONTROL] = 0xc0};
+    static const uint8_t service_of[] = {[SWANS_PRIORITY_REAL_TIME] = 0xb8,
+                                         [SWANS_PRIORITY_CONTROL] = 0xc0,
+                                         [SWANS_PRIORITY_BACKGROUND] = 0x20,
+                                         [SWANS_PRIORITY_VOICE] = 0xb0};
     (void)outer;
     const swans_ip *ip = (const swans_ip *)header;
+    if (ip->is_bare)
+        return;
     if (header->size > UINT16_MAX)
         swans_warn("the capture shows a wrong length for IP packets of more than %d bytes", UINT16_MAX);
     bytes[0] = 0x45;

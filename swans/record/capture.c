@@ -71,6 +71,15 @@ static int clipped(double value, int least, int most, const char *what)
     return (int)fmax(fmin(round(value), most), least);
 }
 
+static unsigned channel_flags(const swans_radio_config *radio)
+{
+    enum { CCK = 0x20, OFDM = 0x40, BAND_2_GHZ = 0x80, BAND_5_GHZ = 0x100, HALF_RATE = 0x4000 };
+    if (!radio->standard || !radio->standard->is_ofdm)
+        return CCK | BAND_2_GHZ;
+    return OFDM | (radio->frequency < 3e9 ? BAND_2_GHZ : BAND_5_GHZ) |
+           (radio->standard->bandwidth < 20e6 ? HALF_RATE : 0);
+}
+
 /* Flags, rate, channel, and the power that was sent or received. */
 static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
 {
@@ -81,11 +90,9 @@ static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
         SIGNAL = 1 << 5,
         SENT_POWER = 1 << 10,
         HAS_FCS = 0x10,
-        CCK = 0x20,
-        BAND_2_GHZ = 0x80
     };
     unsigned present = FLAGS | RATE | CHANNEL | (sent ? SENT_POWER : SIGNAL);
-    unsigned megahertz = (unsigned)clipped(seen->frequency / 1e6, 1, UINT16_MAX, "frequency");
+    unsigned megahertz = (unsigned)clipped(seen->radio->frequency / 1e6, 1, UINT16_MAX, "frequency");
     const uint8_t header[RADIOTAP_SIZE] = {
         0,
         0,
@@ -99,8 +106,8 @@ static void write_radiotap(uint8_t *bytes, const frame_record *seen, bool sent)
         (uint8_t)clipped(seen->rate / 500e3, 1, UINT8_MAX, "rate"),
         (uint8_t)megahertz,
         (uint8_t)(megahertz >> 8),
-        CCK | BAND_2_GHZ,
-        0,
+        (uint8_t)channel_flags(seen->radio),
+        (uint8_t)(channel_flags(seen->radio) >> 8),
         (uint8_t)clipped(seen->dbm, INT8_MIN, INT8_MAX, "power"),
     };
     memcpy(bytes, header, sizeof header);

@@ -11,8 +11,11 @@ typedef struct {
     const node *host;
     uint32_t sender;
     const swans_packet *frame;
+    double rate;
+    /* The sender's. */
+    const swans_radio_config *radio;
     /* The SINR is in dB, and NaN for a frame that is sent. */
-    double rate, frequency, dbm, sinr;
+    double dbm, sinr;
 } frame_record;
 
 enum { MOST_NOTED_HOPS = 1000 };

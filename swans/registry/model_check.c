@@ -57,11 +57,12 @@ static const char *fault_of_kind(const swans_model *model, size_t size)
 
 static bool fits(const swans_parameter *parameter)
 {
-    static const size_t sizes[] = {
-        [SWANS_REAL] = sizeof(double),       [SWANS_INTEGER] = sizeof(uint32_t), [SWANS_FLAG] = sizeof(bool),
-        [SWANS_TIME] = sizeof(jist_time),    [SWANS_CHOICE] = sizeof(uint32_t),  [SWANS_RANGE] = sizeof(swans_range),
-        [SWANS_TEXT] = sizeof(char *),       [SWANS_PATH] = sizeof(char *),      [SWANS_OUTPUT] = sizeof(char *),
-        [SWANS_PAIRS] = sizeof(swans_pairs), [SWANS_TEXTS] = sizeof(swans_texts)};
+    static const size_t sizes[] = {[SWANS_REAL] = sizeof(double),       [SWANS_INTEGER] = sizeof(uint32_t),
+                                   [SWANS_FLAG] = sizeof(bool),         [SWANS_TIME] = sizeof(jist_time),
+                                   [SWANS_CHOICE] = sizeof(uint32_t),   [SWANS_RANGE] = sizeof(swans_range),
+                                   [SWANS_TEXT] = sizeof(char *),       [SWANS_PATH] = sizeof(char *),
+                                   [SWANS_OUTPUT] = sizeof(char *),     [SWANS_PAIRS] = sizeof(swans_pairs),
+                                   [SWANS_TEXTS] = sizeof(swans_texts), [SWANS_BUILDINGS] = sizeof(swans_polygons)};
     /* A row that was written without the macro says nothing of its member. */
     return (size_t)parameter->type < sizeof sizes / sizeof *sizes &&
            (!parameter->size_ ||
@@ -77,13 +78,22 @@ static const char *fault_of_parameter(const swans_model *model, const swans_para
     return parameter->type == SWANS_CHOICE && !parameter->unit ? "it has no choices" : NULL;
 }
 
-static const char *fault_of_statistic(const swans_statistic *statistic)
+static const char *fault_of_statistic(const swans_model *model, const swans_statistic *statistic)
 {
     enum { MOST_BINS = 10000 };
-    if (statistic->kind > SWANS_SERIES || JIST_ROOM_IS_USED_(statistic))
+    if (statistic->kind > SWANS_RATIO_BY_DISTANCE || JIST_ROOM_IS_USED_(statistic))
         return "it needs a later version";
     if (statistic->kind != SWANS_MEAN && (statistic->bins < 1 || statistic->bins > MOST_BINS))
         return "it needs from 1 to 10,000 bins";
+    bool by_distance = statistic->kind == SWANS_RATIO_BY_DISTANCE;
+    const swans_parameter *control =
+        statistic->switched_by ? swans_parameter_named(model, statistic->switched_by) : NULL;
+    if ((by_distance || statistic->switched_by) &&
+        (!control || control->type != (by_distance ? SWANS_REAL : SWANS_FLAG)))
+        return "switched_by must name a flag, or for a ratio by distance a real parameter";
+    for (const swans_statistic *other = model->statistics; by_distance && other < statistic; other++)
+        if (other->kind == SWANS_RATIO_BY_DISTANCE)
+            return "a model can have only one ratio by distance";
     bool has_range = statistic->low < statistic->high && isfinite(statistic->high - statistic->low);
     return statistic->kind != SWANS_HISTOGRAM || has_range ? NULL : "a histogram needs `low` under `high`";
 }
@@ -104,7 +114,7 @@ bool swans_check_model(const swans_model *model, size_t table_size, char *fault,
         }
     }
     for (const swans_statistic *each = model->statistics; each && each->path; each++) {
-        if ((cause = fault_of_statistic(each))) {
+        if ((cause = fault_of_statistic(model, each))) {
             (void)snprintf(fault, room, "statistic %s: %s", each->path, cause);
             return false;
         }

@@ -175,3 +175,11 @@ const char *swans_default_model(const char *key)
             return defaults[i][1];
     return NULL;
 }
+
+const swans_parameter *swans_parameter_named(const swans_model *model, const char *name)
+{
+    for (const swans_parameter *each = model->parameters; each && each->name; each++)
+        if (strcmp(each->name, name) == 0)
+            return each;
+    return NULL;
+}

@@ -25,4 +25,7 @@ const char *swans_default_model(const char *key);
 /* The scenario key that chooses models of this kind. */
 const char *swans_kind_name(swans_kind kind);
 
+/* NULL if it has none. A model's own parameter wins over a key of that name that we add to all of its kind. */
+const swans_parameter *swans_parameter_named(const swans_model *model, const char *name);
+
 #endif

@@ -3,6 +3,7 @@
 #include "flows/flows.h"
 #include "support/shortage.h"
 
+#include "field/field.h"
 #include "results/peak_memory.h"
 #include "results/statistics.h"
 #include "support/c_locale.h"
@@ -33,6 +34,13 @@ static bool add_counters(const swans_network *network, json_t *tree, bool drops)
             return false;
     }
     return true;
+}
+
+static bool add_busy_ratio(const swans_network *network, json_t *tree, jist_time now)
+{
+    return !swans_has_standard_radio(network->field) ||
+           json_object_set_new(json_object_get(tree, "radio"), "busy_ratio",
+                               json_real(swans_busy_ratio(network->field, now))) == 0;
 }
 
 static json_t *describe_nodes(const swans_network *network)
@@ -101,6 +109,7 @@ json_t *swans_result_shape(const swans_network *network)
         fine = json_array_append(nodes, counters) == 0;
     fine = (!nodes || json_object_set_new(tree, "per_node", nodes) == 0) && fine &&
            json_object_update_new(tree, json_deep_copy(counters)) == 0 && swans_add_statistics(network, tree) &&
+           add_busy_ratio(network, tree, 0) &&
            (!network->flows || json_object_set_new(tree, "flows", swans_flows_shape(network->flows)) == 0);
     json_decref(counters);
     if (!fine)
@@ -123,6 +132,7 @@ json_t *swans_collect_results(const swans_network *network)
                              "partial_until", now < network->settings.duration ? time_value(now) : NULL, "seed",
                              (json_int_t)network->settings.seed, "digest", digits);
     if (tree && add_counters(network, tree, false) && swans_add_statistics(network, tree) &&
+        add_busy_ratio(network, tree, now) &&
         (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
         json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
         (!network->books.by_node || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&

@@ -69,8 +69,25 @@ static json_t *describe(const swans_network *network, const swans_statistic *sta
     return NULL;
 }
 
-static bool add_statistic(const swans_network *network, const swans_statistic *statistic, size_t first_word,
-                          json_t *tree)
+static json_t *describe_ratios(const counter_block *block, const swans_statistic *statistic,
+                               const sample_record *record)
+{
+    json_t *bins = json_array();
+    bool fine = true;
+    for (unsigned bin = 0; bin < block->distance_bins; bin++) {
+        uint64_t pairs = counts_in(record)[statistic->bins + bin];
+        fine &= json_array_append_new(bins, json_pack("{sf sf sf sI}", "from_m", bin * block->bin_width, "to_m",
+                                                      (bin + 1) * block->bin_width, "ratio",
+                                                      pairs ? (double)counts_in(record)[bin] / (double)pairs : 0,
+                                                      "pairs", (json_int_t)pairs)) == 0;
+    }
+    if (!fine)
+        json_decref(bins);
+    return fine ? bins : NULL;
+}
+
+static bool add_statistic(const swans_network *network, const counter_block *block, const swans_statistic *statistic,
+                          size_t first_word, json_t *tree)
 {
     size_t size = words_of(statistic) * sizeof(uint64_t);
     sample_record *sum = calloc(1, size);
@@ -79,7 +96,10 @@ static bool add_statistic(const swans_network *network, const swans_statistic *s
     swans_gather_samples(network, statistic, first_word, sum);
     const char *name = statistic->path;
     json_t *parent = swans_make_parent(tree, &name);
-    bool fine = json_object_set_new(parent, name, describe(network, statistic, sum)) == 0;
+    bool fine =
+        json_object_set_new(parent, name,
+                            statistic->kind == SWANS_RATIO_BY_DISTANCE ? describe_ratios(block, statistic, sum)
+                                                                       : describe(network, statistic, sum)) == 0;
     free(sum);
     return fine;
 }
@@ -90,7 +110,7 @@ bool swans_add_statistics(const swans_network *network, json_t *tree)
     for (const counter_block *block = books->blocks; block < books->blocks + books->block_count; block++) {
         size_t word = block->first_sample_word;
         for (const swans_statistic *each = block->model->statistics; each && each->path; word += words_of(each++))
-            if (!add_statistic(network, each, word, tree))
+            if (is_switched_on(block, each) && !add_statistic(network, block, each, word, tree))
                 return false;
     }
     return true;

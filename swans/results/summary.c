@@ -44,6 +44,8 @@ static bool format_figure(char *text, size_t size, json_t *value)
     if (is_statistic(value) && number_at(value, "count") > 0)
         return snprintf(text, size, "mean %.4g%s%s", number_at(value, "mean"), unit && *unit ? " " : "",
                         unit ? unit : "") > 0;
+    if (json_is_real(value))
+        return json_real_value(value) != 0 && snprintf(text, size, "%.4g", json_real_value(value)) > 0;
     return json_integer_value(value) && snprintf(text, size, "%s", group_digits(json_integer_value(value)).text) > 0;
 }
 

@@ -104,6 +104,7 @@ static void end_warmup(void *context)
 {
     swans_network *network = context;
     swans_clear_books(network);
+    swans_begin_metering(network->field);
     if (network->flows)
         swans_flows_begin_counting(network->flows);
 }

@@ -29,7 +29,7 @@ static void print_model(FILE *to, const swans_model *model)
         (void)fprintf(to, "\n%s = \"%s\": %s\n", swans_kind_name(model->kind), model->name,
                       model->help ? model->help : "");
     print_parameters(to, model->parameters);
-    if (model->kind == SWANS_RADIO && !swans_has_parameter(model, "range"))
+    if (model->kind == SWANS_RADIO && !swans_parameter_named(model, "range"))
         print_parameters(
             to, (swans_parameter[]){{"range", .unit = "m", .help = "in place of threshold: how far frames are decoded"},
                                     {0}});
@@ -45,9 +45,9 @@ void swans_print_models(FILE *to)
     USE_C_LOCALE();
     (void)fputs("Each line gives a parameter, its default and unit, and its meaning.\n\nscenario\n", to);
     print_parameters(to, swans_run_parameters);
-    (void)fputs(
-        "\nfield: also size = {x, y} in m, origin = {lat = ..., lon = ...}, pathloss, and channel, a list of models\n",
-        to);
+    (void)fputs("\nfield: also size = {x, y} in m, origin = {lat = ..., lon = ...}, pathloss, shadowing, buildings, "
+                "and channel, a list of models\n",
+                to);
     print_parameters(to, swans_field_parameters);
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)

@@ -8,8 +8,8 @@
 #include <math.h>
 
 #define SEPARATORS ",;\t"
-#define COLUMN_NAMES "from|to|start|stop|rate|size|transport|packets"
-enum { FROM, TO, START, STOP, RATE, SIZE, TRANSPORT, PACKETS, COLUMNS };
+#define COLUMN_NAMES "from|to|start|stop|rate|size|transport|packets|priority"
+enum { FROM, TO, START, STOP, RATE, SIZE, TRANSPORT, PACKETS, PRIORITY, COLUMNS };
 
 typedef struct {
     char separator;
@@ -175,6 +175,12 @@ static bool read_row(flow_set *self, text_reader *text, const layout *columns, c
         return swans_text_refuse(text, "the transport must be udp or tcp, not \"%.40s\"", of[TRANSPORT]);
     plan = (flow_plan){plan.from, plan.to,        swans_ticks(start),  swans_ticks(stop),
                        plan.rate, (uint32_t)size, (uint32_t)transport, (uint32_t)packets};
+    lower_case(of[PRIORITY]);
+    int priority = *of[PRIORITY] ? swans_name_index(SWANS_PRIORITY_NAMES, of[PRIORITY]) : SWANS_PRIORITY_NORMAL;
+    if (priority < 0)
+        return swans_text_refuse(text, "unknown priority \"%.40s\"%s", of[PRIORITY],
+                                 swans_suggest(SWANS_PRIORITY_NAMES, of[PRIORITY]).text);
+    plan.priority = (uint32_t)priority;
     if (swans_flow_fault(&plan))
         return swans_text_refuse(text, "%s", swans_flow_fault(&plan));
     if (transport == TRANSPORT_TCP && plan.rate > 0)

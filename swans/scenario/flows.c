@@ -13,7 +13,7 @@ typedef struct {
     swans_range start;
     jist_time stop;
     double rate, within, on, off;
-    uint32_t size, transport, packets, count, pattern;
+    uint32_t size, transport, packets, count, pattern, priority;
     bool jitter;
 } flow_config;
 
@@ -32,6 +32,8 @@ const swans_parameter swans_flow_parameters[] = {
     PARAMETER(on, SWANS_REAL, "1", 1e-6, SWANS_MAX_SECONDS, "s",
               "for on-off: the mean of a burst, which is exponential"),
     PARAMETER(off, SWANS_REAL, "1", 1e-6, SWANS_MAX_SECONDS, "s", "and that of a silence"),
+    PARAMETER(priority, SWANS_CHOICE, "best-effort", 0, 0, SWANS_PRIORITY_NAMES,
+              "in the queue, and under EDCA on the air"),
     PARAMETER(count, SWANS_INTEGER, NULL, 0, MOST_FLOWS, "",
               "this many flows between random pairs, drawn from from and to if those are given"),
     PARAMETER(within, SWANS_REAL, NULL, 1e-3, 1e10, "m", "the greatest distance of such a pair at the start"),
@@ -127,7 +129,8 @@ static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *p
                       .jitter = config.jitter,
                       .pattern = config.pattern,
                       .on = config.on,
-                      .off = config.off};
+                      .off = config.off,
+                      .priority = config.priority};
     bool is_random = json_object_get(entry, "count");
     if (!is_random && config.within > 0)
         return swans_refuse(in, key, "within needs a count");
@@ -172,6 +175,29 @@ static bool read_file(reader *in, const json_t *name)
     return (in->status = swans_text_close(&text)) == SWANS_OK;
 }
 
+/* Routing may add headers, and other nodes may have other links: what does not fit then is dropped under its own
+ * reason. */
+static bool check_sizes(reader *in)
+{
+    enum { TCP_HEADER_SIZE = 20 };
+    const flow_set *flows = in->network->flows;
+    for (const flow_plan *plan = flows->plans; plan && plan < flows->plans + flows->count; plan++) {
+        const stack *layers = in->network->nodes.stacks[plan->from];
+        uint32_t headers =
+            SWANS_IP_HEADER_SIZE + (plan->transport == TRANSPORT_UDP ? SWANS_UDP_HEADER_SIZE : TCP_HEADER_SIZE);
+        uint32_t largest = 0;
+        for (unsigned i = 0; i < layers->interface_count; i++)
+            largest = layers->links[i].largest_packet > largest ? layers->links[i].largest_packet : largest;
+        if (plan->size + headers > largest && plan->from != plan->to)
+            return swans_refuse(in, "flows",
+                                "flow %td has a size of %" PRIu32 " bytes, but a frame of %s has room for %" PRIu32
+                                " beside the headers",
+                                plan - flows->plans + 1, plan->size, layers->layers->model->name,
+                                largest > headers ? largest - headers : 0);
+    }
+    return true;
+}
+
 bool swans_read_flows(reader *in, json_t *spec)
 {
     swans_network *network = in->network;
@@ -179,11 +205,11 @@ bool swans_read_flows(reader *in, json_t *spec)
         return !spec;
     network->flows->network = network;
     if (json_is_string(spec))
-        return read_file(in, spec);
+        return read_file(in, spec) && check_sizes(in);
     matchmaker pairs = {network, jist_mix(network->settings.seed + 0x666c6f77)};
     bool fine = json_is_array(spec) || read_entry(in, "flows", spec, &pairs);
     for (size_t i = 0; fine && i < json_array_size(spec); i++)
         fine = read_entry(in, swans_item_key("flows", i).text, json_array_get(spec, i), &pairs);
     free(pairs.by_x);
-    return fine;
+    return fine && check_sizes(in);
 }

@@ -24,7 +24,7 @@ bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured
 bool swans_read_area(reader *self, const char *key, json_t *spec, stack *into)
 {
     json_t *area = json_object_get(spec, "area");
-    if (!area || swans_has_parameter(into->mobility.model, "area"))
+    if (!area || swans_parameter_named(into->mobility.model, "area"))
         return true;
     if (into->mobility.model == &swans_trace_model.model)
         return swans_refuse(self, swans_key(key, "area").text, "a trace goes where its file says");
@@ -191,5 +191,9 @@ bool swans_place_nodes(reader *self, json_t *tree)
     if (by_rule)
         (placement && strcmp(json_string_value(placement), "grid") == 0 ? place_on_grid
                                                                         : place_randomly)(self->network);
+    for (uint32_t i = 0; i < self->network->nodes.count; i++)
+        if (mobility_of(self->network, i)->places_nodes &&
+            mobility_of(self->network, i)->places_nodes(self->network->nodes.stacks[i]->mobility.config))
+            self->network->nodes.places[i] = swans_first_place(self->network, i);
     return note_heights(self, json_object_get(json_object_get(tree, "field"), "ground")) && note_presence(self);
 }

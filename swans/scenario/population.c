@@ -130,6 +130,11 @@ static bool add_fixed_nodes(reader *in, place_list *list)
 static bool check_units(reader *in, const place_list *list)
 {
     const trace *moving = in->network->trace;
+    bool nodes_in_degrees = moving ? moving->was_in_degrees : list->has_degrees;
+    if (nodes_in_degrees ? in->has_buildings_in_metres : in->has_buildings_in_degrees && (moving || list->has_metres))
+        return swans_refuse(in, "field.buildings",
+                            "of the buildings and the nodes, one is in degrees and one in metres: take "
+                            "both alike from SUMO, or give field.origin");
     if (list->has_degrees && (list->has_metres || (moving && !moving->was_in_degrees)))
         return swans_refuse(in, "placement",
                             "it has degrees where other places are in metres: give field.origin, the "
@@ -186,13 +191,13 @@ bool swans_read_population(reader *in, json_t *tree, uint32_t stated, configured
     json_t *placement = json_object_get(tree, "placement");
     bool is_traced = mobility.model == &swans_trace_model.model;
     bool is_listed = !swans_is_placement_rule(placement);
-    bool has_origin = in->map.has_origin;
     if (is_traced && placement && !is_listed)
         return swans_refuse(in, "placement", "beside a trace, which places its own nodes, it must list fixed ones");
     place_list list = {.prefix = is_traced ? FIXED "." : ""};
     bool fine = (!is_traced || load_trace(in, json_object_get(tree, "mobility"), (trace_config *)mobility.config)) &&
-                (!is_listed || read_places(in, placement, &list)) && (has_origin || check_units(in, &list)) &&
-                (!is_traced || add_fixed_nodes(in, &list)) && count_nodes(in, stated, is_listed ? &list.places : NULL);
+                (!is_listed || read_places(in, placement, &list)) &&
+                (in->has_stated_origin || check_units(in, &list)) && (!is_traced || add_fixed_nodes(in, &list)) &&
+                count_nodes(in, stated, is_listed ? &list.places : NULL);
     if (!is_traced) {
         in->network->nodes.names = list.names;
         list.names = (node_names){0};

@@ -31,12 +31,27 @@ static bool read_with_range(reader *in, const char *key, json_t *spec, double ra
                         range, threshold);
 }
 
+static bool check_rate(reader *in, const char *key, configured_model chosen)
+{
+    const swans_radio_config *config = chosen.config;
+    char rates[256] = "";
+    for (unsigned i = 0; config->standard && i < config->standard->rate_count; i++) {
+        if (config->standard->rates[i] == config->rate)
+            return true;
+        (void)snprintf(rates + strlen(rates), sizeof rates - strlen(rates), "%s%.6ge6", i ? ", " : "",
+                       config->standard->rates[i] / 1e6);
+    }
+    return !*rates || swans_refuse(in, swans_key(key, "rate").text, "%s has no rate of %g bit/s; there are: %s",
+                                   chosen.model->name, config->rate, rates);
+}
+
 bool swans_read_radio(reader *in, const char *key, json_t *spec, configured_model *read)
 {
-    if (!swans_read_model(in, key, spec, SWANS_RADIO, swans_default_model("radio"), "range", read))
+    if (!swans_read_model(in, key, spec, SWANS_RADIO, swans_default_model("radio"), "range", read) ||
+        !check_rate(in, key, *read))
         return false;
     const json_t *given = json_object_get(spec, "range");
-    if (!given || swans_has_parameter(read->model, "range"))
+    if (!given || swans_parameter_named(read->model, "range"))
         return true;
     if (json_object_get(spec, "threshold"))
         return swans_refuse(in, key, "give range or threshold, not both");

@@ -83,25 +83,57 @@ static bool add_effect(reader *self, const char *key, json_t *spec, uint64_t sal
     return true;
 }
 
-/* `field.fading` is short for one more model, at the end. */
-static bool read_channel(reader *self, const json_t *list)
+/* Takes over `spec`, which is NULL if memory has run out. */
+static bool add_made_effect(reader *self, const char *key, json_t *spec)
 {
+    bool fine = spec ? add_effect(self, key, spec, 0) : swans_reader_out_of_memory(self);
+    json_decref(spec);
+    return fine;
+}
+
+static bool add_fading(reader *self)
+{
+    const field_config *config = &self->network->field->config;
+    return config->fading == FADING_NONE ||
+           add_made_effect(self, "field.fading",
+                           config->fading == FADING_RAYLEIGH ? json_string("rayleigh")
+                           : config->fading == FADING_RICIAN
+                               ? json_pack("{ss sf}", "model", "rician", "k", config->rician_k)
+                               : json_pack("{ss sf}", "model", "nakagami", "m", config->nakagami_m));
+}
+
+/* A key of the field that stands for the model of its name. It has that model's parameters, or just the first. */
+static bool add_named_effect(reader *self, json_t *settings, const char *name, const char *first_parameter)
+{
+    json_t *given = json_object_get(settings, name);
+    key_path key = swans_key("field", name);
+    if (!given || json_is_false(given))
+        return true;
+    if (self->network->field->config.wrap)
+        return swans_refuse(self, key.text, "it belongs to places, and so cannot go with field.wrap");
+    json_t *spec = json_is_object(given) ? json_copy(given) : json_pack("{sO}", first_parameter, given);
+    /* A --set that reaches into a bare value has made that a model's name. */
+    if (json_object_get(spec, "model"))
+        json_object_set(spec, first_parameter, json_object_get(spec, "model"));
+    json_object_set_new(spec, "model", json_string(name));
+    return add_made_effect(self, key.text, spec);
+}
+
+/* Buildings come last, since they can stop once a receiver is ruled out, and no later gain may bring it back. */
+static bool read_channel(reader *self, json_t *settings)
+{
+    enum { SHORT_FORMS = 3 };
     field *medium = self->network->field;
+    const json_t *list = json_object_get(settings, "channel");
     if (list && !json_is_array(list))
         return swans_refuse(self, "field.channel", "must be a list of models, as in { \"rayleigh\" }");
-    if (!(medium->effects = swans_keep(self, json_array_size(list) + 1, sizeof *medium->effects)))
+    if (!(medium->effects = swans_keep(self, json_array_size(list) + SHORT_FORMS, sizeof *medium->effects)))
         return false;
     for (size_t i = 0; i < json_array_size(list); i++)
         if (!add_effect(self, swans_item_key("field.channel", i).text, json_array_get(list, i), jist_mix(i + 1)))
             return false;
-    if (medium->config.fading == FADING_NONE)
-        return true;
-    json_t *spec = medium->config.fading == FADING_RAYLEIGH
-                       ? json_string("rayleigh")
-                       : json_pack("{ss sf}", "model", "rician", "k", medium->config.rician_k);
-    bool fine = spec ? add_effect(self, "field.fading", spec, 0) : swans_reader_out_of_memory(self);
-    json_decref(spec);
-    return fine;
+    return add_fading(self) && add_named_effect(self, settings, "shadowing", "sigma") &&
+           add_named_effect(self, settings, "buildings", "file");
 }
 
 static bool read_origin(reader *self, json_t *origin)
@@ -116,6 +148,7 @@ static bool read_origin(reader *self, json_t *origin)
         !swans_read_number(self, "field.origin.lon", json_object_get(origin, "lon"), -180, 360, &degrees.x))
         return false;
     swans_set_origin(&self->map, degrees);
+    self->has_stated_origin = true;
     return true;
 }
 
@@ -126,11 +159,10 @@ static bool read_field(reader *self, json_t *settings)
         return false;
     medium->network = self->network;
     medium->config.limit = INFINITY;
-    if (!swans_read_parameters(self, "field", settings, swans_field_parameters, "size|pathloss|table|channel|origin",
-                               &medium->config) ||
+    if (!swans_read_parameters(self, "field", settings, swans_field_parameters,
+                               "size|pathloss|table|channel|origin|shadowing|buildings", &medium->config) ||
         !read_origin(self, json_object_get(settings, "origin")) ||
-        !read_path_loss(self, settings, &medium->path_loss) ||
-        !read_channel(self, json_object_get(settings, "channel")))
+        !read_path_loss(self, settings, &medium->path_loss) || !read_channel(self, settings))
         return false;
     const json_t *size = json_object_get(settings, "size");
     if (!size)
@@ -155,7 +187,7 @@ static bool read_tree(reader *self, json_t *tree)
         !swans_place_nodes(self, tree))
         return false;
     swans_field_calibrate(self->network->field);
-    return swans_read_actions(self, json_object_get(tree, "actions")) &&
+    return swans_size_distance_bins(self) && swans_read_actions(self, json_object_get(tree, "actions")) &&
            swans_read_flows(self, json_object_get(tree, "flows"));
 }
 

@@ -15,6 +15,10 @@ extern const swans_parameter swans_run_parameters[];
  * override changes. */
 bool swans_read_stacks(reader *self, json_t *tree, configured_model mobility);
 
+/* For each layer of a stack, once its model has counters; and then once, when the field is calibrated. */
+bool swans_note_switches(reader *self, const layer_info *layer);
+bool swans_size_distance_bins(reader *self);
+
 bool swans_read_radio(reader *self, const char *key, json_t *spec, configured_model *read);
 bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured_model *read);
 /* The `area` of a stack's mobility, which has been read. */

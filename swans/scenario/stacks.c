@@ -183,7 +183,7 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
 {
     field *medium = self->in->network->field;
     radio_kind kind = swans_describe_radio(chosen);
-    if (kind.has_bit_errors && !kind.model->log_bit_survival)
+    if (kind.has_bit_errors && !kind.model->log_bit_survival && !kind.model->log_survival)
         return swans_refuse(self->in, "radio", "%s has bit errors, but no log_bit_survival", chosen.model->name);
     if (!(kind.config->noise >= 0 && kind.config->noise < INFINITY))
         return swans_refuse(self->in, "radio", "%s has a noise of %g mW", chosen.model->name, kind.config->noise);
@@ -213,6 +213,20 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
     return find_counters(self, &swans_any_radio, &medium->kinds[*index].first_counter, &(uint32_t){0});
 }
 
+static bool suit_radio(builder *self, configured_model layer, configured_model chosen)
+{
+    const char *fault = layer.model->suit_radio ? layer.model->suit_radio((void *)layer.config, chosen.config) : NULL;
+    return !fault || swans_refuse(self->in, swans_kind_name(layer.model->kind), "%s cannot run over the radio %s: %s",
+                                  layer.model->name, chosen.model->name, fault);
+}
+
+static bool read_mac(builder *self, const char *key, json_t *spec, configured_model chosen, configured_model *mac)
+{
+    const swans_radio_standard *standard = ((const swans_radio_config *)chosen.config)->standard;
+    return swans_read_model(self->in, key, spec, SWANS_MAC,
+                            standard && standard->mac ? standard->mac : swans_default_model("mac"), NULL, mac);
+}
+
 static bool add_interface(builder *self, stack *made, layer_list *layers, const char *key, configured_model chosen,
                           configured_model mac)
 {
@@ -221,7 +235,12 @@ static bool add_interface(builder *self, stack *made, layer_list *layers, const 
     for (unsigned i = 0; i < made->interface_count; i++)
         if (medium->kinds[made->radio_kinds[i]].config->frequency == config->frequency)
             return swans_refuse(self->in, key, "two radios of one node need different frequencies");
+    if (!suit_radio(self, mac, chosen))
+        return false;
     const swans_mac_model *model = (const swans_mac_model *)mac.model;
+    size_t largest = model->largest_packet ? model->largest_packet(mac.config) : 0;
+    made->links[made->interface_count] = (link_traits){largest && largest < UINT32_MAX ? (uint32_t)largest : UINT32_MAX,
+                                                       model->has_classes && model->has_classes(mac.config)};
     jist_time shortest = model->shortest_frame ? model->shortest_frame(mac.config, config->rate) : 0;
     jist_time hop = shortest < 1 ? 1 : shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
     medium->network->shortest_frame = medium->network->shortest_frame && medium->network->shortest_frame < hop
@@ -240,8 +259,10 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
     json_t *spec = setting(self, set, "radio", &key);
     bool has_radio = swans_read_radio(in, key.text, spec, &chosen);
     json_decref(spec);
-    if (!has_radio || !read_layer(self, set, "mac", SWANS_MAC, &mac) ||
-        !add_interface(self, made, layers, "radio", chosen, mac))
+    spec = setting(self, set, "mac", &key);
+    bool has_mac = has_radio && read_mac(self, key.text, spec, chosen, &mac);
+    json_decref(spec);
+    if (!has_mac || !add_interface(self, made, layers, "radio", chosen, mac))
         return false;
     json_t *more = setting(self, set, "interfaces", &key);
     bool fine =
@@ -252,8 +273,7 @@ static bool read_interfaces(builder *self, uint32_t set, stack *made, layer_list
         key_path item = swans_item_key(key.text, i);
         fine = swans_check_keys(in, item.text, each, NULL, "radio|mac") &&
                swans_read_radio(in, swans_key(item.text, "radio").text, json_object_get(each, "radio"), &chosen) &&
-               swans_read_model(in, swans_key(item.text, "mac").text, json_object_get(each, "mac"), SWANS_MAC,
-                                swans_default_model("mac"), NULL, &mac) &&
+               read_mac(self, swans_key(item.text, "mac").text, json_object_get(each, "mac"), chosen, &mac) &&
                add_interface(self, made, layers, item.text, chosen, mac);
     }
     json_decref(more);
@@ -325,7 +345,8 @@ static bool lay_out(builder *self, stack *made, const layer_list *layers)
         size += model->layer_size > sizeof(swans_layer) ? (model->layer_size + 7) / 8 * 8 : sizeof(swans_layer);
         if (model->layer_size > INT32_MAX || size > INT32_MAX)
             return swans_refuse(self->in, model->name, "the layers of one node cannot take more than 2 GiB");
-        if (!find_counters(self, model, &made->layers[i].first_counter, &made->layers[i].first_sample_word))
+        if (!find_counters(self, model, &made->layers[i].first_counter, &made->layers[i].first_sample_word) ||
+            !swans_note_switches(self->in, &made->layers[i]))
             return false;
         if (model->receive && made->protocols[model->protocol])
             return swans_refuse(self->in, "apps", "%s and %s both want IP protocol %d on one node",
@@ -352,7 +373,11 @@ static bool build_stack(builder *self, uint32_t set)
             !read_layer(self, set, model->name, SWANS_TRANSPORT, &layers.models[layers.count++]))
             return false;
     self->sets[set].built = made;
-    return add_applications(self, set, &layers) && lay_out(self, made, &layers);
+    bool fine = add_applications(self, set, &layers);
+    const radio_kind *first = &self->in->network->field->kinds[made->radio_kinds[0]];
+    for (unsigned i = made->interface_count; fine && i < layers.count; i++)
+        fine = suit_radio(self, layers.models[i], (configured_model){&first->model->model, first->config});
+    return fine && lay_out(self, made, &layers);
 }
 
 bool swans_read_stacks(reader *in, json_t *tree, configured_model mobility)

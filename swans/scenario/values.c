@@ -2,6 +2,7 @@
 
 #include "registry/registry.h"
 #include "text/names.h"
+#include "traces/polygons.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -45,6 +46,13 @@ void *swans_keep(reader *self, size_t count, size_t size)
     if (!memory)
         swans_reader_out_of_memory(self);
     return memory;
+}
+
+static _Thread_local reader *configuring;
+
+void *swans_config_alloc(size_t count, size_t size)
+{
+    return configuring ? swans_keep(configuring, count, size) : NULL;
 }
 
 typedef struct {
@@ -194,16 +202,45 @@ static bool read_texts(reader *self, const char *key, const json_t *value, swans
 
 static bool read_choice(reader *self, const char *key, const json_t *value, const char *choices, uint32_t *choice)
 {
-    const char *name = json_is_string(value) ? json_string_value(value) : "";
+    const char *name = json_is_string(value)    ? json_string_value(value)
+                       : json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
+                                                : "";
     int index = swans_name_index(choices, name);
     *choice = (uint32_t)index;
     return index >= 0 ||
            swans_refuse(self, key, "unknown choice %s%s", show(value).text, swans_suggest(choices, name).text);
 }
 
+static bool read_buildings(reader *self, const char *key, const json_t *value, swans_polygons *into)
+{
+    const char *path = NULL;
+    bool in_degrees = false;
+    if (!swans_read_path(self, key, value, true, &path))
+        return false;
+    self->status = swans_read_buildings(path, &self->map, &self->network->memory, into, &in_degrees, self->error);
+    *(in_degrees ? &self->has_buildings_in_degrees : &self->has_buildings_in_metres) = true;
+    return self->status == SWANS_OK;
+}
+
+static bool read_automatic(const json_t *value, const swans_parameter *wanted, void *into)
+{
+    if (!wanted->fallback || strcmp(wanted->fallback, "auto") != 0 || !json_is_string(value) ||
+        strcmp(json_string_value(value), "auto") != 0)
+        return false;
+    if (wanted->type == SWANS_INTEGER)
+        *(uint32_t *)into = SWANS_AUTO;
+    if (wanted->type == SWANS_TIME)
+        *(jist_time *)into = -1;
+    if (wanted->type == SWANS_REAL)
+        *(double *)into = NAN;
+    return wanted->type == SWANS_INTEGER || wanted->type == SWANS_TIME || wanted->type == SWANS_REAL;
+}
+
 static bool read_value(reader *self, const char *key, const json_t *value, const swans_parameter *wanted, void *into)
 {
     double number = 0;
+    if (read_automatic(value, wanted, into))
+        return true;
     switch (wanted->type) {
     case SWANS_REAL:
         return swans_read_number(self, key, value, wanted->min, wanted->max, into);
@@ -235,6 +272,8 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
         return read_pairs(self, key, value, wanted, into);
     case SWANS_TEXTS:
         return read_texts(self, key, value, into);
+    case SWANS_BUILDINGS:
+        return read_buildings(self, key, value, into);
     }
     return swans_refuse(self, key, "the model gives this parameter no valid type");
 }
@@ -253,14 +292,6 @@ bool swans_read_parameters(reader *self, const char *key, json_t *table, const s
         json_decref(value);
     }
     return fine;
-}
-
-bool swans_has_parameter(const swans_model *model, const char *name)
-{
-    for (const swans_parameter *each = model->parameters; each && each->name; each++)
-        if (strcmp(each->name, name) == 0)
-            return true;
-    return false;
 }
 
 const char *swans_model_name(const json_t *spec, char buffer[32])
@@ -311,7 +342,9 @@ bool swans_read_model(reader *self, const char *key, json_t *spec, swans_kind ki
     void *config = swans_keep(self, 1, model->config_size);
     if (!config || !swans_read_parameters(self, key, is_name ? NULL : spec, model->parameters, extra.text, config))
         return false;
+    configuring = self;
     const char *fault = model->configure ? model->configure(config) : NULL;
+    configuring = NULL;
     *read = (configured_model){model, config};
-    return !fault || swans_refuse(self, key, "%s", fault);
+    return self->status == SWANS_OK && (!fault || swans_refuse(self, key, "%s", fault));
 }

@@ -15,6 +15,7 @@ typedef struct {
     /* If not NULL, gets [the string in the tree, where it leads, whether it is read] for each path. */
     json_t *paths;
     projection map;
+    bool has_stated_origin, has_buildings_in_degrees, has_buildings_in_metres;
 } reader;
 
 /* A key's path, such as "flows.3.rate". */
@@ -44,9 +45,6 @@ bool swans_read_parameters(reader *self, const char *key, json_t *table, const s
 /* A model given by its name or as a table, or else `fallback`. */
 bool swans_read_model(reader *self, const char *key, json_t *spec, swans_kind kind, const char *fallback,
                       const char *others, configured_model *read);
-
-/* A model's own parameter wins over a key of that name that we add to all of its kind. */
-bool swans_has_parameter(const swans_model *model, const char *name);
 
 /* The name that a layer's value gives its model, or NULL. A number is written into `buffer`. */
 const char *swans_model_name(const json_t *spec, char buffer[32]);

@@ -1,6 +1,7 @@
 #include "script/sockets.h"
 
 #include "socket/socket.h"
+#include "text/names.h"
 
 #define SOCKET_TYPE "swans.socket"
 enum { LONGEST_READ = 65536 };
@@ -162,6 +163,14 @@ static int set_timeout(lua_State *lua)
     return 0;
 }
 
+static int set_priority(lua_State *lua)
+{
+    int priority = swans_name_index(SWANS_PRIORITY_NAMES, luaL_checkstring(lua, 2));
+    luaL_argcheck(lua, priority >= 0, 2, "it must be one of " SWANS_PRIORITY_NAMES);
+    swans_socket_set_priority(socket_at(lua), (swans_priority)priority);
+    return 0;
+}
+
 static int shut_down(lua_State *lua)
 {
     return push_outcome(lua, swans_socket_shutdown(socket_at(lua), SWANS_WRITE));
@@ -210,8 +219,13 @@ static void set_closure(lua_State *lua, const char *name, lua_CFunction function
 
 void swans_lua_open_sockets(lua_State *lua)
 {
-    static const luaL_Reg methods[] = {{"bind", bind_socket},   {"listen", listen_on},   {"settimeout", set_timeout},
-                                       {"shutdown", shut_down}, {"close", close_socket}, {0}};
+    static const luaL_Reg methods[] = {{"bind", bind_socket},
+                                       {"listen", listen_on},
+                                       {"settimeout", set_timeout},
+                                       {"setpriority", set_priority},
+                                       {"shutdown", shut_down},
+                                       {"close", close_socket},
+                                       {0}};
     static const char *const verbs[] = {
         [ACCEPT] = "accept", [CONNECT] = "connect", [SEND] = "send", [RECEIVE] = "receive", [READ_LINE] = "line"};
     lua_register(lua, "print", print_to_log);

@@ -1,5 +1,6 @@
 /* UDP sockets. */
 #include "socket/socket.h"
+#include "transport/udp.h"
 
 /* What a datagram takes of the buffer beyond its bytes, so that empty ones cannot pile up. */
 enum { DATAGRAM_OVERHEAD = 256 };
@@ -44,7 +45,10 @@ ptrdiff_t swans_datagram_send(swans_socket *self, const void *data, size_t size,
     if (!self->port && swans_datagram_bind(self, 0))
         return -EADDRINUSE;
     const swans_packet *payload = swans_payload(data, size);
-    swans_udp_send(self->layer, self->port, peer.address ? peer.address : SWANS_LOOPBACK, peer.port, payload);
+    swans_udp_send_as(
+        self->layer,
+        (swans_ip){.destination = peer.address ? peer.address : SWANS_LOOPBACK, .priority = self->options.priority},
+        self->port, peer.port, payload);
     swans_release(payload);
     return (ptrdiff_t)size;
 }

@@ -91,6 +91,13 @@ void swans_socket_set_timeout(swans_socket *self, jist_time timeout)
     self->timeout = timeout;
 }
 
+void swans_socket_set_priority(swans_socket *self, swans_priority priority)
+{
+    JIST_REQUIRE(priority <= SWANS_PRIORITY_VOICE, "there is no priority %u", priority);
+    self->options.priority = (uint8_t)priority;
+    swans_socket_apply_options(self);
+}
+
 /* Accepted connections share their listener's port, and have none of their own here. */
 static bool stream_port_is_taken(const swans_socket *self, uint16_t port)
 {

@@ -1,4 +1,5 @@
 /* UDP (RFC 768). */
+#include "transport/udp.h"
 #include "record/drops.h"
 
 #include <swans/swans.h>
@@ -112,10 +113,17 @@ void swans_udp_unbind(swans_layer *self, uint16_t port)
         swans_table_remove(&ports->bindings, port, sizeof(binding));
 }
 
+void swans_udp_send_as(swans_layer *self, swans_ip header, uint16_t source_port, uint16_t port,
+                       const swans_packet *payload)
+{
+    const swans_packet *datagram = swans_udp_create(source_port, port, payload);
+    header.protocol = SWANS_PROTOCOL_UDP;
+    swans_send(self, header, datagram);
+    swans_release(datagram);
+}
+
 void swans_udp_send(swans_layer *self, uint16_t source_port, swans_address to, uint16_t port,
                     const swans_packet *payload)
 {
-    const swans_packet *datagram = swans_udp_create(source_port, port, payload);
-    swans_send(self, (swans_ip){.destination = to, .protocol = SWANS_PROTOCOL_UDP}, datagram);
-    swans_release(datagram);
+    swans_udp_send_as(self, (swans_ip){.destination = to}, source_port, port, payload);
 }

@@ -10,6 +10,10 @@ typedef struct {
     swans_address from, to;
 } dumb_frame;
 
+typedef struct {
+    const swans_radio_config *radio;
+} dumb_config;
+
 static const swans_counter counters[] = {
     [DROP_BUSY] = {"drops.medium_busy", "the medium was not idle"},
     [DROP_NOT_HEARD] = {"drops.not_heard", "the next hop did not decode a flow's datagram"},
@@ -21,21 +25,30 @@ static void write_frame(const swans_packet *header, const swans_ip *ip, uint8_t 
 {
     (void)ip;
     const dumb_frame *frame = (const dumb_frame *)header;
-    swans_put16(swans_put_link_address(swans_put_link_address(bytes, frame->to), frame->from), SWANS_ETHERTYPE_IPV4);
+    swans_put16(swans_put_link_address(swans_put_link_address(bytes, frame->to), frame->from),
+                swans_ethertype((const swans_ip *)header->payload));
 }
 
 static const swans_packet_type frame_type = {"ethernet", write_frame};
 
-static jist_time air_time(size_t bytes, double rate)
+static const char *suit_radio(void *config, const swans_radio_config *radio)
 {
-    jist_time duration = swans_ticks(8.0 * (double)bytes / rate);
+    ((dumb_config *)config)->radio = radio;
+    return NULL;
+}
+
+static jist_time air_time(const dumb_config *config, size_t bytes)
+{
+    const swans_radio_config *radio = config->radio;
+    jist_time duration = radio->standard ? radio->standard->air_time(radio, bytes, radio->rate)
+                                         : swans_ticks(8.0 * (double)bytes / radio->rate);
     return duration ? duration : 1;
 }
 
 static jist_time shortest_frame(const void *config, double rate)
 {
-    (void)config;
-    return air_time(HEADER_SIZE + SWANS_IP_HEADER_SIZE, rate);
+    (void)rate;
+    return air_time(config, HEADER_SIZE + SWANS_IP_HEADER_SIZE);
 }
 
 static void send(swans_layer *self, const swans_ip *packet, swans_address to)
@@ -49,8 +62,8 @@ static void send(swans_layer *self, const swans_ip *packet, swans_address to)
     dumb_frame *frame = swans_packet_create(&frame_type, sizeof *frame, HEADER_SIZE, &packet->packet);
     frame->from = swans_own_address(self);
     frame->to = to;
-    double rate = swans_radio_rate(self);
-    swans_radio_transmit(self, &frame->packet, air_time(frame->packet.size, rate), rate);
+    const dumb_config *config = swans_config(self);
+    swans_radio_transmit(self, &frame->packet, air_time(config, frame->packet.size), config->radio->rate);
     swans_release(&frame->packet);
 }
 
@@ -68,7 +81,7 @@ static void receive(swans_layer *self, const swans_packet *heard)
 
 static const swans_mac_model dumb = {
     {SWANS_MAC, "dumb", "sends at once if the medium is idle, else drops; no acknowledgements", .counters = counters,
-     .self_contained = true},
+     .config_size = sizeof(dumb_config), .self_contained = true, .suit_radio = suit_radio},
     .shortest_frame = shortest_frame,
     .send = send,
     .receive = receive,

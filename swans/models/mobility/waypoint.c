@@ -1,10 +1,47 @@
 /* Random waypoint. */
 #include "motion.h"
 
+/* Between two uniform points of a rectangle. */
+static double mean_distance(double a, double b)
+{
+    double diagonal = hypot(a, b);
+    return (a * a * a / (b * b) + b * b * b / (a * a) + diagonal * (3 - a * a / (b * b) - b * b / (a * a))) / 15 +
+           (b * b / a * asinh(a / b) + a * a / b * asinh(b / a)) / 6;
+}
+
+/* As a node that has moved for ever is found: on a long leg or a slow one more often than on others (Navidi and Camp,
+ * 2004). */
+static void begin_steadily(swans_motion *motion)
+{
+    const motion_config *config = motion->config;
+    swans_range speed = config->speed;
+    double slowness = speed.high > speed.low ? log(speed.high / speed.low) / (speed.high - speed.low) : 1 / speed.low;
+    double pause = swans_seconds(config->pause);
+    if (draw(motion, 0, pause + mean_distance(motion->size.x, motion->size.y) * slowness) < pause) {
+        swans_point where = draw_point(motion);
+        rest(motion, where, swans_ticks(draw(motion, 0, pause)) + 1);
+        return;
+    }
+    swans_point from;
+    swans_point to;
+    do {
+        from = draw_point(motion);
+        to = draw_point(motion);
+    } while (draw(motion, 0, hypot(motion->size.x, motion->size.y)) > distance_between(from, to));
+    double share = draw(motion, 0, 1);
+    from = (swans_point){from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)};
+    travel(motion, from, to,
+           distance_between(from, to) / (speed.low * pow(speed.high / speed.low, draw(motion, 0, 1))));
+}
+
 static void waypoint_next_leg(swans_motion *motion)
 {
     const motion_config *config = motion->config;
     swans_leg *leg = &motion->leg;
+    if (config->steady && !leg->end) {
+        begin_steadily(motion);
+        return;
+    }
     swans_point here = swans_leg_position(leg, leg->end);
     bool has_rested = leg->end > leg->start && leg->velocity.x == 0 && leg->velocity.y == 0;
     if (config->pause && !has_rested) {
@@ -13,30 +50,41 @@ static void waypoint_next_leg(swans_motion *motion)
     }
     swans_point target = draw_point(motion);
     double speed = draw(motion, config->speed.low, config->speed.high);
-    swans_point way = {target.x - here.x, target.y - here.y};
-    double seconds = fmax(sqrt(way.x * way.x + way.y * way.y) / speed, swans_seconds(SHORTEST_LEG));
-    jist_time duration = swans_ticks(seconds);
-    /* Rounding must neither raise the speed nor carry the node past its target. */
-    seconds = fmax(seconds, swans_seconds(duration));
-    *leg = (swans_leg){leg->end, leg->end + duration, here, {way.x / seconds, way.y / seconds}};
+    travel(motion, here, target, distance_between(here, target) / speed);
 }
 
 static jist_time waypoint_stays_until(const swans_motion *motion, jist_time now, double distance)
 {
-    return now + swans_ticks(0.999 * distance / ((const motion_config *)motion->config)->speed.high);
+    return time_to_cover(now, distance, ((const motion_config *)motion->config)->speed.high);
 }
 
 static const swans_parameter waypoint_parameters[] = {
     PARAMETER(speed, SWANS_RANGE, "[1, 20]", 0, 1e5, "m/s", "drawn for each leg"),
     PARAMETER(pause, SWANS_TIME, "0", 0, SWANS_MAX_SECONDS, "s", "at the start and at each waypoint"),
+    PARAMETER(steady, SWANS_FLAG, "false", 0, 0, "",
+              "nodes start as they would be found after a long time, and not at their places"),
     {0},
 };
 
+static const char *configure(void *settings)
+{
+    const motion_config *config = settings;
+    return config->steady && config->speed.low <= 0
+               ? "with speeds down to 0 there is no steady state: all nodes slow down for ever"
+               : NULL;
+}
+
+static bool places_nodes(const void *config)
+{
+    return ((const motion_config *)config)->steady;
+}
+
 static const swans_mobility_model waypoint = {
     {SWANS_MOBILITY, "waypoint", "pause, then go straight to a random point", waypoint_parameters,
-     .config_size = sizeof(motion_config), .self_contained = true},
+     .config_size = sizeof(motion_config), .configure = configure, .self_contained = true},
     true,
     waypoint_next_leg,
     waypoint_stays_until,
+    .places_nodes = places_nodes,
 };
 SWANS_REGISTER(waypoint);

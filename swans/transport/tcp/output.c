@@ -3,11 +3,11 @@
 
 enum { LOOPBACK_TTL = 64 };
 
-static void emit(swans_layer *layer, tcp_ends ends, tcp_segment header, const swans_packet *payload)
+static void emit(swans_layer *layer, tcp_ends ends, uint8_t priority, tcp_segment header, const swans_packet *payload)
 {
     header.source_port = ends.local.port;
     header.destination_port = ends.peer.port;
-    swans_ip ip = {.destination = ends.peer.address, .protocol = SWANS_PROTOCOL_TCP};
+    swans_ip ip = {.destination = ends.peer.address, .protocol = SWANS_PROTOCOL_TCP, .priority = priority};
     if (is_loopback_address(ends.local.address)) {
         ip.source = ends.local.address;
         ip.ttl = LOOPBACK_TTL;
@@ -26,9 +26,10 @@ void swans_tcp_refuse(swans_layer *layer, tcp_ends ends, const tcp_segment *segm
     if (segment->flags & SEGMENT_RST)
         return;
     if (segment->flags & SEGMENT_ACK)
-        emit(layer, ends, (tcp_segment){.sequence = segment->ack, .flags = SEGMENT_RST}, NULL);
+        emit(layer, ends, SWANS_PRIORITY_NORMAL, (tcp_segment){.sequence = segment->ack, .flags = SEGMENT_RST}, NULL);
     else
-        emit(layer, ends, (tcp_segment){.ack = end_of(segment), .flags = SEGMENT_RST | SEGMENT_ACK}, NULL);
+        emit(layer, ends, SWANS_PRIORITY_NORMAL,
+             (tcp_segment){.ack = end_of(segment), .flags = SEGMENT_RST | SEGMENT_ACK}, NULL);
 }
 
 /* 3.10.5, and also after both FINs if the peer would otherwise wait for bytes that are now lost. */
@@ -36,7 +37,8 @@ void swans_tcp_reset(swans_tcp *self)
 {
     bool is_complete = self->in.ended && self->out.ended && !self->out.buffer.size;
     if (self->state >= SWANS_TCP_SYN_RECEIVED && !is_complete)
-        emit(self->layer, self->ends, (tcp_segment){.sequence = self->out.highest, .flags = SEGMENT_RST}, NULL);
+        emit(self->layer, self->ends, self->options.priority,
+             (tcp_segment){.sequence = self->out.highest, .flags = SEGMENT_RST}, NULL);
     swans_tcp_end(self, SWANS_TCP_RESET);
 }
 
@@ -52,7 +54,7 @@ static void transmit(swans_tcp *self, tcp_segment header, const swans_packet *pa
     header.window = (uint16_t)lesser(window, LARGEST_WINDOW_FIELD);
     self->in.owes_ack = false;
     self->timers.ack_deadline = 0;
-    emit(self->layer, self->ends, header, payload);
+    emit(self->layer, self->ends, self->options.priority, header, payload);
 }
 
 void swans_tcp_send_ack(swans_tcp *self)

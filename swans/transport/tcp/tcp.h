@@ -41,6 +41,7 @@ typedef struct {
     /** For tests. Zero leaves the choice to TCP. */
     uint32_t initial_sequence;
     bool nagle, delayed_ack;
+    uint8_t priority;
 } swans_tcp_options;
 
 typedef struct {

@@ -4,181 +4,201 @@
 /* A duplicate follows its original closely, so senders that have long been silent can be forgotten. */
 enum { REMEMBERED_SENDERS = 256 };
 
-enum {
-    COUNT_DATA,
-    COUNT_BROADCASTS,
-    COUNT_RTS,
-    COUNT_CTS,
-    COUNT_ACKS,
-    COUNT_RETRIES,
-    COUNT_FAILURES,
-    COUNT_DUPLICATES,
-    DROP_MISTAKEN
-};
-
-static const swans_counter counters[] = {
-    [COUNT_DATA] = {"mac.data", "unicast data frames sent, retries included"},
-    [COUNT_BROADCASTS] = {"mac.broadcasts", "broadcast frames sent"},
-    [COUNT_RTS] = {"mac.rts", "RTS frames sent"},
-    [COUNT_CTS] = {"mac.cts", "CTS frames sent"},
-    [COUNT_ACKS] = {"mac.acks", "ACK frames sent"},
-    [COUNT_RETRIES] = {"mac.retries", "attempts after a missing CTS or ACK"},
-    [COUNT_FAILURES] = {"mac.failures", "packets given up at a retry limit"},
-    [COUNT_DUPLICATES] = {"mac.duplicates", "frames acknowledged again but not passed up"},
-    [DROP_MISTAKEN] = {"drops.false_duplicate", "a flow's datagram was taken for a copy of the frame before"},
-    {0},
-};
-
-#define PARAMETER(...) SWANS_PARAMETER(dcf_config, __VA_ARGS__)
-static const swans_parameter parameters[] = {
-    PARAMETER(rts_threshold, SWANS_INTEGER, "2347", 0, 1e9, "bytes", "longer unicast frames go after RTS and CTS"),
-    PARAMETER(basic_rate, SWANS_REAL, "1e6", 1, 1e11, "bit/s", "of control and broadcast frames"),
-    PARAMETER(cw_min, SWANS_INTEGER, "31", 0, 32767, "slots", "the first contention window"),
-    PARAMETER(cw_max, SWANS_INTEGER, "1023", 0, 32767, "slots", "the widest"),
-    PARAMETER(short_retry_limit, SWANS_INTEGER, "7", 1, 255, "attempts", "of an RTS, or of a frame sent without one"),
-    PARAMETER(long_retry_limit, SWANS_INTEGER, "4", 1, 255, "attempts", "of a frame sent after RTS and CTS"),
-    PARAMETER(slot, SWANS_TIME, "20e-6", 6e-6, 1, "s", "of the backoff"),
-    PARAMETER(sifs, SWANS_TIME, "10e-6", 5e-6, 1, "s", "between the frames of an exchange"),
-    PARAMETER(preamble, SWANS_TIME, "192e-6", 1e-6, 1, "s", "with the PLCP header, before every frame"),
-    PARAMETER(cts_needs_idle, SWANS_FLAG, "false", 0, 0, "",
-              "withholds a CTS while any signal is sensed, as ns-2 does"),
-    {0},
-};
-
-static jist_time air_time(const dcf_config *config, size_t bytes, double rate)
+static contender *active(dcf *self)
 {
-    return config->preamble + swans_ticks(8.0 * (double)bytes / rate);
-}
-
-static const char *configure(void *settings)
-{
-    dcf_config *config = settings;
-    config->difs = config->sifs + 2 * config->slot;
-    config->ack_time = air_time(config, ACK_SIZE, config->basic_rate);
-    config->cts_time = air_time(config, CTS_SIZE, config->basic_rate);
-    config->eifs = config->sifs + config->ack_time + config->difs;
-    return config->cw_min <= config->cw_max ? NULL : "cw_min must not be more than cw_max";
-}
-
-static jist_time shortest_frame(const void *settings, double rate)
-{
-    const dcf_config *config = settings;
-    jist_time data = air_time(config, DATA_OVERHEAD + SWANS_IP_HEADER_SIZE, rate);
-    return data < config->ack_time ? data : config->ack_time;
-}
-
-static void start(swans_layer *layer)
-{
-    dcf *self = (dcf *)layer;
-    self->backoff = NO_BACKOFF;
-    self->window = (uint16_t)config_of(self)->cw_min;
-}
-
-static void stop(swans_layer *layer)
-{
-    dcf *self = (dcf *)layer;
-    jist_free(self->senders, self->sender_capacity * sizeof *self->senders);
+    return contender_of(self, self->active_class);
 }
 
 static void transmit(dcf *self, wifi_frame header, double rate, unsigned counter)
 {
     header.from = swans_own_address(&self->layer);
-    const swans_packet *frame = swans_wifi_frame(header, header.kind == FRAME_DATA ? self->packet : NULL);
+    const swans_packet *frame = swans_wifi_frame(header, header.kind == FRAME_DATA ? active(self)->packet : NULL);
     self->on_air = header.kind;
     swans_count(&self->layer, counter, 1);
     swans_radio_transmit(&self->layer, frame, air_time(config_of(self), frame->size, rate), rate);
     swans_release(frame);
 }
 
-static size_t data_size(const dcf *self)
+static size_t data_size(const dcf_config *config, const contender *own)
 {
-    return DATA_OVERHEAD + self->packet->packet.size;
+    return config->data_overhead + own->packet->packet.size;
 }
 
-static bool needs_rts(const dcf *self)
+static bool needs_rts(const dcf_config *config, const contender *own)
 {
-    return self->to != SWANS_BROADCAST && data_size(self) > config_of(self)->rts_threshold;
+    return own->to != SWANS_BROADCAST && data_size(config, own) > config->rts_threshold;
+}
+
+static bool controls_rate(const dcf_config *config, const contender *own)
+{
+    return config->rate_control != RATE_FIXED && own->to != SWANS_BROADCAST;
+}
+
+/* From the start of the data frame to the end of its ACK. */
+static jist_time data_exchange_time(const dcf_config *config, const contender *own)
+{
+    if (own->to == SWANS_BROADCAST)
+        return air_time(config, data_size(config, own), config->broadcast_rate);
+    return air_time(config, data_size(config, own), config->rates[own->rate].data) + config->sifs +
+           config->rates[own->rate].reply_time;
 }
 
 static void send_data(dcf *self)
 {
     const dcf_config *config = config_of(self);
-    wifi_frame header = {.kind = FRAME_DATA, .to = self->to, .sequence = self->sequence, .retry = self->is_retry};
+    contender *own = active(self);
+    wifi_frame header = {.kind = FRAME_DATA,
+                         .to = own->to,
+                         .sequence = own->sequence,
+                         .retry = own->is_retry,
+                         .is_qos = config->has_classes,
+                         .is_outside_bss = config->is_outside_bss,
+                         .rate = own->rate};
     self->phase = PHASE_SENDING;
-    self->is_retry = true;
-    if (self->to == SWANS_BROADCAST) {
-        transmit(self, header, config->basic_rate, COUNT_BROADCASTS);
+    own->is_retry = true;
+    if (own->to == SWANS_BROADCAST) {
+        transmit(self, header, config->broadcast_rate, COUNT_BROADCASTS);
         return;
     }
-    header.duration = config->sifs + config->ack_time;
-    transmit(self, header, swans_radio_rate(&self->layer), COUNT_DATA);
+    header.duration = config->sifs + config->rates[own->rate].reply_time;
+    transmit(self, header, config->rates[own->rate].data, COUNT_DATA);
 }
 
-static void send_rts(dcf *self)
+static void begin_exchange(dcf *self)
 {
     const dcf_config *config = config_of(self);
-    jist_time data_time = air_time(config, data_size(self), swans_radio_rate(&self->layer));
+    const contender *own = active(self);
+    if (!needs_rts(config, own)) {
+        send_data(self);
+        return;
+    }
+    jist_time rest = 2 * config->sifs + config->rates[own->rate].reply_time + data_exchange_time(config, own);
     self->phase = PHASE_SENDING;
-    transmit(self,
-             (wifi_frame){.kind = FRAME_RTS,
-                          .to = self->to,
-                          .duration = 3 * config->sifs + config->cts_time + data_time + config->ack_time},
-             config->basic_rate, COUNT_RTS);
+    transmit(self, (wifi_frame){.kind = FRAME_RTS, .to = own->to, .duration = rest, .rate = own->rate},
+             config->rates[own->rate].control, COUNT_RTS);
 }
 
-static void send(swans_layer *layer, const swans_ip *packet, swans_address to)
+void swans_dcf_send(swans_layer *layer, const swans_ip *packet, swans_address to)
 {
     dcf *self = (dcf *)layer;
-    self->packet = packet;
-    self->to = to;
-    self->sequence = (self->sequence + 1) % SEQUENCE_NUMBERS;
-    self->is_retry = false;
-    swans_dcf_contend(self);
+    const dcf_config *config = config_of(self);
+    unsigned access_class = config->has_classes ? swans_access_class(packet) : 0;
+    if (access_class)
+        swans_dcf_extras(self);
+    contender *own = contender_of(self, access_class);
+    own->packet = packet;
+    own->to = to;
+    own->sequence = (own->sequence + 1) % SEQUENCE_NUMBERS;
+    own->is_retry = false;
+    own->rate = config->usual_rate;
+    if (controls_rate(config, own))
+        swans_dcf_plan_rates(self, access_class);
+    swans_dcf_offer(self, access_class);
 }
 
-static void back_off(dcf *self)
+static void let_go(dcf *self, unsigned access_class, swans_mac_outcome outcome)
 {
-    self->phase = PHASE_CONTENDING;
+    contender *own = contender_of(self, access_class);
+    const swans_ip *packet = own->packet;
+    own->packet = NULL;
+    own->short_retries = own->long_retries = 0;
+    own->window = config_of(self)->classes[access_class].cw_min;
+    swans_dcf_draw_backoff(own);
+    swans_mac_done_with(&self->layer, packet, outcome);
+}
+
+static bool fits_txop(dcf *self)
+{
+    const dcf_config *config = config_of(self);
+    const contender *own = active(self);
+    if (!own->packet)
+        return false;
+    jist_time handshake = needs_rts(config, own) ? air_time(config, RTS_SIZE, config->rates[own->rate].control) +
+                                                       2 * config->sifs + config->rates[own->rate].reply_time
+                                                 : 0;
+    return jist_now() + config->sifs + handshake + data_exchange_time(config, own) <= self->extras->txop_end;
+}
+
+static void succeed(dcf *self, swans_mac_outcome outcome)
+{
+    const dcf_config *config = config_of(self);
+    bool holds_txop = config->classes[self->active_class].txop && !self->answer;
+    if (controls_rate(config, active(self)))
+        swans_dcf_note_attempt(self, self->active_class, true);
     self->reply_overdue = false;
-    swans_dcf_draw_backoff(self);
+    self->phase = holds_txop ? PHASE_CLEARED : PHASE_CONTENDING;
+    let_go(self, self->active_class, outcome);
+    if (holds_txop && fits_txop(self)) {
+        swans_schedule(&self->layer, config->sifs - SWANS_TURNAROUND, TIMER_NEXT_IN_TXOP, 0);
+        return;
+    }
+    self->phase = PHASE_CONTENDING;
+    swans_dcf_contend(self);
 }
 
-static void finish(dcf *self, swans_mac_outcome outcome)
+static void widen_window(dcf *self, unsigned access_class)
 {
-    self->packet = NULL;
-    self->short_retries = self->long_retries = 0;
-    self->window = (uint16_t)config_of(self)->cw_min;
-    back_off(self);
-    swans_mac_done(&self->layer, outcome);
-    swans_dcf_contend(self);
+    contender *own = contender_of(self, access_class);
+    uint32_t wider = 2U * own->window + 1;
+    uint16_t widest = config_of(self)->classes[access_class].cw_max;
+    own->window = wider < widest ? (uint16_t)wider : widest;
+    swans_dcf_draw_backoff(own);
+}
+
+/* Minstrel's chain takes the place of the limits for data frames. */
+static bool may_try_again(dcf *self, bool lacks_ack)
+{
+    const dcf_config *config = config_of(self);
+    contender *own = active(self);
+    bool is_planned =
+        !lacks_ack || !controls_rate(config, own) || swans_dcf_note_attempt(self, self->active_class, false);
+    if (lacks_ack && config->rate_control == RATE_MINSTREL)
+        return is_planned;
+    return lacks_ack && needs_rts(config, own) ? ++own->long_retries < config->long_retry_limit
+                                               : ++own->short_retries < config->short_retry_limit;
 }
 
 static void miss_reply(dcf *self)
 {
-    const dcf_config *config = config_of(self);
-    bool is_long = self->phase == PHASE_AWAITING_ACK && needs_rts(self);
-    if (is_long ? ++self->long_retries >= config->long_retry_limit
-                : ++self->short_retries >= config->short_retry_limit) {
-        swans_count(&self->layer, COUNT_FAILURES, 1);
-        finish(self, SWANS_UNREACHABLE);
-        return;
-    }
-    swans_count(&self->layer, COUNT_RETRIES, 1);
-    uint32_t wider = 2U * self->window + 1;
-    self->window = (uint16_t)(wider < config->cw_max ? wider : config->cw_max);
-    back_off(self);
+    bool goes_on = may_try_again(self, self->phase == PHASE_AWAITING_ACK);
+    swans_count(&self->layer, goes_on ? COUNT_RETRIES : COUNT_FAILURES, 1);
+    self->phase = PHASE_CONTENDING;
+    self->reply_overdue = false;
+    if (goes_on)
+        widen_window(self, self->active_class);
+    else
+        let_go(self, self->active_class, SWANS_UNREACHABLE);
     swans_dcf_contend(self);
 }
 
-static void transmitted(swans_layer *layer)
+/* Of classes whose backoffs end together the highest sends, and the others back off as after a collision. */
+static void take_access(dcf *self)
+{
+    static const unsigned highest_first[] = {SWANS_VOICE, SWANS_VIDEO, SWANS_BEST_EFFORT, SWANS_BACKGROUND};
+    unsigned winners = swans_dcf_win_access(self);
+    for (const unsigned *each = highest_first; winners; winners &= ~(1U << *each++)) {
+        if (!(winners >> *each & 1))
+            continue;
+        if (self->phase != PHASE_CONTENDING) {
+            widen_window(self, *each);
+            continue;
+        }
+        self->active_class = *each & (SWANS_CLASSES - 1);
+        if (config_of(self)->classes[*each].txop)
+            self->extras->txop_end = jist_now() + SWANS_TURNAROUND + config_of(self)->classes[*each].txop;
+        begin_exchange(self);
+    }
+}
+
+void swans_dcf_transmitted(swans_layer *layer)
 {
     dcf *self = (dcf *)layer;
     frame_kind sent = self->on_air;
     if (sent == FRAME_CTS || sent == FRAME_ACK) {
         self->answer = FRAME_NONE;
         swans_dcf_contend(self);
-    } else if (self->to == SWANS_BROADCAST) {
-        finish(self, SWANS_SENT);
+    } else if (active(self)->to == SWANS_BROADCAST) {
+        succeed(self, SWANS_SENT);
     } else {
         const dcf_config *config = config_of(self);
         self->phase = sent == FRAME_RTS ? PHASE_AWAITING_CTS : PHASE_AWAITING_ACK;
@@ -186,21 +206,22 @@ static void transmitted(swans_layer *layer)
     }
 }
 
-static void timer(swans_layer *layer, unsigned kind, uint32_t value)
+void swans_dcf_timer(swans_layer *layer, unsigned kind, uint32_t value)
 {
     dcf *self = (dcf *)layer;
     if (kind == TIMER_ACCESS) {
-        if (swans_dcf_win_access(self))
-            (needs_rts(self) ? send_rts : send_data)(self);
+        take_access(self);
     } else if (kind == TIMER_DATA) {
         send_data(self);
+    } else if (kind == TIMER_NEXT_IN_TXOP) {
+        begin_exchange(self);
     } else if (kind == TIMER_ANSWER && self->answer == FRAME_CTS && config_of(self)->cts_needs_idle &&
                swans_radio_busy(layer)) {
         self->answer = FRAME_NONE;
         swans_dcf_contend(self);
     } else if (kind == TIMER_ANSWER) {
         transmit(self, (wifi_frame){.kind = self->answer, .to = value, .duration = self->answer_duration},
-                 config_of(self)->basic_rate, self->answer == FRAME_CTS ? COUNT_CTS : COUNT_ACKS);
+                 config_of(self)->rates[self->answer_rate].control, self->answer == FRAME_CTS ? COUNT_CTS : COUNT_ACKS);
     } else if (swans_radio_receiving(layer)) {
         /* A frame began in time. Its end will tell whether it is the reply. */
         self->reply_overdue = true;
@@ -210,7 +231,7 @@ static void timer(swans_layer *layer, unsigned kind, uint32_t value)
     }
 }
 
-static void carrier(swans_layer *layer, bool busy)
+void swans_dcf_carrier(swans_layer *layer, bool busy)
 {
     dcf *self = (dcf *)layer;
     if (busy)
@@ -221,20 +242,26 @@ static void carrier(swans_layer *layer, bool busy)
         swans_dcf_contend(self);
 }
 
-static void answer_after_sifs(dcf *self, frame_kind kind, swans_address to, jist_time duration)
+static void answer_after_sifs(dcf *self, frame_kind kind, const wifi_frame *asked)
 {
     if (self->answer || self->phase == PHASE_CLEARED)
         return;
+    const dcf_config *config = config_of(self);
     swans_dcf_freeze(self);
     self->answer = (uint8_t)kind;
-    self->answer_duration = duration > 0 ? duration : 0;
-    swans_schedule(&self->layer, config_of(self)->sifs - SWANS_TURNAROUND, TIMER_ANSWER, to);
+    self->answer_rate = (asked->rate < config->rate_count ? asked->rate : 0) & (MOST_RATES - 1);
+    jist_time left =
+        kind == FRAME_CTS ? asked->duration - config->sifs - config->rates[self->answer_rate].reply_time : 0;
+    self->answer_duration = left > 0 ? left : 0;
+    swans_schedule(&self->layer, config->sifs - SWANS_TURNAROUND, TIMER_ANSWER, asked->from);
 }
 
 static bool is_duplicate(dcf *self, const wifi_frame *frame)
 {
+    uint8_t access_class = frame->is_qos ? (uint8_t)swans_access_class((const swans_ip *)frame->packet.payload) : 0;
     size_t place = 0;
-    while (place < self->sender_count && self->senders[place].sender != frame->from)
+    while (place < self->sender_count &&
+           (self->senders[place].sender != frame->from || self->senders[place].access_class != access_class))
         place++;
     bool known = place < self->sender_count;
     bool duplicate = known && frame->retry && self->senders[place].sequence == frame->sequence;
@@ -246,13 +273,13 @@ static bool is_duplicate(dcf *self, const wifi_frame *frame)
         self->senders = jist_resize(self->senders, size, self->sender_capacity * sizeof *self->senders);
     }
     memmove(self->senders + 1, self->senders, place * sizeof *self->senders);
-    self->senders[0] = (last_heard){frame->from, frame->sequence};
+    self->senders[0] = (last_heard){frame->from, frame->sequence, access_class};
     return duplicate;
 }
 
 static void receive_data(dcf *self, const wifi_frame *frame)
 {
-    answer_after_sifs(self, FRAME_ACK, frame->from, 0);
+    answer_after_sifs(self, FRAME_ACK, frame);
     if (is_duplicate(self, frame)) {
         swans_count(&self->layer, COUNT_DUPLICATES, 1);
         swans_may_drop(&self->layer, DROP_MISTAKEN, frame->packet.payload);
@@ -267,20 +294,20 @@ static void receive_own(dcf *self, const wifi_frame *frame)
     if (frame->kind == FRAME_DATA) {
         receive_data(self, frame);
     } else if (frame->kind == FRAME_RTS && self->nav <= jist_now()) {
-        answer_after_sifs(self, FRAME_CTS, frame->from, frame->duration - config->sifs - config->cts_time);
+        answer_after_sifs(self, FRAME_CTS, frame);
     } else if (frame->kind == FRAME_CTS && self->phase == PHASE_AWAITING_CTS) {
         jist_cancel(self->reply_timer);
         self->phase = PHASE_CLEARED;
         self->reply_overdue = false;
-        self->short_retries = 0;
+        active(self)->short_retries = 0;
         swans_schedule(&self->layer, config->sifs - SWANS_TURNAROUND, TIMER_DATA, 0);
     } else if (frame->kind == FRAME_ACK && self->phase == PHASE_AWAITING_ACK) {
         jist_cancel(self->reply_timer);
-        finish(self, SWANS_CONFIRMED);
+        succeed(self, SWANS_CONFIRMED);
     }
 }
 
-static void receive(swans_layer *layer, const swans_packet *heard)
+void swans_dcf_receive(swans_layer *layer, const swans_packet *heard)
 {
     dcf *self = (dcf *)layer;
     const wifi_frame *frame = (const wifi_frame *)heard;
@@ -297,16 +324,3 @@ static void receive(swans_layer *layer, const swans_packet *heard)
     if (self->reply_overdue)
         miss_reply(self);
 }
-
-static const swans_mac_model ieee80211 = {
-    {SWANS_MAC, "802.11", "the distributed coordination function of 802.11b", parameters, counters, sizeof(dcf_config),
-     sizeof(dcf), configure, start, stop, timer, .self_contained = true},
-    .acknowledges = true,
-    .shortest_frame = shortest_frame,
-    .send = send,
-    .receive = receive,
-    .transmitted = transmitted,
-    .carrier = carrier,
-    .link_type = SWANS_LINKTYPE_IEEE802_11,
-};
-SWANS_REGISTER(ieee80211);

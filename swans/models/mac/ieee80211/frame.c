@@ -3,7 +3,7 @@
 #include <string.h>
 #include <swans/swans.h>
 
-enum { LONGEST_DURATION_US = 32767, RETRY_FLAG = 8, AD_HOC_CELL = 1 };
+enum { LONGEST_DURATION_US = 32767, RETRY_FLAG = 8, QOS_SUBTYPE = 0x80, NO_ACK_POLICY = 0x20, AD_HOC_CELL = 1 };
 
 static uint8_t *put_little16(uint8_t *at, uint32_t value)
 {
@@ -18,7 +18,7 @@ static void write_frame(const swans_packet *header, const swans_ip *ip, uint8_t 
     static const uint8_t snap[] = {0xaa, 0xaa, 0x03, 0, 0, 0};
     (void)ip;
     const wifi_frame *frame = (const wifi_frame *)header;
-    bytes[0] = type_of[frame->kind];
+    bytes[0] = (uint8_t)(type_of[frame->kind] | (frame->is_qos ? QOS_SUBTYPE : 0));
     bytes[1] = frame->retry ? RETRY_FLAG : 0;
     jist_time microseconds = (frame->duration + SWANS_MICROSECOND - 1) / SWANS_MICROSECOND;
     if (microseconds > LONGEST_DURATION_US)
@@ -30,8 +30,15 @@ static void write_frame(const swans_packet *header, const swans_ip *ip, uint8_t 
     if (frame->kind == FRAME_DATA || frame->kind == FRAME_RTS)
         at = swans_put_link_address(at, frame->from);
     if (frame->kind == FRAME_DATA) {
-        at = put_little16(swans_put_link_address(at, AD_HOC_CELL), (uint32_t)frame->sequence << 4);
-        at = swans_put16((uint8_t *)memcpy(at, snap, sizeof snap) + sizeof snap, SWANS_ETHERTYPE_IPV4);
+        static const uint8_t traffic_id_of[] = {
+            [SWANS_BEST_EFFORT] = 0, [SWANS_BACKGROUND] = 1, [SWANS_VIDEO] = 5, [SWANS_VOICE] = 6};
+        const swans_ip *carried = (const swans_ip *)header->payload;
+        at = put_little16(swans_put_link_address(at, frame->is_outside_bss ? SWANS_BROADCAST : AD_HOC_CELL),
+                          (uint32_t)frame->sequence << 4);
+        if (frame->is_qos)
+            at = put_little16(at, traffic_id_of[swans_access_class(carried)] |
+                                      (frame->to == SWANS_BROADCAST ? NO_ACK_POLICY : 0));
+        at = swans_put16((uint8_t *)memcpy(at, snap, sizeof snap) + sizeof snap, swans_ethertype(carried));
         /* The check sequence counts as part of the header, but goes last. */
         at = (uint8_t *)memmove(at, at + FCS_SIZE, header->payload->size) + header->payload->size;
     }
@@ -46,7 +53,8 @@ const swans_packet *swans_wifi_frame(wifi_frame header, const swans_ip *payload)
     static const uint8_t size_of[] = {
         [FRAME_DATA] = DATA_OVERHEAD, [FRAME_RTS] = RTS_SIZE, [FRAME_CTS] = CTS_SIZE, [FRAME_ACK] = ACK_SIZE};
     wifi_frame *made =
-        swans_packet_create(&swans_wifi_type, sizeof *made, size_of[header.kind], (const swans_packet *)payload);
+        swans_packet_create(&swans_wifi_type, sizeof *made, size_of[header.kind] + (header.is_qos ? QOS_SIZE : 0),
+                            (const swans_packet *)payload);
     header.packet = made->packet;
     *made = header;
     return &made->packet;

@@ -1,0 +1,58 @@
+/* How long the standard radios have found the medium busy. */
+#include "field/field.h"
+
+bool swans_has_standard_radio(const field *self)
+{
+    for (uint32_t i = 0; i < self->kind_count; i++)
+        if (self->kinds[i].config->standard)
+            return true;
+    return false;
+}
+
+static bool is_standard(const field *self, uint32_t index)
+{
+    return self->kinds[self->radios[index].kind].config->standard;
+}
+
+static double busy_seconds(const field *self, jist_time now)
+{
+    double sum = 0;
+    for (uint32_t i = 0; self->meters && i < self->radio_count; i++)
+        sum += is_standard(self, i) ? swans_seconds(busy_time_of(self, i, now)) : 0;
+    return sum;
+}
+
+void swans_begin_metering(field *self)
+{
+    self->busy_in_warmup = busy_seconds(self, jist_now());
+}
+
+double swans_busy_ratio(const field *self, jist_time now)
+{
+    const swans_network *network = self->network;
+    double seconds = 0;
+    for (uint32_t i = 0; swans_is_counting(network) && i < self->radio_count; i++)
+        if (is_standard(self, i))
+            seconds +=
+                swans_seconds(swans_time_present(&network->nodes.presence, node_number(node_of(self->details[i].mac)),
+                                                 (time_span){network->settings.warmup, now}));
+    return seconds > 0 ? (busy_seconds(self, now) - self->busy_in_warmup) / seconds : 0;
+}
+
+static uint32_t metered_radio(const swans_layer *self, unsigned interface)
+{
+    JIST_REQUIRE(swans_radio_config_of(self, interface)->standard, "model %s needs a standard radio",
+                 self->info_->model->name);
+    return node_of(self)->first_radio + interface;
+}
+
+jist_time swans_radio_busy_time(const swans_layer *self, unsigned interface)
+{
+    return busy_time_of(field_of(self), metered_radio(self, interface), jist_now());
+}
+
+jist_time swans_radio_idle_since(const swans_layer *mac)
+{
+    uint32_t index = metered_radio(mac, mac->info_->interface);
+    return field_of(mac)->radios[index].flags & RADIO_METERED_BUSY ? jist_now() : field_of(mac)->meters[index].changed;
+}

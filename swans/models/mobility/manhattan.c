@@ -1,0 +1,102 @@
+/* Streets at each multiple of a block, in both directions. A leg goes from one crossing to the next. */
+#include "motion.h"
+
+typedef struct {
+    double block, turn;
+    swans_range speed;
+} manhattan_config;
+
+static const swans_parameter parameters[] = {
+    SWANS_PARAMETER(manhattan_config, block, SWANS_REAL, "100", 1, 1e9, "m", "between two streets"),
+    SWANS_PARAMETER(manhattan_config, speed, SWANS_RANGE, "[5, 15]", 1e-3, 1e3, "m/s", "drawn for each block"),
+    SWANS_PARAMETER(manhattan_config, turn, SWANS_REAL, "0.5", 0, 1, "",
+                    "the chance of a turn at a crossing, half of it to each side"),
+    {0},
+};
+
+/* In blocks. */
+static swans_point last_crossing(const swans_motion *motion, double block)
+{
+    return (swans_point){floor(motion->size.x / block + 1e-9), floor(motion->size.y / block + 1e-9)};
+}
+
+static bool is_on_map(swans_point crossing, swans_point last)
+{
+    return crossing.x >= 0 && crossing.y >= 0 && crossing.x <= last.x && crossing.y <= last.y;
+}
+
+static void drive(swans_motion *motion, swans_point from, swans_point to)
+{
+    const manhattan_config *config = motion->config;
+    from = (swans_point){from.x * config->block, from.y * config->block};
+    to = (swans_point){to.x * config->block, to.y * config->block};
+    if (from.x == to.x && from.y == to.y)
+        rest(motion, from, 0);
+    else
+        travel(motion, from, to, distance_between(from, to) / draw(motion, config->speed.low, config->speed.high));
+}
+
+/* A random placement gives way to one that is even along the streets, and a place on a street is kept. */
+static void join_street(swans_motion *motion, swans_point last)
+{
+    double block = ((const manhattan_config *)motion->config)->block;
+    swans_point here = {motion->leg.from.x / block, motion->leg.from.y / block};
+    double along_x = last.x * (last.y + 1);
+    bool runs_along_x = draw(motion, 0, along_x + last.y * (last.x + 1)) < along_x;
+    swans_point drawn = {draw(motion, 0, last.x + !runs_along_x), 0};
+    drawn.y = draw(motion, 0, last.y + runs_along_x);
+    bool on_x_street = fabs(remainder(here.y, 1)) < 1e-9;
+    bool on_y_street = fabs(remainder(here.x, 1)) < 1e-9;
+    if (is_on_map(here, last) && (on_x_street || on_y_street))
+        runs_along_x = on_x_street == on_y_street ? runs_along_x : on_x_street;
+    else
+        here = runs_along_x ? (swans_point){drawn.x, floor(drawn.y)} : (swans_point){floor(drawn.x), drawn.y};
+    swans_point to = {round(here.x), round(here.y)};
+    double from = runs_along_x ? here.x : here.y;
+    double most = runs_along_x ? last.x : last.y;
+    bool goes_up = from <= 0 || (draw(motion, 0, 1) < 0.5 && from < most);
+    *(runs_along_x ? &to.x : &to.y) = fmin(goes_up ? floor(from) + 1 : ceil(from) - 1, most);
+    drive(motion, here, to);
+}
+
+/* At the edge of the map, the ways that are left share the chance. A node turns round only if it must. */
+static void next_leg(swans_motion *motion)
+{
+    const manhattan_config *config = motion->config;
+    swans_point last = last_crossing(motion, config->block);
+    if (!motion->leg.end) {
+        join_street(motion, last);
+        return;
+    }
+    swans_point arrival = swans_leg_position(&motion->leg, motion->leg.end);
+    swans_point here = {round(arrival.x / config->block), round(arrival.y / config->block)};
+    swans_point velocity = motion->leg.velocity;
+    swans_point ahead = fabs(velocity.x) > fabs(velocity.y) ? (swans_point){copysign(1, velocity.x), 0}
+                                                            : (swans_point){0, copysign(1, velocity.y)};
+    const swans_point ways[] = {{here.x + ahead.x, here.y + ahead.y},
+                                {here.x - ahead.y, here.y + ahead.x},
+                                {here.x + ahead.y, here.y - ahead.x}};
+    swans_point to = {here.x - ahead.x, here.y - ahead.y};
+    double total = 0;
+    for (size_t i = 0; i < sizeof ways / sizeof *ways; i++) {
+        double weight = (i ? config->turn / 2 : 1 - config->turn) + 1e-12;
+        if (is_on_map(ways[i], last) && draw(motion, 0, total += weight) < weight)
+            to = ways[i];
+    }
+    drive(motion, here, to);
+}
+
+static jist_time stays_until(const swans_motion *motion, jist_time now, double distance)
+{
+    return time_to_cover(now, distance, ((const manhattan_config *)motion->config)->speed.high);
+}
+
+static const swans_mobility_model model = {
+    {SWANS_MOBILITY, "manhattan", "drive on a grid of streets", parameters, .config_size = sizeof(manhattan_config),
+     .self_contained = true},
+    true,
+    next_leg,
+    stays_until,
+    .places_nodes = always_places_nodes,
+};
+SWANS_REGISTER(model);

@@ -1,0 +1,32 @@
+#include "ofdm.h"
+#include "survival.h"
+#include "wifi.h"
+
+static const double rates[OFDM_MODES] = {6e6, 9e6, 12e6, 18e6, 24e6, 36e6, 48e6, 54e6};
+
+/* EIFS allows for an ACK of 802.11b. */
+static const wifi_phy phy = {
+    {"802.11", rates, OFDM_MODES, OFDM_MANDATORY, ofdm_air_time, .bandwidth = 20e6, .slot = 9 * SWANS_MICROSECOND,
+     .sifs = 10 * SWANS_MICROSECOND, .preamble = 20 * SWANS_MICROSECOND, .slowest_ack = 304 * SWANS_MICROSECOND,
+     .cw_min = OFDM_CW_MIN, .is_ofdm = true},
+    .header = 4 * SWANS_MICROSECOND,
+    .symbol = 4 * SWANS_MICROSECOND,
+    .extension = 6 * SWANS_MICROSECOND,
+    .tables = ofdm_tables,
+};
+
+static const swans_parameter parameters[] = {
+    SWANS_RADIO_PARAMETERS("2.412e9", "6e6", "16", "-82", "-82"), WIFI_PARAMETERS, {0}};
+
+static const char *configure(void *config)
+{
+    return configure_ofdm(config, &phy);
+}
+
+static const swans_radio_model model = {
+    {SWANS_RADIO, "802.11g", "the rates of 802.11a at 2.4 GHz, with the short slot", parameters,
+     .config_size = sizeof(wifi_config), .configure = configure, .self_contained = true},
+    hear_wifi,
+    .log_survival = wifi_log_survival,
+};
+SWANS_REGISTER(model);
