@@ -28,7 +28,7 @@ typedef enum {
     SWANS_OUTPUT,    /**< a SWANS_PATH that is written, and so is no input of a study */
     SWANS_PAIRS,     /**< swans_pairs, given as { {x, y}, ... } with x ascending */
     SWANS_TEXTS,     /**< swans_texts, given as a list of strings */
-    SWANS_BUILDINGS, /**< swans_polygons, given as the path of one of SUMO's polygon files */
+    SWANS_BUILDINGS, /**< swans_polygons, given as the path of SUMO's polygon file, or as lists of {x, y} */
 } swans_parameter_type;
 
 /** What a SWANS_INTEGER holds if its default is "auto" and no number is given. A SWANS_TIME then holds -1, and a

@@ -2,7 +2,6 @@
 
 #include "registry/registry.h"
 #include "text/names.h"
-#include "traces/polygons.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -211,17 +210,6 @@ static bool read_choice(reader *self, const char *key, const json_t *value, cons
            swans_refuse(self, key, "unknown choice %s%s", show(value).text, swans_suggest(choices, name).text);
 }
 
-static bool read_buildings(reader *self, const char *key, const json_t *value, swans_polygons *into)
-{
-    const char *path = NULL;
-    bool in_degrees = false;
-    if (!swans_read_path(self, key, value, true, &path))
-        return false;
-    self->status = swans_read_buildings(path, &self->map, &self->network->memory, into, &in_degrees, self->error);
-    *(in_degrees ? &self->has_buildings_in_degrees : &self->has_buildings_in_metres) = true;
-    return self->status == SWANS_OK;
-}
-
 static bool read_automatic(const json_t *value, const swans_parameter *wanted, void *into)
 {
     if (!wanted->fallback || strcmp(wanted->fallback, "auto") != 0 || !json_is_string(value) ||
@@ -273,7 +261,7 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
     case SWANS_TEXTS:
         return read_texts(self, key, value, into);
     case SWANS_BUILDINGS:
-        return read_buildings(self, key, value, into);
+        return swans_read_polygons(self, key, value, into);
     }
     return swans_refuse(self, key, "the model gives this parameter no valid type");
 }

@@ -7,6 +7,7 @@
 #include "study/task.h"
 #include "traces/trace.h"
 
+#include "study/city_map.h"
 #include "support/c_locale.h"
 #include <stdlib.h>
 
@@ -18,12 +19,8 @@ typedef struct {
     swans_point *positions;
     box bounds;
     json_t *frames;
+    busy_map busy;
 } film;
-
-static json_t *coordinate(double metres)
-{
-    return json_integer((json_int_t)round(metres * 10));
-}
 
 /* In decimetres. A node that is off has nulls. The bounds grow to hold the others. */
 static json_t *describe_nodes(film *self, jist_time now)
@@ -34,8 +31,8 @@ static json_t *describe_nodes(film *self, jist_time now)
             swans_motion_at(self->network, i, now).leg.off || swans_is_switched_off(self->network->nodes.hosts[i]);
         if (!off)
             extend_box(&self->bounds, self->positions[i]);
-        json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].x));
-        json_array_append_new(places, off ? json_null() : coordinate(self->positions[i].y));
+        json_array_append_new(places, off ? json_null() : page_coordinate(self->positions[i].x));
+        json_array_append_new(places, off ? json_null() : page_coordinate(self->positions[i].y));
     }
     return places;
 }
@@ -60,8 +57,8 @@ static json_t *describe_routes(const film *self)
     recorder *notes = self->network->recorder;
     json_t *ends = json_array();
     for (size_t i = 0; i < 2 * notes->hop_count; i++) {
-        json_array_append_new(ends, coordinate(self->positions[notes->hops[i / 2][i % 2]].x));
-        json_array_append_new(ends, coordinate(self->positions[notes->hops[i / 2][i % 2]].y));
+        json_array_append_new(ends, page_coordinate(self->positions[notes->hops[i / 2][i % 2]].x));
+        json_array_append_new(ends, page_coordinate(self->positions[notes->hops[i / 2][i % 2]].y));
     }
     swans_forget_hops(notes);
     return ends;
@@ -99,6 +96,7 @@ static void add_frame(film *self)
     jist_time now = jist_sim_now(network->sim);
     bool few = network->nodes.count <= MOST_DRAWN_NODES;
     swans_positions(network, swans_seconds(now), self->positions, NULL);
+    swans_add_to_busy_map(&self->busy, network, self->positions);
     json_array_append_new(self->frames,
                           json_pack("{sf so so so}", "time", swans_seconds(now), few ? "nodes" : "density",
                                     few ? describe_nodes(self, now) : describe_density(self), "routes",
@@ -129,10 +127,11 @@ static json_t *describe_run(const film *self, const char *title)
     json_object_del(json_object_get(results, "flows"), "each");
     json_object_del(results, "per_node");
     const field *medium = network->field;
-    return json_pack("{so so sO s[ffff] sf si}", "title", swans_text_value(title), "results", results, "frames",
+    return json_pack("{so so sO s[ffff] sf si so so}", "title", swans_text_value(title), "results", results, "frames",
                      self->frames, "bounds", self->bounds.low.x, self->bounds.low.y, self->bounds.high.x,
                      self->bounds.high.y, "range", swans_decoding_range(medium, swans_usual_radio(network)), "side",
-                     DENSITY_SIDE);
+                     DENSITY_SIDE, "buildings", swans_describe_buildings(network), "busy",
+                     swans_describe_busy_map(&self->busy));
 }
 
 swans_status swans_run_with_report(swans_network *network, const char *title, const char *path, swans_error *error)
@@ -141,7 +140,7 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
     output_file page = {0};
     film self = {network, malloc(network->nodes.count * sizeof(swans_point)), find_bounds(network), json_array()};
     swans_status status = SWANS_FAILED;
-    if (self.positions && swans_note_hops(network))
+    if (self.positions && swans_note_hops(network) && swans_open_busy_map(&self.busy, network, self.bounds))
         status = swans_output_open(&page, path, &network->files, error);
     else
         swans_out_of_memory(error);
@@ -169,5 +168,6 @@ swans_status swans_run_with_report(swans_network *network, const char *title, co
     swans_output_close(&page);
     json_decref(self.frames);
     free(self.positions);
+    free(self.busy.busy_times);
     return written == SWANS_OK ? status : written;
 }

@@ -46,6 +46,14 @@ static bool has_crossing_walls(const swans_point *corners, size_t count)
     return false;
 }
 
+const char *swans_polygon_fault(const swans_point *corners, size_t count)
+{
+    return count < 3                            ? "has fewer than three corners"
+           : count > MOST_CORNERS               ? "has more than 10,000 corners"
+           : has_crossing_walls(corners, count) ? "has walls that cross each other"
+                                                : NULL;
+}
+
 /* A corner is x,y or x,y,z. */
 static bool add_corner(polygon_reader *self, char *word, bool in_degrees, size_t first)
 {
@@ -59,9 +67,8 @@ static bool add_corner(polygon_reader *self, char *word, bool in_degrees, size_t
         return false;
     if (self->corner_count > first && are_equal(corner, self->corners[self->corner_count - 1]))
         return true;
-    if (self->corner_count - first == MOST_CORNERS || self->corner_count == UINT32_MAX)
-        return swans_text_refuse(&self->text, "a building can have %d corners, and all together 4 billion",
-                                 MOST_CORNERS);
+    if (self->corner_count == UINT32_MAX)
+        return swans_text_refuse(&self->text, "there are more than 4 billion corners");
     if (!swans_reserve((void *)&self->corners, self->corner_count, &self->corner_capacity, sizeof corner))
         return swans_text_out_of_memory(&self->text);
     self->corners[self->corner_count++] = corner;
@@ -84,10 +91,10 @@ static void add_building(polygon_reader *self, const char *id, const char *shape
     free(copy);
     if (self->corner_count > first + 1 && are_equal(self->corners[first], self->corners[self->corner_count - 1]))
         self->corner_count--;
-    if (self->corner_count - first < 3)
-        swans_text_refuse(&self->text, "the building \"%.40s\" has fewer than three corners", id);
-    else if (has_crossing_walls(self->corners + first, self->corner_count - first))
-        swans_text_refuse(&self->text, "the building \"%.40s\" has walls that cross each other", id);
+    const char *fault =
+        swans_polygon_fault(self->corner_count ? self->corners + first : NULL, self->corner_count - first);
+    if (fault)
+        swans_text_refuse(&self->text, "the building \"%.40s\" %s", id, fault);
     else if (self->count > 1 && in_degrees != self->in_degrees)
         swans_text_refuse(&self->text, "some buildings are in degrees, and some in metres");
     self->in_degrees = in_degrees;

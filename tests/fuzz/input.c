@@ -3,6 +3,7 @@
  *     T  a mobility trace, which is read and then followed
  *     A  an activity file and, after a form feed, its trace
  *     P  a table of places
+ *     B  buildings, among which a network runs
  *     F  a flow file
  *     S  values for --set, one a line, which reach the whole reader of scenarios
  *     R  a trace or such values, for a network that then runs
@@ -96,6 +97,12 @@ static void read_scenario(char kind, const char *path, char *text)
         set(scenario, "mobility.file", path);
         set(scenario, "field.binning", "grid");
         set(scenario, "apps.1", "heartbeat");
+    } else if (kind == 'B') {
+        set(scenario, "duration", "0.2");
+        set(scenario, "nodes", "60");
+        set(scenario, "field.size", "{40, 40}");
+        set(scenario, "field.buildings", path);
+        set(scenario, "apps.1", "beacon");
     } else {
         set(scenario, "field.neighbours", "3");
         if (kind == 'F')
@@ -104,7 +111,7 @@ static void read_scenario(char kind, const char *path, char *text)
             set(scenario, "placement.file", path);
         set_lines(scenario, kind == 'F' || kind == 'P' ? NULL : text);
     }
-    (kind == 'R' ? run : survey)(scenario);
+    (kind == 'R' || kind == 'B' ? run : survey)(scenario);
     swans_scenario_destroy(scenario);
 }
 
@@ -125,7 +132,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *kinds = getenv("FUZZ_KIND");
-    if (!size || !*data || !strchr(kinds ? kinds : "TAPFSR", *data))
+    if (!size || !*data || !strchr(kinds ? kinds : "TAPBFSR", *data))
         return 0;
     const uint8_t *cut = *data == 'A' ? memchr(data, '\f', size) : NULL;
     memory_file activity = store(data + 1, cut ? (size_t)(cut - data) - 1 : 0);

@@ -63,6 +63,42 @@ class AgainstSumo(InFolder):
                 self.assertLess(max(abs(a - b) for a, b in zip(distances(file), expected, strict=True)), 0.5)
 
 
+def street_map(blocks):
+    """As OpenStreetMap has it: crooked streets, and between them houses of several shapes and a park."""
+    nodes, ways = [], []
+
+    def add_way(corners, tag, closed=False):
+        for corner in corners:
+            if corner not in nodes:
+                nodes.append(corner)
+        ways.append(([nodes.index(corner) + 1 for corner in corners + corners[:closed]], tag))
+
+    shapes = [[(0, 0), (3, 0), (3, 3), (0, 3)], [(0, 0), (3, 0), (3, 1), (1, 1), (1, 3), (0, 3)], [(0, 0), (3, 0), (2, 3), (1, 3)]]
+    for i in range(blocks + 1):
+        add_way([(i, k) for k in range(blocks + 1)], 'k="highway" v="residential"')
+        add_way([(k, i) for k in range(blocks + 1)], 'k="highway" v="secondary"')
+    for house in range(4 * blocks * blocks):
+        row, column = divmod(house, 2 * blocks)
+        west, south = (index // 2 + (0.1, 0.54)[index % 2] for index in (column, row))
+        is_park = (column // 2, row // 2) == (1, 2)
+        add_way([(west + 0.12 * x, south + 0.12 * y) for x, y in shapes[house * 7 % 11 % 3]], 'k="leisure" v="park"' if is_park else 'k="building" v="yes"', True)
+    places = (f'<node id="{i + 1}" lon="{9 + (x + 0.2 * math.sin(y / 2)) / 550}" lat="{48 + (y + 0.15 * x) / 800}"/>' for i, (x, y) in enumerate(nodes))
+    lines = (f'<way id="{i + 1}">' + "".join(f'<nd ref="{ref}"/>' for ref in refs) + f"<tag {tag}/></way>" for i, (refs, tag) in enumerate(ways))
+    return "\n".join(['<osm version="0.6">', *places, *lines, "</osm>"])
+
+
+class InACityOfSumo(InFolder):
+    def test_the_manuals_commands_give_a_report_and_buildings_cut_delivery(self):
+        blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/wifi.md").read_text(), re.S))
+        (self.folder / "map.osm").write_text(street_map(6))
+        (self.folder / "city.lua").write_text(blocks["lua"])
+        self.shell(blocks["sh"])
+        self.assertRegex((self.folder / "city.html").read_text(), r'"buildings": ?\[\[\d')
+        built, open_land = (self.results(f"city.lua --set duration=30 {change}")["cam"]["delivery_by_distance"] for change in ("", "--set field.buildings=false"))
+        self.assertGreater(built[0]["ratio"], 0.95)
+        self.assertLess(built[7]["ratio"], open_land[7]["ratio"] / 2)
+
+
 class AgainstNs2(InFolder):
     AGENTS = """set u [new Agent/UDP]; $ns_ attach-agent $node_(0) $u
         set sink [new Agent/LossMonitor]; $ns_ attach-agent $node_(1) $sink; $ns_ connect $u $sink

@@ -12,7 +12,8 @@ function showFacts() {
     ...(flows?.sent ? [["Delivered", `${(100 * flows.delivery_ratio).toFixed(1)}%`], ["Mean delay", `${formatNumber(1000 * flows.mean_delay)} ms`]] : []),
     ...(flows ? [["Goodput", `${formatNumber(flows.goodput_kbps)} kbit/s`]] : []),
     ["Frames sent", formatNumber(results.radio.sent)],
-    ["Routing transmissions", formatNumber(results.routing.transmissions)],
+    ...("busy_ratio" in results.radio ? [["Channel busy", `${(100 * results.radio.busy_ratio).toFixed(1)}%`]] : []),
+    ...(flows || results.routing.transmissions ? [["Routing transmissions", formatNumber(results.routing.transmissions)]] : []),
     ["Run time", `${results.run.wall_seconds.toFixed(1)} s`],
   ];
   const list = add(main, "dl", { className: "facts" });
@@ -45,7 +46,7 @@ function linksAmong(places) {
 function drawNodes(pen, view, frame) {
   const places = [];
   for (let i = 0; i < frame.nodes.length; i += 2) if (frame.nodes[i] !== null) places.push(frame.nodes.slice(i, i + 2));
-  strokeSegments(pen, view, linksAmong(places), "#d5dce1", 1);
+  if (!data.buildings.length) strokeSegments(pen, view, linksAmong(places), "#d5dce1", 1);
   strokeSegments(pen, view, frame.routes, colours[1], 3);
   pen.fillStyle = colours[0];
   for (const place of places) {
@@ -70,16 +71,60 @@ function drawDensity(pen, view, frame) {
   strokeSegments(pen, view, frame.routes, colours[1], 3);
 }
 
-function showMap() {
-  const [width, height] = [bounds[2] - bounds[0], bounds[3] - bounds[1]];
-  add(main, "h2", { textContent: "Map" });
-  const legend = frames[0].nodes ? "Grey lines join nodes in decoding range." : `The deepest blue is ${formatNumber(densest)} nodes in a cell.`;
-  add(main, "p", { textContent: `${formatNumber(width)} m by ${formatNumber(height)} m. ${legend} Orange hops carried data since the frame before.` });
+const [width, height] = [bounds[2] - bounds[0], bounds[3] - bounds[1]];
+
+// Returns the canvas, and the function from decimetres to its pixels.
+function addMap(id, ariaLabel) {
   const margin = 24;
-  const canvas = add(main, "canvas", { id: "map", role: "img", ariaLabel: "Map of the nodes", width: 2000 });
+  const canvas = add(main, "canvas", { id, className: "map", role: "img", ariaLabel, width: 2000 });
   const scale = Math.min((canvas.width - 2 * margin) / width, 1100 / height);
   canvas.height = Math.max(height * scale + 2 * margin, 160);
-  const view = (x, y) => [canvas.width / 2 + (x / 10 - bounds[0] - width / 2) * scale, canvas.height / 2 - (y / 10 - bounds[1] - height / 2) * scale];
+  return [canvas, (x, y) => [canvas.width / 2 + (x / 10 - bounds[0] - width / 2) * scale, canvas.height / 2 - (y / 10 - bounds[1] - height / 2) * scale]];
+}
+
+// On a canvas of their own, since a map that plays would be slow to draw thousands for each frame.
+function paintBuildings({ width, height }, view, colour) {
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  const pen = canvas.getContext("2d");
+  pen.fillStyle = colour;
+  for (const outline of data.buildings) {
+    pen.beginPath();
+    for (let i = 0; i < outline.length; i += 2) pen.lineTo(...view(outline[i], outline[i + 1]));
+    pen.fill();
+  }
+  return canvas;
+}
+
+function showBusyMap() {
+  const { corner, cell, side, ratios } = data.busy;
+  const busiest = ratios.reduce((most, ratio) => Math.max(most, ratio ?? 0), 0);
+  add(main, "h2", { textContent: "Where the channel is busy" });
+  add(main, "p", { textContent: `The share of the time that radios found the medium busy, in cells of ${formatNumber(cell)} m. `
+    + `The deepest orange is ${(100 * busiest).toFixed(1)}%, and no node was in the blank cells.` });
+  const [canvas, view] = addMap("busy", "Map of the busy ratio");
+  const pen = canvas.getContext("2d");
+  const at = (column, row) => view(10 * (corner[0] + cell * column), 10 * (corner[1] + cell * row)).map(Math.round);
+  ratios.forEach((ratio, index) => {
+    if (ratio === null) return;
+    const [column, row] = [index % side, Math.floor(index / side)];
+    const [[left, bottom], [right, top]] = [at(column, row), at(column + 1, row + 1)];
+    pen.fillStyle = `rgba(213, 94, 0, ${0.06 + (busiest ? (0.94 * ratio) / busiest : 0)})`;
+    pen.fillRect(left, top, right - left, bottom - top);
+  });
+  pen.drawImage(paintBuildings(canvas, view, "rgba(90, 100, 110, 0.2)"), 0, 0);
+}
+
+function showMap() {
+  add(main, "h2", { textContent: "Map" });
+  const legend = [
+    `${formatNumber(width)} m by ${formatNumber(height)} m.`,
+    data.buildings.length ? "Buildings are grey." : frames[0].nodes ? "Grey lines join nodes in decoding range." : "",
+    frames[0].nodes ? "" : `The deepest blue is ${formatNumber(densest)} nodes in a cell.`,
+    frames.some((frame) => frame.routes.length) ? "Orange hops carried data since the frame before." : "",
+  ];
+  add(main, "p", { textContent: legend.filter(Boolean).join(" ") });
+  const [canvas, view] = addMap("map", "Map of the nodes");
+  const buildings = paintBuildings(canvas, view, "#c9d0d6");
 
   const controls = add(main, "div", { className: "controls" });
   const button = add(controls, "button", { id: "play", textContent: "Play" });
@@ -90,6 +135,7 @@ function showMap() {
     const frame = frames[slider.value];
     const pen = canvas.getContext("2d");
     pen.clearRect(0, 0, canvas.width, canvas.height);
+    pen.drawImage(buildings, 0, 0);
     (frame.nodes ? drawNodes : drawDensity)(pen, view, frame);
     clock.textContent = `${formatNumber(frame.time)} s`;
   };
@@ -141,18 +187,29 @@ function statisticsIn(section, path = []) {
   return Object.entries(section).flatMap(([key, value]) => statisticsIn(value, [...path, key]));
 }
 
+// Each list of ratios by distance in a section of the results, with its path.
+function ratiosIn(section, path = []) {
+  if (Array.isArray(section)) return section[0]?.from_m === undefined ? [] : [{ name: path.join("."), bins: section }];
+  return section && typeof section === "object" ? Object.entries(section).flatMap(([key, value]) => ratiosIn(value, [...path, key])) : [];
+}
+
 function showStatistics() {
   const statistics = statisticsIn(results);
   const delays = results.flows?.delay_histogram ?? [];
-  if (!statistics.length && !delays.length) return;
+  const ratios = ratiosIn(results);
+  if (!statistics.length && !delays.length && !ratios.length) return;
   add(main, "h2", { textContent: "Statistics" });
   const figures = add(main, "div", { className: "figures" });
   const bars = (title, x, y, data) => addChart(figures, { title, x, y, type: "bar", scale: "category", lines: [{ label: "", data }] });
   if (delays.length) bars("Distribution of delay", "From (ms)", "datagrams", delays.map((bin) => ({ x: formatNumber(1000 * bin.from_s), y: bin.count })));
+  for (const { name, bins } of ratios) {
+    const data = bins.filter((bin) => bin.pairs).map((bin) => ({ x: (bin.from_m + bin.to_m) / 2, y: bin.ratio }));
+    addChart(figures, { title: name, x: "Distance (m)", y: "share received", lines: [{ label: "", data }], marked: data.length <= 40, range: { min: 0, max: 1 } });
+  }
   for (const { name, unit = "", bins, series, below, above } of statistics) {
     if (bins) {
       const outside = (x, y) => (y ? [{ x, y }] : []);
-      const inside = bins.map((bin) => ({ x: formatNumber(bin.from), y: bin.count }));
+      const inside = bins.slice(0, above ? bins.length : bins.findLastIndex((bin) => bin.count) + 2).map((bin) => ({ x: formatNumber(bin.from), y: bin.count }));
       bars(name, unit ? `From (${unit})` : "From", "samples", [...outside("below", below), ...inside, ...outside("above", above)]);
     }
     if (series) {
@@ -168,5 +225,6 @@ function showStatistics() {
 
 showFacts();
 showMap();
+if (data.busy) showBusyMap();
 showFigures();
 showStatistics();

@@ -12,9 +12,43 @@ static const char *pick(uint64_t *stream, const char *const *choices)
 
 #define PICK(...) pick(&stream, (const char *const[]){__VA_ARGS__, NULL})
 
+/* With the standard radios, and the channels and kinds of motion that came with them. */
+static const char *random_city(uint64_t seed)
+{
+    uint64_t stream = seed;
+    const char *channel = PICK("", "fading = 'nakagami',", "shadowing = { sigma = 3, ceiling = 2 },", "wrap = true,");
+    const char *buildings =
+        strstr(channel, "wrap")
+            ? ""
+            : PICK("", "buildings = (function() local all = {} for i = 0, 499 do local x, y = i // 10 * 100, "
+                       "math.fmod(i, 10) * 100 all[i + 1] = { {x + 30, y + 30}, {x + 70, y + 30}, {x + 50, y + 70} } "
+                       "end return all end)(),");
+    const char *mobility =
+        PICK("'manhattan', speed = {300, 1000}",
+             "'gauss-markov', speed = 900, step = 0.02, height = {0, 50}, climb_deviation = 90",
+             "'group', speed = {500, 900}, size = 5", "'waypoint', speed = {100, 900}, steady = true");
+    const char *radio =
+        PICK("'802.11p'", "{ model = '802.11a', rate = 12e6, power = 20, capture = 10 }", "'802.11g'", "'802.11b'");
+    const char *mac = PICK("", "rate_control = 'minstrel', edca = true", "rate_control = 'aarf', rts_threshold = 0",
+                           "edca = true, ocb = false");
+    const char *application =
+        PICK("'beacon', interval = {0.02, 0.1}", "'cam'", "'beacon', dcc = true, priority = 'video'");
+    const char *routing = PICK("'static'", "'aodv'", "'dsr'");
+    return test_format("duration = 0.3, warmup = 0.05, seed = %" PRIu64
+                       ", nodes = 300, field = { pathloss = { model = 'log-distance', exponent = 2.7 }, "
+                       "%s %s size = {5000, 1000}, binning = '%%s' }, mobility = { model = %s }, radio = %s, mac = { "
+                       "%s }, routing = %s, "
+                       "apps = { { model = %s, bin = 40, gaps = true } }, flows = { { count = 10, within = 200, rate = "
+                       "300, priority = 'voice' }, "
+                       "{ count = 10, within = 200, transport = 'tcp', priority = 'background' } }",
+                       seed, channel, buildings, mobility, radio, mac, routing, application);
+}
+
 /* Has a %s for the binning. Nodes are fast and talkative, so that periods and borders matter. */
 static const char *random_scenario(uint64_t seed)
 {
+    if (seed % 3 == 0)
+        return random_city(seed);
     uint64_t stream = seed;
     const char *field =
         PICK("", "pathloss = 'two-ray',", "pathloss = 'two-ray', fading = 'rayleigh',",
@@ -46,7 +80,7 @@ static const char *answer(const char *scenario, const char *binning, unsigned th
 #ifdef JIST_THREAD_SANITIZER
 enum { SEEDS = 3 };
 #else
-enum { SEEDS = 24 };
+enum { SEEDS = 30 };
 #endif
 
 Test(parallel, random_scenarios_equal_the_linear_field_on_one_thread)

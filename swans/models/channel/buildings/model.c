@@ -7,7 +7,8 @@ enum { PATHS_FOR_SKYLINE = 48 };
 
 #define PARAMETER(...) SWANS_PARAMETER(city, __VA_ARGS__)
 static const swans_parameter parameters[] = {
-    PARAMETER(file, SWANS_BUILDINGS, NULL, 0, 0, "", "polygons, as SUMO's polyconvert writes them"),
+    PARAMETER(file, SWANS_BUILDINGS, NULL, 0, 0, "",
+              "polygons, as SUMO's polyconvert writes them, or a list of lists of {x, y}"),
     PARAMETER(wall, SWANS_REAL, "9", 0, 1000, "dB", "for each wall that the straight line crosses"),
     PARAMETER(metre, SWANS_REAL, "0.4", 0, 1000, "dB", "for each metre of it inside a building"),
     PARAMETER(height, SWANS_REAL, NULL, 1e-3, 1e5, "m", "of every roof; by default nothing passes over them"),
