@@ -1,0 +1,177 @@
+/* Making HELLOs (6.2) and TCs (9.3), and sending messages together after a jitter (3.4.2 and 3.5). */
+#include "olsr.h"
+
+#include <string.h>
+
+enum { FLOOD_TTL = 255 };
+
+static size_t room_for_messages(const olsr *self)
+{
+    return self->config->max_packet_size - OLSR_PACKET_OVERHEAD;
+}
+
+static void append(olsr_message_buffer *buffer, olsr_header header, const olsr_entry *entries)
+{
+    size_t size = olsr_size_in_memory(header.count);
+    if (buffer->size + size > buffer->capacity) {
+        size_t capacity = 2 * (buffer->size + size);
+        buffer->bytes = jist_resize(buffer->bytes, buffer->capacity, capacity);
+        buffer->capacity = capacity;
+    }
+    olsr_message *added = (olsr_message *)(void *)(buffer->bytes + buffer->size);
+    added->header = header;
+    memcpy(added->entries, entries, header.count * sizeof *entries);
+    buffer->size += size;
+}
+
+/* A list that is too long for one packet goes in several messages. */
+static void append_own(olsr *self, olsr_header header, const olsr_entry *entries, size_t count)
+{
+    header.originator = self->address;
+    do {
+        header.sequence = self->next_message++;
+        header.count = (uint16_t)swans_olsr_entries_that_fit(header.type, entries, count, room_for_messages(self));
+        append(&self->outgoing, header, entries);
+        swans_count(&self->layer, header.type == OLSR_HELLO ? OLSR_COUNT_HELLOS : OLSR_COUNT_TCS, 1);
+        entries += header.count;
+        count -= header.count;
+    } while (count);
+}
+
+/* By insertion, since a node has few neighbours. */
+static void sort_by_address(olsr_entry *entries, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        olsr_entry moved = entries[i];
+        size_t place = i;
+        for (; place && entries[place - 1].address > moved.address; place--)
+            entries[place] = entries[place - 1];
+        entries[place] = moved;
+    }
+}
+
+static void append_hello(olsr *self, unsigned interface, olsr_entry *scratch)
+{
+    const olsr_config *config = self->config;
+    size_t count = swans_olsr_list_links(self, interface, scratch);
+    sort_by_address(scratch, count);
+    olsr_header header = {.type = OLSR_HELLO,
+                          .vtime = config->hello_vtime,
+                          .ttl = 1,
+                          .htime = config->htime,
+                          .willingness = (uint8_t)config->willingness};
+    append_own(self, header, scratch, count);
+}
+
+/* 9.2. */
+static void advertise(olsr *self, const olsr_entry *selectors, size_t count)
+{
+    bool is_same = count == self->advertised_count;
+    for (size_t i = 0; is_same && i < count; i++)
+        is_same = selectors[i].address == self->advertised[i].address;
+    if (is_same)
+        return;
+    self->ansn++;
+    jist_free(self->advertised, self->advertised_count * sizeof *selectors);
+    self->advertised =
+        count ? memcpy(jist_alloc(count * sizeof *selectors), selectors, count * sizeof *selectors) : NULL;
+    self->advertised_count = count;
+}
+
+/* 9.3: empty TCs follow the last selector for as long as others may hold its link. */
+static void append_tc(olsr *self, olsr_entry *scratch)
+{
+    jist_time now = jist_now();
+    size_t count = 0;
+    for (const olsr_neighbour *each = NULL; (each = olsr_next_neighbour(self, each));)
+        if (olsr_is_selector(each, now))
+            scratch[count++] = (olsr_entry){each->address, OLSR_SYM_LINK, OLSR_SYM_NEIGH};
+    sort_by_address(scratch, count);
+    advertise(self, scratch, count);
+    if (count)
+        self->advertised_until = now + olsr_decode_time(self->config->tc_vtime);
+    olsr_header header = {.type = OLSR_TC, .vtime = self->config->tc_vtime, .ttl = FLOOD_TTL, .ansn = self->ansn};
+    if (now < self->advertised_until)
+        append_own(self, header, scratch, count);
+}
+
+static void send_in_packets(olsr *self, unsigned interface)
+{
+    if (!self->outgoing.size)
+        return;
+    const olsr_message *end = (const void *)(self->outgoing.bytes + self->outgoing.size);
+    for (olsr_messages batch = {.end = (const void *)self->outgoing.bytes}; batch.end < end;) {
+        batch.first = batch.end;
+        size_t size = 0;
+        while (batch.end < end && (size += swans_olsr_wire_size(batch.end)) <= room_for_messages(self))
+            batch.end = olsr_next_message(batch.end);
+        const swans_ip *packet = swans_olsr_packet(&self->layer, self->next_packets[interface]++, batch);
+        swans_link_send(&self->layer, packet, (swans_hop){SWANS_BROADCAST, (uint8_t)interface}, 0);
+        swans_release(&packet->packet);
+    }
+}
+
+void swans_olsr_send_queued(olsr *self)
+{
+    bool has_hello = self->is_hello_due, has_tc = self->is_tc_due;
+    self->is_hello_due = self->is_tc_due = self->is_send_timer_set = false;
+    if (has_hello)
+        swans_olsr_sweep_neighbours(self);
+    if (has_hello && self->are_relays_stale)
+        swans_olsr_choose_relays(self);
+    size_t scratch_size = (self->neighbours.count + 1) * sizeof(olsr_entry);
+    olsr_entry *scratch = jist_alloc(scratch_size);
+    if (has_tc)
+        append_tc(self, scratch);
+    /* TCs go out on every interface, but each has a HELLO of its own. */
+    size_t common_size = self->outgoing.size;
+    for (unsigned interface = 0; interface < self->interface_count; interface++) {
+        if (has_hello)
+            append_hello(self, interface, scratch);
+        send_in_packets(self, interface);
+        self->outgoing.size = common_size;
+    }
+    self->outgoing.size = 0;
+    jist_free(scratch, scratch_size);
+}
+
+static void send_soon(olsr *self)
+{
+    if (!self->is_send_timer_set)
+        swans_schedule(&self->layer, swans_random_time(0, self->config->max_jitter), OLSR_TIMER_SEND, 0);
+    self->is_send_timer_set = true;
+}
+
+void swans_olsr_queue_hello(olsr *self)
+{
+    self->is_hello_due = true;
+    send_soon(self);
+}
+
+void swans_olsr_queue_tc(olsr *self)
+{
+    self->is_tc_due = true;
+    send_soon(self);
+}
+
+/* Only its originator can split a message, since each part needs a sequence number. */
+void swans_olsr_queue_forward(olsr *self, const olsr_message *message)
+{
+    if (swans_olsr_wire_size(message) > room_for_messages(self)) {
+        swans_count(&self->layer, OLSR_COUNT_TCS_TOO_BIG, 1);
+        swans_warn("olsr: a TC is too big for a relay to pass on; give all nodes the same max_packet_size");
+        return;
+    }
+    olsr_header header = message->header;
+    header.ttl--;
+    header.hops++;
+    append(&self->outgoing, header, message->entries);
+    swans_count(&self->layer, OLSR_COUNT_TCS_FORWARDED, 1);
+    send_soon(self);
+}
+
+void swans_olsr_free_outbox(olsr *self)
+{
+    jist_free(self->outgoing.bytes, self->outgoing.capacity);
+    jist_free(self->advertised, self->advertised_count * sizeof *self->advertised);
+}
