@@ -240,3 +240,20 @@ Test(dsr_network, tshark_decodes_every_option_and_the_udp_inside)
         assert_contains(decoded.out, expected[i]);
     cr_assert(!strstr(decoded.out, "alformed") && !strstr(decoded.out, " 0 "), "%s", decoded.out);
 }
+
+Test(dsr_network, with_paths_or_full_salvage_every_packet_is_accounted_for_on_any_threads)
+{
+    static const char *const settings[] = {
+        "cache = 'path'", "cache = 'path', primary_paths = 1, secondary_paths = 1, path_lifetime = 0.5",
+        "salvage = 'full'"};
+    for (int i = 0; i < 6; i++) {
+        const char *keys = moving(i, macs[i % 2], settings[i / 2]);
+        swans_network *network = rig_create(keys, (swans_options){.threads = 1, .check = true});
+        rig_run_until(network, 15);
+        rig_assert_accounted(network);
+        assert_between(swans_result(network, "flows.delivery_ratio"), 0.5, 1);
+        cr_assert_gt(swans_result(network, "routing.dsr.link_breaks"), 0);
+        swans_destroy(network);
+        rig_assert_same_on_threads(test_format("%s, duration = 3", keys));
+    }
+}

@@ -82,6 +82,16 @@ void swans_dsr_discover(dsr *self, swans_address target)
         flood(self, search);
 }
 
+void swans_dsr_ask_neighbours(dsr *self, swans_address target)
+{
+    if (swans_table_find(&self->discoveries, target, sizeof(discovery)))
+        return;
+    const dsr_config *config = dsr_config_of(self);
+    dsr_count(self, DSR_COUNT_DISCOVERIES);
+    send_request(self, swans_table_add(&self->discoveries, target, sizeof(discovery)), 1,
+                 config->nonprop_request_timeout ? config->nonprop_request_timeout : config->request_period);
+}
+
 void swans_dsr_end_discovery(dsr *self, swans_address target)
 {
     const discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
@@ -100,12 +110,26 @@ void swans_dsr_reset_backoff(dsr *self, swans_address target)
         search->is_answered = true;
 }
 
+/* Packets that are being salvaged are not worth a flood. */
+static bool is_worth_a_flood(const dsr *self, swans_address target)
+{
+    for (const swans_queued *each = self->buffer.first; each; each = each->next)
+        if (each->packet->destination == target && !dsr_is_being_salvaged(self, each->packet))
+            return true;
+    return false;
+}
+
 void swans_dsr_request_timed_out(dsr *self, swans_address target)
 {
     discovery *search = swans_table_find(&self->discoveries, target, sizeof *search);
     const dsr_config *config = dsr_config_of(self);
-    if (search->floods <= config->max_request_rexmt && swans_queue_first_for(&self->buffer, target)) {
+    if (search->floods <= config->max_request_rexmt && is_worth_a_flood(self, target)) {
         flood(self, search);
+        return;
+    }
+    /* What still waits is being salvaged, and may yet take a route that is overheard. */
+    if (!search->floods && swans_queue_first_for(&self->buffer, target)) {
+        swans_dsr_end_discovery(self, target);
         return;
     }
     if (config->hold_backoff && !search->is_answered)
@@ -157,6 +181,7 @@ static bool reply(dsr *self, dsr_route head, dsr_route tail, unsigned counter)
         return false;
     dsr_count(self, counter);
     dsr_options options = {.message = DSR_REPLY, .record = route, .path = dsr_way_back(route, head.length, back)};
+    swans_dsr_learn_way_back(self, options.path);
     swans_dsr_send_message(self, options, dsr_jitter(self));
     return true;
 }
@@ -187,7 +212,7 @@ void swans_dsr_relay_request(dsr *self, const swans_ip *packet, const dsr_option
     if (!is_first_copy(self, packet->source, request->request_id))
         return;
     if (!dsr_config_of(self)->cached_replies ||
-        !reply(self, request->record, dsr_find_route(self, request->target, storage), DSR_COUNT_CACHED_REPLIES))
+        !reply(self, request->record, swans_dsr_find_route(self, request->target, storage), DSR_COUNT_CACHED_REPLIES))
         pass_on(self, packet, *request);
 }
 
@@ -202,12 +227,12 @@ void swans_dsr_receive_request(dsr *self, const swans_ip *packet, const dsr_opti
         swans_dsr_relay_request(self, packet, request);
 }
 
-/* 3.4.3, 4.4 and 8.1.5. The route of a salvaged packet does not begin at its source, which could not use it. */
+/* 3.4.3, 4.4 and 8.1.5. The route of a salvaged packet begins at a relay, so only that could use a shorter one. */
 void swans_dsr_shorten(dsr *self, const dsr_options *overheard)
 {
     dsr_route path = overheard->path;
     unsigned position = dsr_position(path, dsr_address(self));
-    if (position == path.length || position <= overheard->hop || overheard->salvage)
+    if (position == path.length || position <= overheard->hop || (overheard->salvage && !dsr_salvages_fully(self)))
         return;
     if (dsr_may_do(self, DSR_SHORTENED, path.nodes[0], path.nodes[overheard->hop - 1],
                    dsr_config_of(self)->grat_reply_holdoff))

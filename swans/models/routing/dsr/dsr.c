@@ -17,6 +17,13 @@ static const swans_parameter parameters[] = {
     PARAMETER(request_lifetime, SWANS_TIME, "30", 5, LONGEST, "s", "for which a node's requests are remembered"),
     PARAMETER(buffer, SWANS_INTEGER, "64", 1, 1e4, "packets", "that can wait for routes"),
     PARAMETER(buffer_timeout, SWANS_TIME, "30", 1e-3, LONGEST, "s", "the longest wait for a route"),
+    PARAMETER(cache, SWANS_CHOICE, "link", 0, 0, "link|path", "a graph of links, or lists of whole routes as in ns-2"),
+    PARAMETER(primary_paths, SWANS_INTEGER, NULL, 1, 1e4, "routes",
+              "in a path cache, of those that the node asked for, used or replied along; by default 30"),
+    PARAMETER(secondary_paths, SWANS_INTEGER, NULL, 1, 1e4, "routes",
+              "in a path cache, of those that it forwarded or overheard; by default 64"),
+    PARAMETER(path_lifetime, SWANS_TIME, NULL, 1e-3, LONGEST, "s",
+              "of a route in a path cache, after it was last heard of or used; by default for ever"),
     PARAMETER(link_lifetime, SWANS_TIME, "10", 1e-3, LONGEST, "s", "of a cached link that was heard of"),
     PARAMETER(used_link_lifetime, SWANS_TIME, "120", 1e-3, LONGEST, "s", "of a link that the node's own packets use"),
     PARAMETER(broken_link_holdoff, SWANS_TIME, "2", 0, LONGEST, "s",
@@ -24,6 +31,8 @@ static const swans_parameter parameters[] = {
     PARAMETER(cached_replies, SWANS_FLAG, "true", 0, 0, "", "nodes other than the target may reply"),
     PARAMETER(overhearing, SWANS_FLAG, "true", 0, 0, "", "to learn and shorten routes, and to confirm hops"),
     PARAMETER(grat_reply_holdoff, SWANS_TIME, "1", 0, LONGEST, "s", "between replies that shorten the same route"),
+    PARAMETER(salvage, SWANS_CHOICE, "auto", 0, 0, "auto|basic|full",
+              "with full, as in ns-2, a relay with no route asks its neighbours; auto is full with a path cache"),
     PARAMETER(max_salvage_count, SWANS_INTEGER, "15", 0, 15, "", "new routes that relays may give a packet"),
     PARAMETER(max_source_retries, SWANS_INTEGER, "15", 0, 255, "", "new routes that its source may give it"),
     PARAMETER(rexmt_buffer_size, SWANS_INTEGER, "50", 1, 1e4, "packets", "that can await confirmation"),
@@ -67,6 +76,23 @@ static const swans_counter counters[] = {
     {0},
 };
 
+/* The lifetimes of links count as set if they are not the defaults above. */
+static const char *configure_cache(dsr_config *config)
+{
+    if (config->salvage == DSR_SALVAGE_AUTO)
+        config->salvage = config->cache == DSR_PATH_CACHE ? DSR_SALVAGE_FULL : DSR_SALVAGE_BASIC;
+    if (config->cache == DSR_LINK_CACHE)
+        return config->primary_paths || config->secondary_paths || config->path_lifetime
+                   ? "primary_paths, secondary_paths and path_lifetime need cache = \"path\""
+                   : NULL;
+    config->path_limits = (dsr_path_limits){
+        {config->primary_paths ? config->primary_paths : 30, config->secondary_paths ? config->secondary_paths : 64},
+        config->path_lifetime};
+    if (config->link_lifetime != 10 * SWANS_SECOND || config->used_link_lifetime != 120 * SWANS_SECOND)
+        return "link_lifetime and used_link_lifetime need cache = \"link\"; a path cache has path_lifetime";
+    return NULL;
+}
+
 /* The two periods have the defaults of section 9, but neither default overrides a value given for the other. */
 static const char *configure(void *settings)
 {
@@ -77,16 +103,7 @@ static const char *configure(void *settings)
     if (!config->request_period)
         config->request_period = config->max_request_period < usual_first ? config->max_request_period : usual_first;
     return config->request_period > config->max_request_period ? "request_period must not exceed max_request_period"
-                                                               : NULL;
-}
-
-/* The cache holds two-way links, so it must not take one to a neighbour on the blacklist. */
-static bool is_in_doubt(const dsr *self, swans_address a, swans_address b)
-{
-    if (!self->blacklist.count)
-        return false;
-    swans_address own = dsr_address(self);
-    return (a == own && swans_dsr_is_blacklisted(self, b)) || (b == own && swans_dsr_is_blacklisted(self, a));
+                                                               : configure_cache(config);
 }
 
 /* Whether the sender of a packet has had it, or what it answers, straight from this node (4.6). */
@@ -99,19 +116,6 @@ static bool shows_sender_hears(const swans_ip *packet, const dsr_options *option
     if (options->message == DSR_REPLY && options->path.nodes[options->hop] == own)
         return true;
     return options->hop > 1 && options->path.nodes[options->hop - 2] == own;
-}
-
-/* 3.3.1. The packet has been sent by the first `senders` nodes of the route. */
-static void learn_route(dsr *self, dsr_route route, unsigned senders, jist_time now, jist_time lifetime)
-{
-    for (unsigned i = 1; i < route.length; i++) {
-        if (is_in_doubt(self, route.nodes[i - 1], route.nodes[i]))
-            continue;
-        if (i < senders)
-            swans_dsr_cache_witness(&self->cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
-        else
-            swans_dsr_cache_assume(&self->cache, route.nodes[i - 1], route.nodes[i], now, lifetime);
-    }
 }
 
 /* 8.1.4 and 8.3.5. Sweeping here spares a silent node any timer. */
@@ -130,7 +134,7 @@ static void learn(dsr *self, const swans_ip *packet, const dsr_options *options,
     swans_dsr_note_neighbour(self, packet, options, from);
     const dsr_error *error = &options->error;
     if (error->reporter) {
-        swans_dsr_cache_break(&self->cache, error->reporter, error->unreachable, now + config->broken_link_holdoff);
+        swans_dsr_forget_link(self, error->reporter, error->unreachable);
         if (error->notified == own && options->message != DSR_REQUEST) {
             self->last_error = *error;
             self->last_error_expires = now + config->broken_link_holdoff;
@@ -138,11 +142,7 @@ static void learn(dsr *self, const swans_ip *packet, const dsr_options *options,
     }
     if (self->blacklist.count && shows_sender_hears(packet, options, own))
         swans_dsr_acquit(self, from.address);
-    if (!is_in_doubt(self, own, from.address))
-        swans_dsr_cache_witness(&self->cache, own, from.address, now, config->link_lifetime);
-    learn_route(self, options->path, options->hop, now, config->link_lifetime);
-    learn_route(self, options->record, options->message == DSR_REQUEST ? options->record.length : 0, now,
-                config->link_lifetime);
+    swans_dsr_learn_routes(self, options, from.address);
 }
 
 static void use_new_links(dsr *self)
@@ -224,6 +224,7 @@ static void stop(swans_layer *layer)
     swans_dsr_maintenance_free(self);
     swans_dsr_blacklist_free(self);
     swans_dsr_cache_free(&self->cache);
+    swans_dsr_paths_free(&self->paths);
     swans_duplicates_free(&self->recent);
 }
 

@@ -3,16 +3,22 @@
 #define SWANS_MODELS_ROUTING_DSR_DSR_H
 
 #include "cache.h"
+#include "path_cache.h"
 
 #include <swans/swans.h>
 
+enum { DSR_LINK_CACHE, DSR_PATH_CACHE };
+enum { DSR_SALVAGE_AUTO, DSR_SALVAGE_BASIC, DSR_SALVAGE_FULL };
+
 typedef struct {
     uint32_t discovery_hop_limit, max_request_rexmt, buffer, max_salvage_count, max_source_retries;
-    uint32_t rexmt_buffer_size, max_maint_rexmt, try_passive_acks;
+    uint32_t rexmt_buffer_size, max_maint_rexmt, try_passive_acks, cache, primary_paths, secondary_paths, salvage;
     jist_time jitter, nonprop_request_timeout, request_period, max_request_period, request_lifetime;
     jist_time buffer_timeout, link_lifetime, used_link_lifetime, broken_link_holdoff, grat_reply_holdoff;
     jist_time maint_holdoff_time, passive_ack_timeout, ack_timeout, blacklist_timeout, blacklist_probation;
+    jist_time path_lifetime;
     bool cached_replies, overhearing, hold_backoff;
+    dsr_path_limits path_limits;
 } dsr_config;
 
 enum {
@@ -45,7 +51,9 @@ enum { DSR_TIMER_REQUEST, DSR_TIMER_BUFFER, DSR_TIMER_CONFIRMATION };
 
 typedef struct {
     swans_layer layer;
+    /* One of these two stays empty. */
     dsr_cache cache;
+    dsr_path_cache paths;
     /* The Send Buffer (4.2), and when its oldest packet expires. */
     swans_queue buffer;
     jist_timer buffer_timer;
@@ -87,10 +95,28 @@ static inline jist_time dsr_jitter(const dsr *self)
     return swans_random_time(0, dsr_config_of(self)->jitter);
 }
 
-static inline dsr_route dsr_find_route(dsr *self, swans_address to, swans_address *storage)
+static inline bool dsr_salvages_fully(const dsr *self)
 {
-    return swans_dsr_cache_find(&self->cache, dsr_address(self), to, jist_now(), storage);
+    return dsr_config_of(self)->salvage == DSR_SALVAGE_FULL;
 }
+
+/* Whether a packet in the Send Buffer is another node's, which this one is trying to salvage. */
+static inline bool dsr_is_being_salvaged(const dsr *self, const swans_ip *packet)
+{
+    return packet->source != dsr_address(self) && swans_dsr_options_of(packet);
+}
+
+/* learning.c */
+
+/* Caches what a packet from this neighbour shows. If that is new, it sets `cache.has_grown`, with either cache. */
+void swans_dsr_learn_routes(dsr *self, const dsr_options *options, swans_address sender);
+/* The node sends a reply along this route. */
+void swans_dsr_learn_way_back(dsr *self, dsr_route route);
+void swans_dsr_forget_link(dsr *self, swans_address from, swans_address to);
+/* Empty if there is none. `storage` must have room for DSR_MAX_NODES. */
+dsr_route swans_dsr_find_route(dsr *self, swans_address to, swans_address *storage);
+/* The node sends a packet of its own on a route that was just found. */
+void swans_dsr_keep_route(dsr *self, dsr_route route);
 
 /* forwarding.c */
 
@@ -102,6 +128,8 @@ const swans_ip *swans_dsr_message(dsr *self, swans_address to, unsigned ttl, dsr
 void swans_dsr_send_message(dsr *self, dsr_options options, jist_time delay);
 /* Sends a packet on the best cached route, or has it wait for one. Any route that it has is replaced. */
 void swans_dsr_originate(dsr *self, const swans_ip *packet);
+/* Sends a packet from the Send Buffer, for which a route has turned up. */
+void swans_dsr_send_waiting(dsr *self, const swans_ip *packet);
 /* Delivers or passes on a source-routed packet that was sent to this node. */
 void swans_dsr_accept(dsr *self, const swans_ip *packet, const dsr_options *options, swans_hop from);
 /* Finds a packet that could not reach its next hop another route, or drops it. */
@@ -119,6 +147,8 @@ void swans_dsr_buffer_expire(dsr *self);
 
 /* Starts a discovery, unless one is under way. */
 void swans_dsr_discover(dsr *self, swans_address target);
+/* Sends one request to the neighbours alone, unless a discovery is under way or has lately failed. */
+void swans_dsr_ask_neighbours(dsr *self, swans_address target);
 void swans_dsr_end_discovery(dsr *self, swans_address target);
 /* The target is known to be reachable, so the next discovery for it starts with no back-off. */
 void swans_dsr_reset_backoff(dsr *self, swans_address target);

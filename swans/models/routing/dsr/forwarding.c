@@ -46,17 +46,39 @@ static void send_on_route(dsr *self, const swans_ip *packet, dsr_options options
     send_with(self, packet, &options);
 }
 
+/* A route back through the source is refused, as the packet would name that node twice. */
+static bool salvage_on(dsr *self, const swans_ip *packet, dsr_options options, dsr_route route)
+{
+    if (dsr_visits(route, packet->source))
+        return false;
+    dsr_count(self, DSR_COUNT_SALVAGED);
+    send_on_route(self, packet, options, route);
+    return true;
+}
+
+void swans_dsr_send_waiting(dsr *self, const swans_ip *packet)
+{
+    if (!dsr_is_being_salvaged(self, packet)) {
+        swans_dsr_originate(self, packet);
+        return;
+    }
+    swans_address storage[DSR_MAX_NODES];
+    dsr_route route = swans_dsr_find_route(self, packet->destination, storage);
+    if (!route.length || !salvage_on(self, packet, *swans_dsr_options_of(packet), route))
+        swans_drop(&self->layer, DSR_DROP_LINK_BROKEN, &packet->packet);
+}
+
 void swans_dsr_originate(dsr *self, const swans_ip *packet)
 {
     swans_address storage[DSR_MAX_NODES];
-    dsr_route route = dsr_find_route(self, packet->destination, storage);
+    dsr_route route = swans_dsr_find_route(self, packet->destination, storage);
     if (!route.length) {
         swans_dsr_buffer_add(self, packet);
         swans_dsr_discover(self, packet->destination);
         return;
     }
     swans_dsr_reset_backoff(self, packet->destination);
-    swans_dsr_cache_keep(&self->cache, route, jist_now(), dsr_config_of(self)->used_link_lifetime);
+    swans_dsr_keep_route(self, route);
     const dsr_options *old = swans_dsr_options_of(packet);
     dsr_options options = old ? *old : (dsr_options){.next_header = packet->protocol};
     /* A packet from a node without DSR goes as if salvaged, so that errors come back here. */
@@ -102,17 +124,21 @@ static bool restart(dsr *self, const swans_ip *packet, dsr_options options)
     return true;
 }
 
-/* 8.3.6. A route back through the source is refused, as the packet would name that node twice. */
+/* 8.3.6. */
 static bool reroute(dsr *self, const swans_ip *packet, dsr_options options)
 {
     if (options.salvage++ >= dsr_config_of(self)->max_salvage_count)
         return false;
     swans_address storage[DSR_MAX_NODES];
-    dsr_route route = dsr_find_route(self, packet->destination, storage);
-    if (!route.length || dsr_visits(route, packet->source))
+    dsr_route route = swans_dsr_find_route(self, packet->destination, storage);
+    if (route.length)
+        return salvage_on(self, packet, options, route);
+    if (packet->is_routing || !dsr_salvages_fully(self))
         return false;
-    dsr_count(self, DSR_COUNT_SALVAGED);
-    send_on_route(self, packet, options, route);
+    const swans_ip *waiting = swans_dsr_with_options(self, packet, &options);
+    swans_dsr_buffer_add(self, waiting);
+    swans_release(&waiting->packet);
+    swans_dsr_ask_neighbours(self, packet->destination);
     return true;
 }
 

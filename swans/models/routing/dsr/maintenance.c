@@ -27,13 +27,14 @@ static neighbour *find_neighbour(const dsr *self, swans_address address)
     return swans_table_find(&self->neighbours, address, sizeof(neighbour));
 }
 
-/* An entry outlasts the link that it was made for. */
+/* An entry outlasts the link that it was made for, which in a path cache may be for ever. */
 static neighbour *renew_neighbour(dsr *self, swans_hop hop)
 {
     const dsr_config *config = dsr_config_of(self);
     neighbour *entry = swans_table_add(&self->neighbours, hop.address, sizeof *entry);
     entry->interface = hop.interface;
-    entry->expires = jist_now() + config->link_lifetime + config->used_link_lifetime;
+    entry->expires =
+        config->cache == DSR_PATH_CACHE ? JIST_END : jist_now() + config->link_lifetime + config->used_link_lifetime;
     return entry;
 }
 
@@ -189,7 +190,8 @@ static void report(dsr *self, const dsr_options *failed, swans_address unreachab
     if (error.notified == error.reporter) {
         self->last_error = error;
         self->last_error_expires = now + config->broken_link_holdoff;
-    } else if (!failed->error.reporter && dsr_may_do(self, DSR_REPORTED, error.notified, unreachable, 0)) {
+    } else if ((!failed->error.reporter || dsr_salvages_fully(self)) &&
+               dsr_may_do(self, DSR_REPORTED, error.notified, unreachable, 0)) {
         swans_address back[DSR_MAX_NODES];
         dsr_count(self, DSR_COUNT_ERRORS);
         dsr_options options = {.error = error, .path = dsr_way_back(failed->path, failed->hop - 1U, back)};
@@ -232,8 +234,7 @@ static unconfirmed *take_all(dsr *self, swans_address address)
 void swans_dsr_break_link(dsr *self, const swans_ip *packet, swans_hop lost)
 {
     dsr_count(self, DSR_COUNT_BREAKS);
-    swans_dsr_cache_break(&self->cache, dsr_address(self), lost.address,
-                          jist_now() + dsr_config_of(self)->broken_link_holdoff);
+    swans_dsr_forget_link(self, dsr_address(self), lost.address);
     unconfirmed *others = take_all(self, lost.address);
     recover(&self->layer, packet, lost);
     while (others) {

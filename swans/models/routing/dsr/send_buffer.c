@@ -20,7 +20,7 @@ void swans_dsr_buffer_add(dsr *self, const swans_ip *packet)
 static bool has_found_route(const swans_queued *entry, void *self)
 {
     swans_address storage[DSR_MAX_NODES];
-    if (!dsr_find_route(self, entry->packet->destination, storage).length)
+    if (!swans_dsr_find_route(self, entry->packet->destination, storage).length)
         return false;
     swans_dsr_end_discovery(self, entry->packet->destination);
     return true;
@@ -35,7 +35,7 @@ void swans_dsr_buffer_flush(dsr *self)
         set_timer(self);
     while (ready.first) {
         const swans_ip *packet = swans_queue_take_first(&ready).packet;
-        swans_dsr_originate(self, packet);
+        swans_dsr_send_waiting(self, packet);
         swans_release(&packet->packet);
     }
 }
