@@ -73,11 +73,12 @@ if(JIST_BUILD_SWANS)
         add_checked_test(validation /usr/bin/python3 tests/validation/against_ns2.py)
         add_checked_test(validation.ns3 /usr/bin/python3 tests/validation/against_ns3.py)
         add_checked_test(tools /usr/bin/python3 tests/validation/against_tools.py)
+        add_checked_test(validation.routing /usr/bin/python3 tests/validation/routing.py)
         add_checked_test(compatibility /usr/bin/python3 tests/compatibility/released_test.py)
         add_checked_test(manual /usr/bin/python3 tests/manual_test.py)
         add_checked_test(layers /usr/bin/python3 tests/layers_test.py ${PROJECT_BINARY_DIR})
         add_checked_test(model bash tests/model/check.sh)
-        set_tests_properties(python pages validation validation.ns3 tools compatibility manual PROPERTIES ENVIRONMENT
+        set_tests_properties(python pages validation validation.ns3 validation.routing tools compatibility manual PROPERTIES ENVIRONMENT
                              "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;BINARY_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
         foreach(way prefix fetch package)
             add_checked_test(install.${way} bash tests/install/${way}.sh ${PROJECT_BINARY_DIR})
