@@ -250,7 +250,9 @@ void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t t
 
 /* A node's motion before its first leg. */
 swans_motion swans_first_motion(const swans_network *network, uint32_t number);
-/* Where that leg begins. */
+/* Moves it on to the leg that holds `now`. */
+void swans_advance_motion(const stack *layers, swans_motion *motion, jist_time now);
+/* Where its first leg begins. */
 swans_point swans_first_place(const swans_network *network, uint32_t number);
 /* Between the steps of a run. */
 swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist_time time);

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { LEGS_BETWEEN_POLLS = 4096 };
-
 _Static_assert(sizeof(swans_motion) <= sizeof(swans_locator), "a locator holds a node's motion");
 
 /* Moves `motion` on to the leg that holds `now`. It starts again if it is zero, another node's, or past that time. */
@@ -12,12 +10,7 @@ static void replay(const swans_network *network, uint32_t number, swans_motion *
 {
     if (!motion->leg.end || motion->node != number || now < motion->leg.start)
         *motion = swans_first_motion(network, number);
-    const swans_mobility_model *model = (const swans_mobility_model *)network->nodes.stacks[number]->mobility.model;
-    for (unsigned legs = 1; model->next_leg && now >= motion->leg.end; legs++) {
-        model->next_leg(motion);
-        if (legs % LEGS_BETWEEN_POLLS == 0)
-            jist_heed_interrupt();
-    }
+    swans_advance_motion(network->nodes.stacks[number], motion, now);
 }
 
 bool swans_locate_node(const swans_layer *self, swans_address address, swans_locator *locator, swans_point *position)

@@ -37,7 +37,7 @@ swans_motion swans_first_motion(const swans_network *network, uint32_t number)
     };
 }
 
-static void advance(const stack *layers, swans_motion *motion, jist_time now)
+void swans_advance_motion(const stack *layers, swans_motion *motion, jist_time now)
 {
     const swans_mobility_model *model = mobility_of(layers);
     if (!model->next_leg)
@@ -54,7 +54,7 @@ static void advance(const stack *layers, swans_motion *motion, jist_time now)
 swans_point swans_first_place(const swans_network *network, uint32_t number)
 {
     swans_motion motion = swans_first_motion(network, number);
-    advance(network->nodes.stacks[number], &motion, 0);
+    swans_advance_motion(network->nodes.stacks[number], &motion, 0);
     return motion.leg.from;
 }
 
@@ -79,7 +79,7 @@ swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist
     const node *host = network->nodes.hosts[number];
     bool goes_on = self->moves && time >= self->legs[host->first_radio].start;
     swans_motion motion = goes_on ? motion_of(self, host, host->first_radio) : swans_first_motion(network, number);
-    advance(host->stack, &motion, time);
+    swans_advance_motion(host->stack, &motion, time);
     return motion;
 }
 
@@ -87,7 +87,7 @@ void swans_advance_radio(field *self, uint32_t index, jist_time now)
 {
     const node *host = node_of(self->details[index].mac);
     swans_motion motion = motion_of(self, host, index);
-    advance(host->stack, &motion, now);
+    swans_advance_motion(host->stack, &motion, now);
     self->streams[index] = motion.stream;
     self->legs[index] = (radio_leg){motion.leg.velocity, motion.leg.start, motion.leg.end};
     if (self->rises)

@@ -7,7 +7,11 @@ enum { FLOOD_TTL = 255 };
 
 static size_t room_for_messages(const olsr *self)
 {
-    return self->config->max_packet_size - OLSR_PACKET_OVERHEAD;
+    size_t largest = self->config->max_packet_size;
+    for (unsigned i = 0; i < swans_interface_count(&self->layer); i++)
+        largest =
+            swans_link_largest_packet(&self->layer, i) < largest ? swans_link_largest_packet(&self->layer, i) : largest;
+    return largest - OLSR_PACKET_OVERHEAD;
 }
 
 static void append(olsr_message_buffer *buffer, olsr_header header, const olsr_entry *entries)
