@@ -3,7 +3,7 @@
 #ifndef SWANS_MAC_H
 #define SWANS_MAC_H
 
-#include <swans/model.h>
+#include <swans/radio.h>
 
 JIST_BEGIN_C_
 
@@ -37,7 +37,16 @@ typedef struct {
     bool (*has_classes)(const void *config);
     /** Optional: the most bytes of a packet, with its IP header, that a frame can carry, or 0 for any. */
     size_t (*largest_packet)(const void *config);
-    JIST_ROOM_TO_GROW_(10);
+    /** Optional, for a star: whether a node is a base station. Stations then hear only the others, and those only
+     * stations. */
+    bool (*is_station)(const void *config, swans_address address);
+    /** Optional, over a radio with demodulators: a frame that was strong enough has been lost. */
+    void (*lost)(swans_layer *self, const swans_packet *frame, swans_fate fate);
+    /** Optional: gets what swans_send_by_wire() has sent. */
+    void (*wired)(swans_layer *self, const swans_packet *message);
+    /** Whether it carries only packets that are `is_bare`. Flows and routing are then refused. */
+    bool carries_no_ip;
+    JIST_ROOM_TO_GROW_(6);
 } swans_mac_model;
 
 typedef enum {
@@ -73,6 +82,21 @@ SWANS_API void swans_radio_transmit(swans_layer *self, const swans_packet *frame
 SWANS_API void swans_radio_transmit_at(swans_layer *self, const swans_packet *frame, jist_time duration, double rate,
                                        double dbm);
 
+/** For a radio with demodulators: the channel on which it sends, and with the rate, or 0 for any, what it listens for.
+ */
+SWANS_API void swans_radio_tune(swans_layer *self, unsigned channel, double rate);
+
+/** From `start`, over a radio that `chooses_rate`: the power in dBm at which the best station hears this node without
+ *  fading, or -INFINITY. */
+SWANS_API double swans_link_budget(const swans_layer *self);
+
+/** Hands a message to the same MAC of another node after `delay`, as over a cable. That must be at least 25 times the
+ * MAC's shortest frame. */
+SWANS_API void swans_send_by_wire(swans_layer *self, swans_address to, const swans_packet *message, jist_time delay);
+
+/** Which of its node's interfaces this MAC is. */
+SWANS_API unsigned swans_own_interface(const swans_layer *self);
+
 /** As configured, in bit/s and in dBm. */
 SWANS_API double swans_radio_rate(const swans_layer *self);
 SWANS_API double swans_radio_power(const swans_layer *self);
@@ -97,6 +121,7 @@ typedef enum {
     SWANS_RADIO_SENSING, /**< The medium is busy with something that it is not locked on. */
     SWANS_RADIO_RECEIVING,
     SWANS_RADIO_TRANSMITTING,
+    SWANS_RADIO_ASLEEP,
 } swans_radio_state;
 
 /** For any layer of the node. */
@@ -104,6 +129,16 @@ SWANS_API swans_radio_state swans_radio_state_of(const swans_layer *self, unsign
 SWANS_API const struct swans_radio_config *swans_radio_config_of(const swans_layer *self, unsigned interface);
 /** For a standard radio: how long the medium has been busy since time 0, with the radio's own frames. */
 SWANS_API jist_time swans_radio_busy_time(const swans_layer *self, unsigned interface);
+
+/** Whether the node's first interface is a base station. */
+SWANS_API bool swans_is_station(const swans_layer *self);
+
+/** A radio that sleeps decodes nothing, and wakes for each frame that it sends. It sleeps while its MAC says so, or
+ * while any other layer has said so and the MAC has no packet. */
+SWANS_API void swans_radio_sleep(swans_layer *self, unsigned interface, bool asleep);
+
+/** The joules in the node's battery: INFINITY if it has none, and NaN if the scenario has no `energy` for it. */
+SWANS_API double swans_energy_left(const swans_layer *self);
 
 typedef struct {
     /** In dBm; the lowest during the frame, in dB; and in bit/s. */

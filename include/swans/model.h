@@ -29,6 +29,7 @@ typedef enum {
     SWANS_PAIRS,     /**< swans_pairs, given as { {x, y}, ... } with x ascending */
     SWANS_TEXTS,     /**< swans_texts, given as a list of strings */
     SWANS_BUILDINGS, /**< swans_polygons, given as the path of SUMO's polygon file, or as lists of {x, y} */
+    SWANS_NODES,     /**< swans_nodes, given as names, patterns or kinds; only for a model with a layer */
 } swans_parameter_type;
 
 /** What a SWANS_INTEGER holds if its default is "auto" and no number is given. A SWANS_TIME then holds -1, and a
@@ -49,6 +50,12 @@ typedef struct {
     const char *const *items;
     size_t count;
 } swans_texts;
+
+typedef struct {
+    /** In ascending order. */
+    const swans_address *items;
+    size_t count;
+} swans_nodes;
 
 typedef struct {
     const swans_point *corners;

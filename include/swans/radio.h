@@ -2,14 +2,19 @@
  * Radio models: when a receiver locks on a frame, and whether that frame survives.
  *
  * The field does the rest. It finds the radios that a signal reaches, keeps the sum of powers at each, and counts
- * radio.sent, radio.received and radio.lost. A radio is half duplex, and is locked on at most one frame. A model has
- * no layer and no state, so its answers must follow from its arguments alone. */
+ * radio.sent, radio.received and radio.lost. A radio is half duplex. Unless it has `demodulators`, it is locked on at
+ * most one frame, and its model has no state, so its answers must follow from its arguments alone. */
 #ifndef SWANS_RADIO_H
 #define SWANS_RADIO_H
 
 #include <swans/model.h>
 
 JIST_BEGIN_C_
+
+/** Volts, and amperes in each state. `idle` is drawn while listening, and `receive` while locked on a frame. */
+typedef struct {
+    double voltage, send, receive, idle, sleep;
+} swans_supply;
 
 /** What a MAC must know of a radio that follows a standard. */
 typedef struct {
@@ -24,6 +29,8 @@ typedef struct {
     jist_time (*air_time)(const void *config, size_t bytes, double rate);
     /** In Hz. */
     double bandwidth;
+    /** Those of a real chip, if the voltage is not zero. */
+    swans_supply supply;
     /** The rest is for 802.11. The preamble includes the header of the PHY, and the last is the ACK that EIFS allows
      * for. */
     jist_time slot, sifs, preamble, slowest_ack;
@@ -45,6 +52,8 @@ typedef struct swans_radio_config {
     bool locks_on_sensed;
     /** Whether `log_bit_survival` or `log_survival` applies. */
     bool has_bit_errors;
+    /** Whether the MAC is to choose the rate, by swans_link_budget(). */
+    bool chooses_rate;
     /** NULL for none. A standard radio sums signals down to its noise, unless `field.limit` is given. It is busy by
      * that sum alone, without the noise, and the field measures for how long. */
     const swans_radio_standard *standard;
@@ -89,6 +98,41 @@ typedef enum {
     SWANS_LOCK_INSTEAD, /**< That, and lock on the new frame. */
 } swans_verdict;
 
+/** A frame at a radio that follows several at once. */
+typedef struct {
+    /** The same at its start and at its end, and for no other frame that is in the air. */
+    uint32_t id;
+    /** In mW at the receiver, in bit/s, and as swans_radio_tune() has set it. */
+    double power, rate;
+    unsigned channel;
+    jist_time duration;
+    /** Of the receiver: what it is tuned to, where a rate of 0 means any, and whether it is a base station. */
+    double tuned_rate;
+    unsigned tuned_channel;
+    bool is_at_station;
+} swans_arrival;
+
+typedef enum {
+    SWANS_NOT_HEARD, /**< It was too weak, or the radio was not listening for it. */
+    SWANS_DECODED,
+    SWANS_COLLIDED,
+    SWANS_NO_DEMODULATOR,
+    SWANS_WAS_SENDING,
+} swans_fate;
+
+/** For a radio that follows several frames at once, such as LoRa's. The field then sums nothing for it. `*state` is the
+ *  model's own for each radio, starts as NULL, and comes from jist_alloc(). */
+typedef struct {
+    /** Returns whether it begins to demodulate the frame. Frames that start while it sleeps never come. */
+    bool (*begin)(const void *config, void **state, const swans_arrival *frame, bool is_sending);
+    /** If the frame is decoded, stores its SINR, a ratio. */
+    swans_fate (*end)(const void *config, void **state, uint32_t id, double *sinr);
+    /** The radio starts to send, or goes to sleep, and loses what it was demodulating. */
+    void (*interrupt)(void *state, swans_fate fate);
+    bool (*is_demodulating)(const void *state);
+    void (*free)(void *state);
+} swans_demodulators;
+
 typedef struct {
     swans_model model;
     /** A signal starts while the radio is not transmitting. `locked` is the frame that it is locked on, with the new
@@ -99,7 +143,9 @@ typedef struct {
     double (*log_bit_survival)(const void *config, double sinr, double rate);
     /** In its place, if the parts of a frame differ: the same for a whole stretch. */
     double (*log_survival)(const void *config, const swans_stretch *stretch);
-    JIST_ROOM_TO_GROW_(11);
+    /** If not NULL, these decide what is decoded. `hear` then only says whether a lone frame could be. */
+    const swans_demodulators *demodulators;
+    JIST_ROOM_TO_GROW_(10);
 } swans_radio_model;
 
 /** From dB to a ratio, or from dBm to mW. */

@@ -57,6 +57,7 @@ void swans_count_listeners(const swans_layer *layer, unsigned index)
         return;
     self.first_word += sizeof(sample_record) / sizeof(uint64_t) + statistic->bins;
     self.source = emission_of(medium, host->first_radio, jist_now());
+    self.source.is_for_stations = false;
     unsigned workers[JIST_MAX_THREADS];
     unsigned count = workers_in_reach(medium, host, workers);
     self.home = workers[0];

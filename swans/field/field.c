@@ -1,5 +1,7 @@
 #include "field/field.h"
 
+#include "field/energy.h"
+
 /* The weakest signal is this many units, so rounding moves a threshold by under 0.002 dB. */
 #define UNITS_IN_WEAKEST 4096.0
 /* More slack means longer periods, but more radios to rule out for each signal. */
@@ -104,6 +106,7 @@ double swans_farthest_decoding(const field *self)
 static void prepare_meters(field *self)
 {
     self->meters = jist_alloc_zeroed(self->radio_count * sizeof *self->meters);
+    self->follows_states = true;
     self->least_busy_power = UINT64_MAX;
     for (const radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
         uint64_t busy = (uint64_t)fmin(kind->sensitivity, (double)OVERLOAD);
@@ -136,12 +139,20 @@ void swans_field_prepare(field *self, size_t radios)
     self->regions = jist_alloc_zeroed(self->region_count * sizeof *self->regions);
 }
 
+static uint8_t role_of(const node *host, unsigned interface)
+{
+    const layer_info *mac = &host->stack->layers[interface];
+    const swans_mac_model *model = (const swans_mac_model *)mac->model;
+    return !model->is_station ? ROLE_PEER : model->is_station(mac->config, host->address) ? ROLE_STATION : ROLE_DEVICE;
+}
+
 void swans_field_add_node(field *self, const node *host)
 {
     swans_motion motion = swans_first_motion(self->network, node_number(host));
     for (unsigned i = 0; i < host->stack->interface_count; i++) {
         uint32_t index = host->first_radio + i;
-        self->radios[index] = (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i]};
+        self->radios[index] =
+            (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i], .role = role_of(host, i)};
         self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
         if (self->moves)
             self->streams[index] = motion.stream;
@@ -156,10 +167,15 @@ void swans_field_free(field *self)
         return;
     for (region *part = self->regions; part && part < self->regions + self->region_count; part++) {
         swans_bins_free(&part->index);
+        swans_bins_free(&part->stations);
         jist_free(part->coming, sizeof *part->coming);
     }
     for (size_t i = 0; i < JIST_MAX_THREADS; i++)
         swans_free_space(&self->spaces[i]);
+    for (uint32_t i = 0; self->has_demodulators && self->radios && self->details && i < self->radio_count; i++)
+        if (self->kinds[self->radios[i].kind].demodulators && self->details[i].demodulators)
+            self->kinds[self->radios[i].kind].demodulators->free(self->details[i].demodulators);
+    jist_free(self->accounts, self->radio_count * sizeof *self->accounts);
     jist_free(self->regions, self->region_count * sizeof *self->regions);
     jist_free(self->radios, self->radio_count * sizeof *self->radios);
     jist_free(self->details, self->radio_count * sizeof *self->details);

@@ -66,7 +66,9 @@ typedef struct {
 typedef struct {
     uint32_t *members;
     uint32_t count;
-    bins index;
+    /* The stations are the last of the members, and have bins of their own. */
+    uint32_t station_count;
+    bins index, stations;
     /* It is cleared with each period, so it never holds a node that has left. */
     coming_nodes *coming;
     /* While a period is being prepared: when the first radio of this worker's share may leave its slack. */
@@ -121,7 +123,13 @@ typedef struct field {
     uint64_t least_busy_power, surely_busy_power;
     /* The sum of the meters as the warm-up ended, in seconds. */
     double busy_in_warmup;
-    /* While a period is being prepared: where each radio is, and which worker has it. */
+    /* Only if any node has `energy`: by radio, of which a node's first holds its account. */
+    struct energy_account *accounts;
+    /* Whether there are meters or accounts. */
+    bool follows_states;
+    bool has_demodulators;
+    /* While a period is being prepared: where each radio is, and twice the worker that has it, plus one for a station.
+     */
     swans_point *positions;
     uint16_t *owners;
     /* The regions' members, one after the other. */
@@ -217,17 +225,32 @@ static inline unsigned workers_in_reach(const field *self, const node *host, uns
     return self->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
 }
 
-/* After anything that may have made a radio busy or idle, in a field with meters. */
-static inline void update_meter(const field *self, uint32_t index, jist_time now)
+/* After anything that may have changed a radio's state. */
+void swans_note_state(field *self, uint32_t index);
+
+static inline void note_state(field *self, uint32_t index)
 {
-    radio *own = &self->radios[index];
-    bool busy = radio_is_busy(own, &self->kinds[own->kind]);
-    if (busy == !!(own->flags & RADIO_METERED_BUSY))
-        return;
-    radio_meter *meter = &self->meters[index];
-    *meter = (radio_meter){meter->busy_time + (busy ? 0 : now - meter->changed), now};
-    own->flags ^= RADIO_METERED_BUSY;
+    if (UNLIKELY(self->follows_states))
+        swans_note_state(self, index);
 }
+
+static inline swans_radio_state state_of(const field *self, uint32_t index)
+{
+    const radio *own = &self->radios[index];
+    return own->flags & RADIO_SWITCHED_OFF               ? SWANS_RADIO_OFF
+           : own->flags & RADIO_TRANSMITTING             ? SWANS_RADIO_TRANSMITTING
+           : own->flags & RADIO_ASLEEP                   ? SWANS_RADIO_ASLEEP
+           : own->locked                                 ? SWANS_RADIO_RECEIVING
+           : radio_is_busy(own, &self->kinds[own->kind]) ? SWANS_RADIO_SENSING
+                                                         : SWANS_RADIO_IDLE;
+}
+
+/* The radio gives up the frames that it is locked on. */
+void swans_break_lock(field *self, uint32_t index, swans_fate fate);
+void swans_set_asleep(const swans_layer *mac, bool asleep);
+
+/* From lone code at time 0: finds the link budgets, if any radio needs its own. */
+void swans_find_link_budgets(field *self);
 
 static inline jist_time busy_time_of(const field *self, uint32_t index, jist_time now)
 {
@@ -274,7 +297,7 @@ typedef struct {
     uint32_t sender;
     uint16_t kind;
     /* Whether it is only a question about the links, which does not fade. */
-    bool ideal;
+    bool ideal, is_for_stations;
     /* Of the most that its radio can send. */
     float power_share;
     double height;
@@ -283,7 +306,8 @@ typedef struct {
 /* At full power, from where the radio is. Only its worker, or lone code, may ask. */
 static inline emission emission_of(field *self, uint32_t index, jist_time now)
 {
-    emission signal = {radio_position(self, index, now), index, self->radios[index].kind, false, 1};
+    emission signal = {radio_position(self, index, now),        index, self->radios[index].kind, false,
+                       self->radios[index].role == ROLE_DEVICE, 1};
     signal.height = UNLIKELY(self->rises) ? radio_height(self, index, now) : 0;
     return signal;
 }

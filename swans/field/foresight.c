@@ -69,7 +69,8 @@ static void foresee(void *context, const void *state)
         __builtin_prefetch(&self->details[host->first_radio], 1);
     }
     /* Fading makes a search so wide that doing it twice costs more than its misses. */
-    if (self->radio_count >= FORESEE_SEARCHES_FROM && part->index.kind == BINNING_GRID && self->greatest_gain <= 1)
+    if (self->radio_count >= FORESEE_SEARCHES_FROM && part->index.kind == BINNING_GRID && self->greatest_gain <= 1 &&
+        !self->has_demodulators)
         foresee_searches(self, part);
 }
 

@@ -1,5 +1,18 @@
 /* How long the standard radios have found the medium busy. */
-#include "field/field.h"
+#include "field/energy.h"
+
+void swans_note_state(field *self, uint32_t index)
+{
+    radio *own = &self->radios[index];
+    if (self->meters && radio_is_busy(own, &self->kinds[own->kind]) != !!(own->flags & RADIO_METERED_BUSY)) {
+        radio_meter *meter = &self->meters[index];
+        jist_time now = jist_now();
+        *meter = (radio_meter){meter->busy_time + (own->flags & RADIO_METERED_BUSY ? now - meter->changed : 0), now};
+        own->flags ^= RADIO_METERED_BUSY;
+    }
+    if (self->accounts)
+        swans_note_draw(self, index);
+}
 
 bool swans_has_standard_radio(const field *self)
 {

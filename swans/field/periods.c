@@ -44,20 +44,22 @@ static void note_workers(void *context, size_t begin, size_t end)
 {
     field *self = context;
     for (size_t i = begin; i < end; i++)
-        self->owners[i] = (uint16_t)jist_worker_of_(self->details[i].entity);
+        self->owners[i] =
+            (uint16_t)(2 * jist_worker_of_(self->details[i].entity) + (self->radios[i].role == ROLE_STATION));
 }
 
 static void list_members(field *self)
 {
-    uint32_t starts[JIST_MAX_THREADS + 1];
+    uint32_t starts[2 * JIST_MAX_THREADS + 1];
     self->owners = jist_alloc(self->radio_count * sizeof *self->owners);
     jist_in_parallel(self->radio_count, note_workers, self);
-    swans_distribute(self->owners, self->radio_count, self->region_count, self->members, starts);
+    swans_distribute(self->owners, self->radio_count, 2 * self->region_count, self->members, starts);
     jist_free(self->owners, self->radio_count * sizeof *self->owners);
     self->owners = NULL;
-    for (unsigned i = 0; i < self->region_count; i++) {
-        self->regions[i].members = self->members + starts[i];
-        self->regions[i].count = starts[i + 1] - starts[i];
+    for (size_t i = 0; i < self->region_count; i++) {
+        self->regions[i].members = self->members + starts[2 * i];
+        self->regions[i].count = starts[2 * i + 2] - starts[2 * i];
+        self->regions[i].station_count = starts[2 * i + 2] - starts[2 * i + 1];
     }
 }
 
@@ -68,8 +70,11 @@ static void bin_region(void *context)
     if (!part->coming)
         part->coming = jist_alloc(sizeof *part->coming);
     *part->coming = (coming_nodes){0};
-    swans_bins_build(&part->index, self->config.binning, self->positions, part->members, part->count,
-                     self->reach + self->slack);
+    uint32_t others = part->count - part->station_count;
+    double radius = self->reach + self->slack;
+    swans_bins_build(&part->index, self->config.binning, self->positions, part->members, others, radius);
+    swans_bins_build(&part->stations, self->config.binning, self->positions, part->members + others,
+                     part->station_count, radius);
 }
 
 static void end_period(void *context);
@@ -89,7 +94,8 @@ static void begin_period(void *context)
     jist_on_each_worker_(bin_region, self);
     jist_free(self->positions, self->radio_count * sizeof *self->positions);
     self->positions = NULL;
-    bool needs_periods = self->region_count > 1 || self->regions->index.kind != BINNING_LINEAR;
+    bool needs_periods = self->region_count > 1 || self->regions->index.kind != BINNING_LINEAR ||
+                         self->regions->stations.kind != BINNING_LINEAR;
     if (!needs_periods || self->period_end > self->network->settings.duration + SWANS_TURNAROUND)
         return;
     jist_handle driver = jist_visit(self->surveyor);

@@ -24,15 +24,14 @@ void swans_grow_space(search_space *self, size_t room)
     self->arrivals = jist_alloc(room * sizeof *self->arrivals);
 }
 
-static size_t find_candidates(const field *self, const region *part, swans_point origin, double radius,
+static size_t find_candidates(const field *self, const bins *index, swans_point origin, double radius,
                               uint32_t *candidates)
 {
     if (LIKELY(!self->config.wrap))
-        return swans_bins_search(&part->index, origin, radius, candidates);
+        return swans_bins_search(index, origin, radius, candidates);
     /* If the images of the disc overlap, a radio could be found twice. */
-    if (part->index.kind == BINNING_LINEAR ||
-        2.01 * (radius + part->index.tolerance) >= fmin(self->size.x, self->size.y))
-        return swans_bins_search(&(bins){.kind = BINNING_LINEAR, .members = part->members, .count = part->count},
+    if (index->kind == BINNING_LINEAR || 2.01 * (radius + index->tolerance) >= fmin(self->size.x, self->size.y))
+        return swans_bins_search(&(bins){.kind = BINNING_LINEAR, .members = index->members, .count = index->count},
                                  origin, radius, candidates);
     origin = swans_wrapped(self, origin);
     size_t count = 0;
@@ -41,7 +40,7 @@ static size_t find_candidates(const field *self, const region *part, swans_point
             swans_point image = {origin.x + column * self->size.x, origin.y + row * self->size.y};
             if (image.x >= -radius && image.x <= self->size.x + radius && image.y >= -radius &&
                 image.y <= self->size.y + radius)
-                count += swans_bins_search(&part->index, image, radius, candidates + count);
+                count += swans_bins_search(index, image, radius, candidates + count);
         }
     }
     return count;
@@ -90,7 +89,8 @@ static inline __attribute__((always_inline)) size_t measure_distances(field *sel
                                                                       const search_space *space, const emission *signal,
                                                                       double radius, jist_time now)
 {
-    size_t count = find_candidates(self, part, signal->origin, radius + self->slack, space->candidates);
+    size_t count = find_candidates(self, signal->is_for_stations ? &part->stations : &part->index, signal->origin,
+                                   radius + self->slack, space->candidates);
     measure(self, space, count, signal->origin, now);
     if (UNLIKELY(self->rises))
         add_heights(self, space, count, signal, now);

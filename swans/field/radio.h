@@ -10,6 +10,7 @@
 typedef struct {
     const swans_radio_model *model;
     const swans_radio_config *config;
+    const swans_demodulators *demodulators;
     bool sums_signals, has_bit_errors;
     double wavelength, gain, radiated, reach;
     /* `least_lock` is the weakest signal that the model is asked about. */
@@ -31,19 +32,23 @@ enum {
     RADIO_SWITCHED_OFF = 32,
     /* Its meter is running. */
     RADIO_METERED_BUSY = 64,
+    RADIO_ASLEEP = 128,
     RADIO_SILENT = RADIO_OFF | RADIO_SWITCHED_OFF,
     /* A signal's end needs more than a subtraction. */
     RADIO_ATTENTIVE = RADIO_LISTENING | RADIO_GARBLED | RADIO_HOLDING,
 };
 
+/* In a star, devices are heard only by stations, and stations only by the others. */
+enum { ROLE_PEER, ROLE_DEVICE, ROLE_STATION };
+
 typedef struct {
     swans_point position;
     /* The sum of the signals that are present. */
     uint64_t power;
-    /* The sender of the frame that it is locked on, plus one, or 0. */
+    /* The sender of the frame that it is locked on, plus one, or 0. With demodulators, whether any is in use. */
     uint32_t locked;
     uint16_t kind;
-    uint8_t flags;
+    uint8_t flags, role;
 } radio;
 
 typedef struct radio_detail {
@@ -55,10 +60,20 @@ typedef struct radio_detail {
     union {
         float bits_per_tick, duration;
     };
-    /* As of `since`: the logarithm of the chance that it has survived, and the ticks that are left of it. After a lost
-     * frame `since` is when the medium fell idle, and otherwise 0. */
-    float log_survival, time_left;
-    jist_time since;
+    union {
+        /* As of `since`: the logarithm of the chance that it has survived, and the ticks that are left of it. After a
+         * lost frame `since` is when the medium fell idle, and otherwise 0. */
+        struct {
+            float log_survival, time_left;
+            jist_time since;
+        };
+        /* With demodulators. */
+        struct {
+            float tuned_rate;
+            uint32_t tuned_channel;
+            void *demodulators;
+        };
+    };
 } radio_detail;
 
 enum { RADIO_SENT, RADIO_RECEIVED, RADIO_LOST };

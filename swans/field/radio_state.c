@@ -27,15 +27,13 @@ swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interfa
     JIST_REQUIRE(interface < swans_interface_count(self), "the node has no interface %u", interface);
     const field *medium = field_of(self);
     const node *host = node_of(self);
-    const radio *own = &medium->radios[host->first_radio + interface];
-    if (own->flags & RADIO_SWITCHED_OFF ||
-        (medium->moves && swans_motion_at(medium->network, node_number(host), jist_now()).leg.off))
-        return SWANS_RADIO_OFF;
-    if (own->flags & RADIO_TRANSMITTING)
-        return SWANS_RADIO_TRANSMITTING;
-    if (own->locked)
-        return SWANS_RADIO_RECEIVING;
-    return radio_is_busy(own, &medium->kinds[own->kind]) ? SWANS_RADIO_SENSING : SWANS_RADIO_IDLE;
+    bool is_off = medium->moves && swans_motion_at(medium->network, node_number(host), jist_now()).leg.off;
+    return is_off ? SWANS_RADIO_OFF : state_of(medium, host->first_radio + interface);
+}
+
+bool swans_is_station(const swans_layer *self)
+{
+    return field_of(self)->radios[node_of(self)->first_radio].role == ROLE_STATION;
 }
 
 bool swans_get_reception(const swans_layer *self, swans_reception *found)
@@ -68,6 +66,8 @@ jist_time swans_radio_garbled_until(const swans_layer *mac)
     const radio *own = radio_of(mac);
     if (own->flags & RADIO_GARBLED)
         return jist_now();
+    if (field_of(mac)->kinds[own->kind].demodulators)
+        return -1;
     jist_time since = field_of(mac)->details[radio_index(mac)].since;
     return since && !own->locked ? since : -1;
 }
@@ -79,36 +79,50 @@ void swans_radio_listen(swans_layer *mac, bool listening)
     own->flags = (uint8_t)(listening ? own->flags | RADIO_LISTENING : own->flags & ~RADIO_LISTENING);
 }
 
+void swans_break_lock(field *self, uint32_t index, swans_fate fate)
+{
+    radio *own = &self->radios[index];
+    radio_detail *detail = &self->details[index];
+    const radio_kind *kind = &self->kinds[own->kind];
+    if (kind->demodulators && own->locked)
+        kind->demodulators->interrupt(detail->demodulators, fate);
+    else if (own->locked)
+        count_for(self->network, node_of(detail->mac), kind->first_counter + RADIO_LOST, 1);
+    if (!kind->demodulators)
+        detail->since = 0;
+    own->locked = 0;
+}
+
+void swans_set_asleep(const swans_layer *mac, bool asleep)
+{
+    radio *own = radio_of(mac);
+    if (asleep && own->locked)
+        swans_break_lock(field_of(mac), radio_index(mac), SWANS_NOT_HEARD);
+    own->flags = (uint8_t)(asleep ? own->flags | RADIO_ASLEEP : own->flags & ~RADIO_ASLEEP);
+    note_state(field_of(mac), radio_index(mac));
+}
+
+void swans_radio_tune(swans_layer *mac, unsigned channel, double rate)
+{
+    JIST_REQUIRE(field_of(mac)->kinds[radio_of(mac)->kind].demodulators,
+                 "MAC %s tunes a radio that has no demodulators", mac->info_->model->name);
+    radio_detail *detail = &field_of(mac)->details[radio_index(mac)];
+    detail->tuned_channel = channel;
+    detail->tuned_rate = (float)rate;
+}
+
 void swans_switch_node(const node *host, bool off)
 {
-    radio *own = &field_of(ip_layer_of(host))->radios[host->first_radio];
-    for (const radio *end = own + host->stack->interface_count; own < end; own++)
+    field *medium = field_of(ip_layer_of(host));
+    off |= is_depleted(medium->network, node_number(host));
+    for (uint32_t index = host->first_radio; index < host->first_radio + host->stack->interface_count; index++) {
+        radio *own = &medium->radios[index];
         own->flags = (uint8_t)(off ? own->flags | RADIO_SWITCHED_OFF : own->flags & ~RADIO_SWITCHED_OFF);
+        note_state(medium, index);
+    }
 }
 
 bool swans_is_switched_off(const node *host)
 {
     return field_of(ip_layer_of(host))->radios[host->first_radio].flags & RADIO_SWITCHED_OFF;
-}
-
-void swans_visit_links(const node *host, void (*visit)(void *context, uint32_t to, uint8_t interface), void *context)
-{
-    field *medium = field_of(ip_layer_of(host));
-    unsigned workers[JIST_MAX_THREADS];
-    unsigned worker_count = workers_in_reach(medium, host, workers);
-    for (unsigned interface = 0; interface < host->stack->interface_count; interface++) {
-        uint32_t index = host->first_radio + interface;
-        emission signal = emission_of(medium, index, 0);
-        signal.ideal = true;
-        if (medium->radios[index].flags & RADIO_SILENT)
-            continue;
-        for (unsigned i = 0; i < worker_count; i++) {
-            const region *part = &medium->regions[workers[i]];
-            const search_space *space = space_for(medium, part);
-            size_t count = swans_find_arrivals(medium, part, space, &signal, 0);
-            for (const arrival *heard = space->arrivals; heard < space->arrivals + count; heard++)
-                if (swans_is_decodable(&medium->kinds[medium->radios[heard->radio].kind], heard->power))
-                    visit(context, node_number(node_of(medium->details[heard->radio].mac)), (uint8_t)interface);
-        }
-    }
 }

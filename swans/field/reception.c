@@ -17,7 +17,12 @@ const swans_model swans_any_radio = {SWANS_RADIO, "radio", .counters = counters,
 radio_kind swans_describe_radio(configured_model chosen)
 {
     const swans_radio_config *config = chosen.config;
-    return (radio_kind){(const swans_radio_model *)chosen.model, config, config->sums_signals, config->has_bit_errors,
+    const swans_radio_model *model = (const swans_radio_model *)chosen.model;
+    return (radio_kind){model,
+                        config,
+                        model->demodulators,
+                        config->sums_signals,
+                        config->has_bit_errors,
                         SPEED_OF_LIGHT / config->frequency};
 }
 
@@ -109,7 +114,7 @@ static swans_verdict hear_while_locked(const radio *self, radio_detail *detail, 
 void swans_hear_start(radio *self, radio_detail *detail, const radio_kind *kind, const airborne_frame *frame,
                       float power)
 {
-    if (self->flags & RADIO_TRANSMITTING || (!self->locked && power < kind->least_lock))
+    if (self->flags & (RADIO_TRANSMITTING | RADIO_ASLEEP) || (!self->locked && power < kind->least_lock))
         return;
     swans_signal heard = signal_among(kind, self->power, power, frame->duration);
     swans_verdict verdict =

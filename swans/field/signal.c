@@ -1,21 +1,6 @@
 /* A transmission: one batch for its start on each worker that it reaches, and one for its end. Most
  * radios only add and subtract its power, and their nodes are never touched. */
-#include "field/field.h"
-#include "record/recorder.h"
-
-enum { NO_HOME = UINT16_MAX };
-
-typedef struct {
-    field *medium;
-    const swans_packet *frame;
-    emission source;
-    jist_time duration;
-    double rate;
-    uint32_t sender_node;
-    /* The worker whose copy ends the transmission, or NO_HOME. */
-    uint16_t home;
-    bool silent;
-} signal_start;
+#include "field/signal.h"
 
 typedef struct {
     signal_start signal;
@@ -78,12 +63,6 @@ static void rehome_end(void *data)
 static const struct jist_placed_batch_ start_batch = {{"signal start", run_start, discard}, rehome_start};
 static const struct jist_placed_batch_ end_batch = {{"signal end", run_end, discard}, rehome_end};
 
-static void tell_carrier(const radio_detail *detail, bool busy)
-{
-    jist_visit(detail->entity);
-    mac_model_of(detail->mac)->carrier(detail->mac, busy);
-}
-
 static bool was_busy(const radio *receiver, const radio_kind *kind, uint64_t power_then)
 {
     radio before = *receiver;
@@ -104,8 +83,7 @@ static void start_at(field *medium, const airborne_frame *frame, arrival heard)
         prefetch_node(medium, (const char *)detail->mac - medium->bytes_before_mac);
         jist_prefetch(detail->entity);
     }
-    if (medium->meters)
-        update_meter(medium, heard.radio, jist_now());
+    note_state(medium, heard.radio);
     if (listens && radio_is_busy(receiver, kind))
         tell_carrier(detail, true);
 }
@@ -157,8 +135,11 @@ static void run_start(void *data)
 
     const arrival *arrivals = space->arrivals;
     const uint32_t *concerned = space->candidates;
-    size_t concerned_count =
-        medium->meters ? add_powers(signal, space, count, true) : add_powers(signal, space, count, false);
+    bool demodulated = is_demodulated(signal);
+    count = demodulated ? swans_keep_awake(medium, space->arrivals, count) : count;
+    size_t concerned_count = demodulated      ? 0
+                             : medium->meters ? add_powers(signal, space, count, true)
+                                              : add_powers(signal, space, count, false);
     for (size_t i = 0; i < concerned_count; i++)
         __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
 
@@ -180,26 +161,9 @@ static void run_start(void *data)
                             (float)(8.0 * end->signal.frame->size / (double)signal->duration), (float)signal->duration};
     for (size_t i = 0; i < concerned_count; i++)
         start_at(medium, &frame, arrivals[concerned[i]]);
+    for (size_t i = 0; demodulated && i < count; i++)
+        swans_begin_demodulating(&end->signal, arrivals[i]);
     tally->in_signal_start = false;
-}
-
-static void decode(field *medium, const signal_start *signal, const radio_detail *detail, arrival heard)
-{
-    swans_network *network = medium->network;
-    const node *host = node_of(detail->mac);
-    jist_visit(detail->entity);
-    worker_tally *tally = tally_of(network);
-    tally->decoded = detail;
-    tally->digest +=
-        jist_mix(jist_mix((uint64_t)jist_now()) + ((uint64_t)signal->sender_node << 32 | node_number(host)));
-    count_for(network, host, medium->kinds[medium->radios[heard.radio].kind].first_counter + RADIO_RECEIVED, 1);
-    if (UNLIKELY(network->recorder))
-        swans_record_frame(network, &(frame_record){host, signal->sender_node, signal->frame, signal->rate,
-                                                    medium->kinds[signal->source.kind].config,
-                                                    10 * log10(heard.power * medium->power_unit),
-                                                    10 * log10((double)heard.power / detail->worst_background)});
-    mac_model_of(detail->mac)->receive(detail->mac, signal->frame);
-    tally->decoded = NULL;
 }
 
 static void note_idle(radio *self, radio_detail *detail)
@@ -220,8 +184,7 @@ static void end_at(field *medium, const signal_start *signal, arrival heard)
                         ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio)
                         : 0;
     bool is_decoded = swans_hear_end(receiver, detail, kind, sender, heard.power, bits);
-    if (medium->meters)
-        update_meter(medium, heard.radio, jist_now());
+    note_state(medium, heard.radio);
     if (is_decoded)
         decode(medium, signal, detail, heard);
     if (!busy_before || radio_is_busy(receiver, kind))
@@ -239,8 +202,7 @@ static void finish_transmission(field *medium, uint32_t index)
     sender->flags &= (uint8_t)~RADIO_TRANSMITTING;
     if (!kind->sums_signals && sender->power)
         sender->flags |= RADIO_HOLDING;
-    if (medium->meters)
-        update_meter(medium, index, jist_now());
+    note_state(medium, index);
     jist_visit(detail->entity);
     if (mac_model_of(detail->mac)->transmitted)
         mac_model_of(detail->mac)->transmitted(detail->mac);
@@ -267,7 +229,10 @@ static void run_end(void *data)
 {
     signal_end *end = data;
     field *medium = end->signal.medium;
-    size_t concerned = medium->meters ? subtract_powers(end, true) : subtract_powers(end, false);
+    bool demodulated = is_demodulated(&end->signal);
+    for (size_t i = 0; demodulated && i < end->count; i++)
+        swans_end_demodulating(medium, &end->signal, end->arrivals[i]);
+    size_t concerned = demodulated ? 0 : medium->meters ? subtract_powers(end, true) : subtract_powers(end, false);
     for (size_t i = 0; i < concerned; i++)
         end_at(medium, &end->signal, end->arrivals[i]);
     if (end->signal.home == jist_own_worker_())
@@ -287,18 +252,16 @@ static void transmit(swans_layer *mac, const swans_packet *frame, jist_time dura
     JIST_REQUIRE(duration >= medium->network->shortest_frame && !tally_of(network)->in_signal_start,
                  "MAC %s breaks the promise of its shortest frame, by a frame of %s or by answering a signal's start",
                  mac->info_->model->name, jist_format_time(duration).text);
-    if (sender->locked)
-        count_for(network, host, kind->first_counter + RADIO_LOST, 1);
-    sender->locked = 0;
+    swans_break_lock(medium, index, SWANS_WAS_SENDING);
     sender->flags = (uint8_t)((sender->flags | RADIO_TRANSMITTING) & ~(RADIO_GARBLED | RADIO_HOLDING));
-    medium->details[index].since = 0;
 
     signal_start signal = {medium, frame, emission_of(medium, index, jist_now()), duration, rate, node_number(host)};
     signal.source.power_share = attenuation > 0 ? (float)swans_from_decibels(-attenuation) : 1;
+    signal.channel = kind->demodulators ? medium->details[index].tuned_channel : 0;
     /* The MAC of a node that is off goes through its motions, but nothing reaches the air. */
     signal.silent = sender->flags & RADIO_SILENT;
-    if (medium->meters && !signal.silent)
-        update_meter(medium, index, jist_now());
+    if (medium->accounts || !signal.silent)
+        note_state(medium, index);
     if (!signal.silent)
         count_for(network, host, kind->first_counter + RADIO_SENT, 1);
     if (UNLIKELY(network->recorder) && !signal.silent)

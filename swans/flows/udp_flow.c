@@ -103,7 +103,7 @@ static void udp_source_on_send(udp_source *self)
 {
     const flow_plan *plan = &self->owner->plan;
     jist_time chance = next_chance(self->owner->set->network, plan, jist_now()).begin;
-    if (chance >= plan->stop)
+    if (chance >= plan->stop || is_depleted(self->owner->set->network, plan->from))
         return;
     self->due++;
     if (chance == jist_now())

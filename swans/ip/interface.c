@@ -2,6 +2,7 @@
  * detection (Floyd and Jacobson, 1993). */
 #include "ip/interface.h"
 
+#include "field/field.h"
 #include "ip/ip.h"
 #include <swans/swans.h>
 
@@ -62,10 +63,28 @@ static interface_state *lane_at(interface_state *first, unsigned index)
                : NULL;
 }
 
+static void follow_sleep_orders(const swans_layer *mac)
+{
+    interface_state *first = interface_of(mac);
+    bool has_packet = false;
+    for (unsigned i = 0; lane_at(first, i); i++)
+        has_packet |= lane_at(first, i)->in_hand != NULL;
+    swans_set_asleep(mac, first->mac_sleeps || (first->others_sleep && !has_packet));
+}
+
+void swans_radio_sleep(swans_layer *self, unsigned interface, bool asleep)
+{
+    const swans_layer *mac = mac_of(node_of(self), interface);
+    *(mac == self ? &interface_of(mac)->mac_sleeps : &interface_of(mac)->others_sleep) = asleep;
+    follow_sleep_orders(mac);
+}
+
 static void hand_to_mac(swans_layer *mac, interface_state *out, const swans_ip *packet, swans_address to)
 {
     out->in_hand = packet;
     out->next_hop = to;
+    if (UNLIKELY(interface_of(mac)->others_sleep))
+        follow_sleep_orders(mac);
     if (packet->is_routing) {
         const swans_layer *ip = ip_layer_of(node_of(mac));
         swans_count(ip, IP_ROUTING_TRANSMISSIONS, 1);
@@ -147,7 +166,9 @@ static void send_on(const node *host, unsigned interface, const swans_ip *packet
 {
     const ip_config *config = host->stack->ip->config;
     if (is_absent(host->stack->ip->network, host)) {
-        swans_drop(ip_layer_of(host), IP_DROP_ABSENT, &packet->packet);
+        swans_drop(ip_layer_of(host),
+                   is_depleted(host->stack->ip->network, node_number(host)) ? IP_DROP_DEPLETED : IP_DROP_ABSENT,
+                   &packet->packet);
         return;
     }
     if (config->output_loss > 0 && jist_bernoulli(config->output_loss)) {
@@ -199,6 +220,8 @@ static void report_on(swans_layer *mac, interface_state *out, swans_mac_outcome 
     swans_release(&packet->packet);
     if (!was_pumping)
         pump(mac, out);
+    if (UNLIKELY(interface_of(mac)->others_sleep))
+        follow_sleep_orders(mac);
 }
 
 void swans_mac_done(swans_layer *mac, swans_mac_outcome outcome)

@@ -12,6 +12,8 @@ typedef struct {
     swans_address next_hop;
     /* While the layers are told of an outcome, or the MAC is handed a packet, new packets only queue. */
     bool pumping;
+    /* In the first lane: who has ordered the radio to sleep. */
+    bool mac_sleeps, others_sleep;
 } interface_state;
 
 void swans_close_interfaces(node *host);

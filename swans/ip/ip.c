@@ -41,6 +41,7 @@ static const swans_counter counters[] = {
     [IP_DROP_UNEXPLAINED] = {"drops.unexplained", "a model let go of a flow's datagram without swans_drop()"},
     [IP_DROP_ABSENT] = {"drops.off_road", "the vehicle that held it had left the road"},
     [IP_DROP_TOO_LARGE] = {"drops.too_large", "it does not fit a frame of the link"},
+    [IP_DROP_DEPLETED] = {"drops.battery", "the node that held it had run out of energy"},
     {0},
 };
 

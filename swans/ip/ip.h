@@ -25,6 +25,7 @@ enum {
     IP_DROP_UNEXPLAINED,
     IP_DROP_ABSENT,
     IP_DROP_TOO_LARGE,
+    IP_DROP_DEPLETED,
 };
 
 static inline const swans_routing_model *routing_model_of(const node *host)

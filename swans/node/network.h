@@ -21,6 +21,9 @@
 
 enum { MAX_LAYERS = 255, MAX_INTERFACES = 8 };
 
+/* In the engine's units, no two nodes count as further apart. */
+enum { GREATEST_DISTANCE = 24 };
+
 /* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
 enum { NODES_PER_THREAD = 5000 };
 
@@ -56,6 +59,8 @@ typedef struct swans_layer_info {
 typedef struct {
     uint32_t largest_packet;
     bool has_classes;
+    /* By swans_radio_state, if the stack has `energy`. */
+    double watts[SWANS_RADIO_ASLEEP + 1];
 } link_traits;
 
 /* The layers of a kind of node, lowest first: a MAC for each interface, IP, routing, transports and
@@ -69,6 +74,9 @@ typedef struct stack {
     configured_model mobility;
     /* The part of the field to which its nodes keep, if the size is not zero. */
     swans_point area_corner, area_size;
+    bool has_energy;
+    /* In joules, or INFINITY. */
+    double battery;
     /* The layer of each IP protocol. 0 is a MAC, and so means none. */
     uint8_t protocols[256];
     size_t node_size;
@@ -126,6 +134,12 @@ typedef struct {
     /* NULL if no node ever has one. */
     double *heights;
     presence_table presence;
+    /* If any node has `energy`: when a trace has each node on, and whose battery is empty. Only its own worker may ask
+     * that. */
+    presence_table powered;
+    bool *depleted;
+    /* Whether any node can be absent or depleted. */
+    bool may_vanish;
     node **hosts;
     char *memory;
     size_t memory_size;
@@ -159,6 +173,8 @@ struct swans_network {
 
     /* The parts that other folders own. Any but the field may be NULL. */
     struct field *field;
+    /* For the event with which the field foresees an empty battery. */
+    void (*check_battery)(const node *host);
     struct trace *trace;
     struct route_oracle *oracle;
     struct flow_set *flows;
@@ -184,6 +200,11 @@ static inline swans_layer *ip_layer_of(const node *host)
     return layer_in(host, host->stack->ip);
 }
 
+static inline bool carries_ip(const swans_model *mac)
+{
+    return !((const swans_mac_model *)mac)->carries_no_ip;
+}
+
 static inline bool stack_has(const stack *layers, const swans_model *model)
 {
     for (unsigned i = 0; i < layers->layer_count; i++)
@@ -202,15 +223,23 @@ static inline worker_tally *tally_of(swans_network *network)
     return &network->books.tallies[jist_own_worker_()];
 }
 
-/* The span in which a node exists at present, or else its next. */
+static inline bool is_depleted(const swans_network *network, uint32_t number)
+{
+    return network->nodes.depleted && network->nodes.depleted[number];
+}
+
+/* The span in which a node exists at present, or else its next. One with an empty battery is gone for good. */
 static inline time_span presence_of(const node *host)
 {
-    return swans_next_presence(&host->stack->ip->network->nodes.presence, node_number(host), jist_now());
+    const swans_network *network = host->stack->ip->network;
+    return is_depleted(network, node_number(host))
+               ? (time_span){JIST_END, JIST_END}
+               : swans_next_presence(&network->nodes.presence, node_number(host), jist_now());
 }
 
 static inline bool is_absent(const swans_network *network, const node *host)
 {
-    return UNLIKELY(network->nodes.presence.starts) && presence_of(host).begin != jist_now();
+    return UNLIKELY(network->nodes.may_vanish) && presence_of(host).begin != jist_now();
 }
 
 /* The network's counter for one of a layer's. */
@@ -250,6 +279,9 @@ void swans_start_node(const node *host);
 const swans_model *swans_owner_of_timer(const node *host, const struct jist_site_ *site);
 /* As jist_prefetch_with(). The hint gets a `swans_node`. */
 void swans_prefetch_nodes_with(void (*hint)(void *context, const void *state), void *context);
+
+/* Calls the network's `check_battery` after `delay`. */
+void swans_check_battery_later(const node *host, jist_time delay);
 
 /* Calls swans_link_send(), or swans_ip_deliver(), after `delay`. */
 void swans_send_later(node *host, const swans_ip *packet, swans_hop to, jist_time delay);

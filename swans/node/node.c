@@ -3,6 +3,7 @@
 
 JIST_PRIVATE_CLASS_(swans_node, EVENT(timer, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)),
                     EVENT(alarm, (uint32_t, value), (uint8_t, layer), (uint8_t, kind)), EVENT(appear),
+                    EVENT(check_battery), EVENT(wire, (jist_timeless, message), (uint8_t, layer)),
                     EVENT(send, (jist_timeless, packet), (uint32_t, to), (uint8_t, interface)),
                     EVENT(deliver, (jist_timeless, packet)), DESTROY());
 
@@ -86,6 +87,17 @@ static void swans_node_on_deliver(swans_node *self, jist_timeless packet)
     ip_model_of(self->host)->deliver(ip_layer_of(self->host), packet.data, (swans_hop){self->host->address, 0});
 }
 
+static void swans_node_on_check_battery(swans_node *self)
+{
+    self->host->stack->ip->network->check_battery(self->host);
+}
+
+static void swans_node_on_wire(swans_node *self, jist_timeless message, uint8_t layer)
+{
+    const layer_info *info = &self->host->stack->layers[layer];
+    ((const swans_mac_model *)info->model)->wired(layer_in(self->host, info), message.data);
+}
+
 static void swans_node_on_destroy(swans_node *self)
 {
     if (!self->host)
@@ -145,6 +157,32 @@ void swans_deliver_later(node *host, const swans_ip *packet, jist_time delay)
     CALL_AFTER(deliver, host, delay, (jist_timeless){packet});
 }
 
+void swans_check_battery_later(const node *host, jist_time delay)
+{
+    check_delay(host, delay);
+    swans_node_check_battery_after((swans_node_ref){host->entity}, delay);
+}
+
+void swans_send_by_wire(swans_layer *self, swans_address to, const swans_packet *message, jist_time delay)
+{
+    const swans_network *network = self->info_->network;
+    const swans_model *model = self->info_->model;
+    const node *other =
+        to - SWANS_FIRST_ADDRESS < network->nodes.count ? network->nodes.hosts[to - SWANS_FIRST_ADDRESS] : NULL;
+    uint8_t layer = 0;
+    while (other && layer < other->stack->interface_count && other->stack->layers[layer].model != model)
+        layer++;
+    JIST_REQUIRE(other && layer < other->stack->interface_count && ((const swans_mac_model *)model)->wired,
+                 "model %s sends by wire, but the other end is no node with that MAC and its `wired`", model->name);
+    JIST_REQUIRE(delay >= SWANS_TURNAROUND + GREATEST_DISTANCE * network->shortest_frame,
+                 "MAC %s sends by wire in %s, which is less than 25 times its shortest frame", model->name,
+                 jist_format_time(delay).text);
+    jist_time now = jist_now();
+    jist_sleep(delay);
+    swans_node_wire((swans_node_ref){other->entity}, (jist_timeless){message}, layer);
+    jist_rewind(now);
+}
+
 static void check_timer(const swans_layer *self, unsigned kind)
 {
     JIST_REQUIRE(self->info_->model->timer && kind <= UINT8_MAX, "model %s has no timer of kind %u",
@@ -195,4 +233,9 @@ swans_layer *swans_find_layer(swans_layer *self, const swans_model *model)
 unsigned swans_interface_count(const swans_layer *self)
 {
     return self->info_->stack->interface_count;
+}
+
+unsigned swans_own_interface(const swans_layer *self)
+{
+    return self->info_->interface;
 }

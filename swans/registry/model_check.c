@@ -57,12 +57,19 @@ static const char *fault_of_kind(const swans_model *model, size_t size)
 
 static bool fits(const swans_parameter *parameter)
 {
-    static const size_t sizes[] = {[SWANS_REAL] = sizeof(double),       [SWANS_INTEGER] = sizeof(uint32_t),
-                                   [SWANS_FLAG] = sizeof(bool),         [SWANS_TIME] = sizeof(jist_time),
-                                   [SWANS_CHOICE] = sizeof(uint32_t),   [SWANS_RANGE] = sizeof(swans_range),
-                                   [SWANS_TEXT] = sizeof(char *),       [SWANS_PATH] = sizeof(char *),
-                                   [SWANS_OUTPUT] = sizeof(char *),     [SWANS_PAIRS] = sizeof(swans_pairs),
-                                   [SWANS_TEXTS] = sizeof(swans_texts), [SWANS_BUILDINGS] = sizeof(swans_polygons)};
+    static const size_t sizes[] = {[SWANS_REAL] = sizeof(double),
+                                   [SWANS_INTEGER] = sizeof(uint32_t),
+                                   [SWANS_FLAG] = sizeof(bool),
+                                   [SWANS_TIME] = sizeof(jist_time),
+                                   [SWANS_CHOICE] = sizeof(uint32_t),
+                                   [SWANS_RANGE] = sizeof(swans_range),
+                                   [SWANS_TEXT] = sizeof(char *),
+                                   [SWANS_PATH] = sizeof(char *),
+                                   [SWANS_OUTPUT] = sizeof(char *),
+                                   [SWANS_PAIRS] = sizeof(swans_pairs),
+                                   [SWANS_TEXTS] = sizeof(swans_texts),
+                                   [SWANS_NODES] = sizeof(swans_nodes),
+                                   [SWANS_BUILDINGS] = sizeof(swans_polygons)};
     /* A row that was written without the macro says nothing of its member. */
     return (size_t)parameter->type < sizeof sizes / sizeof *sizes &&
            (!parameter->size_ ||

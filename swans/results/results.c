@@ -4,6 +4,7 @@
 #include "support/shortage.h"
 
 #include "field/field.h"
+#include "results/energy.h"
 #include "results/peak_memory.h"
 #include "results/statistics.h"
 #include "support/c_locale.h"
@@ -54,6 +55,7 @@ static json_t *describe_nodes(const swans_network *network)
         for (uint32_t counter = 0; counter < network->books.counter_count; counter++)
             fine &= !counters[counter] || !swans_is_counting(network) ||
                     add_at(entry, swans_counter_path(network, counter), counters[counter]);
+        fine &= swans_add_node_energy(network, i, entry, jist_sim_now(network->sim));
         fine &= json_array_append_new(nodes, entry) == 0;
     }
     if (!fine)
@@ -109,7 +111,7 @@ json_t *swans_result_shape(const swans_network *network)
         fine = json_array_append(nodes, counters) == 0;
     fine = (!nodes || json_object_set_new(tree, "per_node", nodes) == 0) && fine &&
            json_object_update_new(tree, json_deep_copy(counters)) == 0 && swans_add_statistics(network, tree) &&
-           add_busy_ratio(network, tree, 0) &&
+           add_busy_ratio(network, tree, 0) && swans_add_energy_shape(network, tree) &&
            (!network->flows || json_object_set_new(tree, "flows", swans_flows_shape(network->flows)) == 0);
     json_decref(counters);
     if (!fine)
@@ -132,7 +134,7 @@ json_t *swans_collect_results(const swans_network *network)
                              "partial_until", now < network->settings.duration ? time_value(now) : NULL, "seed",
                              (json_int_t)network->settings.seed, "digest", digits);
     if (tree && add_counters(network, tree, false) && swans_add_statistics(network, tree) &&
-        add_busy_ratio(network, tree, now) &&
+        add_busy_ratio(network, tree, now) && swans_add_energy(network, tree, now) &&
         (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
         json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
         (!network->books.by_node || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&

@@ -6,6 +6,7 @@
 #include "flows/flows.h"
 #include "scenario/actions.h"
 
+#include "field/energy.h"
 #include "run/locate.h"
 
 /* The tables by number are read at random, and so are fetched this many nodes ahead. */
@@ -105,6 +106,7 @@ static void end_warmup(void *context)
     swans_network *network = context;
     swans_clear_books(network);
     swans_begin_metering(network->field);
+    swans_begin_counting_energy(network->field);
     if (network->flows)
         swans_flows_begin_counting(network->flows);
 }
@@ -116,7 +118,9 @@ void swans_build_nodes(void *context)
     lay_out_nodes(network);
     swans_field_open(network->field);
     size_t own_groups = jist_count_groups_();
+    swans_open_accounts(network->field);
     swans_schedule_actions(network);
+    swans_find_link_budgets(network->field);
     swans_prepare_shortest_paths(network);
     if (network->is_self_contained && !network->recorder) {
         jist_destroy_in_parallel_();

@@ -22,7 +22,7 @@ enum { LONGEST_INSTANT_CHAIN = 1000000 };
 
 /* A model that is not self-contained may size arrays by the threads or by this limit, and may call jist_end(), whose
  * delay follows from the greatest distance. */
-enum { SHARING_MOST_THREADS = 64, SHARING_DISTANCE = 6, SELF_CONTAINED_DISTANCE = 24 };
+enum { SHARING_MOST_THREADS = 64, SHARING_DISTANCE = 6 };
 
 /* The models of mobility have had their say as they were read. */
 static bool is_self_contained(const swans_network *network)
@@ -101,7 +101,7 @@ static swans_status start(swans_network *network, swans_error *error)
         .placed = threads > 1,
         .lookahead = SWANS_TURNAROUND,
         .hop = network->shortest_frame,
-        .max_distance = network->is_self_contained ? SELF_CONTAINED_DISTANCE : SHARING_DISTANCE,
+        .max_distance = network->is_self_contained ? GREATEST_DISTANCE : SHARING_DISTANCE,
         .unit_ticks = SWANS_SECOND,
         .unit_name = "s",
         .progress = may_go_on,

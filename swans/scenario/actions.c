@@ -71,8 +71,10 @@ void swans_free_actions(swans_network *network)
 static void act(void *context)
 {
     const action *due = context;
+    jist_handle driver = jist_this();
     for (size_t i = 0; i < due->nodes.count; i++)
         swans_switch_node(due->network->nodes.hosts[due->nodes.items[i]], due->position == SWITCH_OFF);
+    jist_visit(driver);
 }
 
 void swans_schedule_actions(swans_network *network)

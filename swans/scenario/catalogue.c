@@ -49,6 +49,8 @@ void swans_print_models(FILE *to)
                 "and channel, a list of models\n",
                 to);
     print_parameters(to, swans_field_parameters);
+    (void)fputs("\nenergy: true, or any of these\n", to);
+    print_parameters(to, swans_energy_parameters);
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)
         print_model(to, model);

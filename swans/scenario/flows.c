@@ -188,6 +188,9 @@ static bool check_sizes(reader *in)
         uint32_t largest = 0;
         for (unsigned i = 0; i < layers->interface_count; i++)
             largest = layers->links[i].largest_packet > largest ? layers->links[i].largest_packet : largest;
+        if (layers->interface_count == 1 && !carries_ip(layers->layers->model))
+            return swans_refuse(in, "flows", "%s carries no IP: use an application of its own, such as uplink",
+                                layers->layers->model->name);
         if (plan->size + headers > largest && plan->from != plan->to)
             return swans_refuse(in, "flows",
                                 "flow %td has a size of %" PRIu32 " bytes, but a frame of %s has room for %" PRIu32

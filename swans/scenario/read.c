@@ -26,7 +26,8 @@ const swans_parameter swans_run_parameters[] = {
 
 static bool read_run(reader *self, json_t *tree, run_config *run)
 {
-    name_list others = {"field|placement|mobility|radio|mac|interfaces|net|routing|apps|flows|overrides|actions"};
+    name_list others = {
+        "field|placement|mobility|radio|mac|interfaces|net|routing|apps|flows|overrides|actions|energy"};
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)); i++)
         if (model->kind == SWANS_TRANSPORT && model->parameters)

@@ -10,6 +10,7 @@ swans_status swans_read_scenario(const swans_scenario *scenario, swans_network *
 
 /* The keys at the top that are plain values. */
 extern const swans_parameter swans_run_parameters[];
+extern const swans_parameter swans_energy_parameters[];
 
 /* Gives every node its stack, and the field its kinds of radio. `mobility` is that of all nodes that no
  * override changes. */
@@ -19,6 +20,8 @@ bool swans_read_stacks(reader *self, json_t *tree, configured_model mobility);
 bool swans_note_switches(reader *self, const layer_info *layer);
 bool swans_size_distance_bins(reader *self);
 
+/* Once the stack has its radios. */
+bool swans_read_energy(reader *self, const char *key, json_t *spec, stack *into);
 bool swans_read_radio(reader *self, const char *key, json_t *spec, configured_model *read);
 bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured_model *read);
 /* The `area` of a stack's mobility, which has been read. */

@@ -114,7 +114,8 @@ static json_t *descend(json_t *parent, const char *step, const char *next)
     if (json_is_object(child) || (json_is_array(child) && (wants_list || json_array_size(child))))
         return child;
     bool is_name = json_is_string(child) || (json_is_number(child) && swans_default_model(step));
-    if (child && !json_is_array(child) && (wants_list || !is_name))
+    if (child && !json_is_array(child) && !(json_is_boolean(child) && strcmp(step, "energy") == 0) &&
+        (wants_list || !is_name))
         return NULL;
     json_t *table = wants_list ? json_array() : is_name ? json_pack("{sO}", "model", child) : json_object();
     return put_child(parent, step, table) ? table : NULL;

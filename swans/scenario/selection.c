@@ -87,3 +87,17 @@ void swans_sort_nodes(node_list *self)
             self->items[kept++] = self->items[i];
     self->count = kept;
 }
+
+bool swans_read_addresses(reader *in, const char *key, json_t *spec, swans_nodes *into)
+{
+    node_list chosen = {0};
+    bool fine = in->network->nodes.count ? swans_read_nodes(in, key, spec, &chosen)
+                                         : swans_refuse(in, key, "only a model with a layer can choose nodes");
+    swans_sort_nodes(&chosen);
+    swans_address *items = fine ? swans_keep(in, chosen.count, sizeof *items) : NULL;
+    for (size_t i = 0; items && i < chosen.count; i++)
+        items[i] = SWANS_FIRST_ADDRESS + chosen.items[i];
+    *into = (swans_nodes){items, chosen.count};
+    free(chosen.items);
+    return items;
+}

@@ -13,6 +13,9 @@ typedef struct {
  * kind that fits no node is refused. */
 bool swans_read_nodes(reader *in, const char *key, json_t *spec, node_list *into);
 
+/* For a model's parameter. */
+bool swans_read_addresses(reader *in, const char *key, json_t *spec, swans_nodes *into);
+
 /* Puts them in ascending order, each once. */
 void swans_sort_nodes(node_list *self);
 

@@ -77,7 +77,7 @@ static bool read_subsets(builder *self)
     for (size_t i = 0; i < overrides; i++) {
         json_t *each = json_array_get(self->overrides, i);
         key_path key = swans_item_key("overrides", i);
-        if (!swans_check_keys(in, key.text, each, NULL, "nodes|mobility|radio|mac|interfaces|net|routing|tcp"))
+        if (!swans_check_keys(in, key.text, each, NULL, "nodes|mobility|radio|mac|interfaces|net|routing|tcp|energy"))
             return false;
         if (!json_object_get(each, "nodes"))
             return swans_refuse(in, key.text, "needs nodes = { ... }");
@@ -109,9 +109,9 @@ static json_t *overridden(const char *name, json_t *base, json_t *change)
     const char *change_name = swans_model_name(change, change_buffer);
     json_t *merged = NULL;
     if (base && json_is_object(change) && (!change_name || (base_name && strcmp(base_name, change_name) == 0))) {
-        merged = json_is_object(base)  ? json_copy(base)
-                 : json_is_array(base) ? json_object()
-                                       : json_pack("{sO}", "model", base);
+        merged = json_is_object(base)                           ? json_copy(base)
+                 : json_is_array(base) || json_is_boolean(base) ? json_object()
+                                                                : json_pack("{sO}", "model", base);
         json_object_update(merged, change);
     }
     json_decref(base);
@@ -189,6 +189,11 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
         return swans_refuse(self->in, "radio", "%s has a noise of %g mW", chosen.model->name, kind.config->noise);
     if (kind.config->noise == 0)
         swans_warn("radio %s has no noise, so a lone frame has an infinite SINR at any distance", chosen.model->name);
+    for (uint32_t i = 0; i < medium->kind_count && (kind.demodulators || medium->has_demodulators); i++)
+        if (medium->kinds[i].wavelength == kind.wavelength && !medium->kinds[i].demodulators != !kind.demodulators)
+            return swans_refuse(self->in, "radio", "%s and %s cannot share a frequency", chosen.model->name,
+                                medium->kinds[i].model->model.name);
+    medium->has_demodulators |= kind.demodulators != NULL;
     json_t *of_model = json_object_get(self->radio_kinds, chosen.model->name);
     if (!of_model && json_object_set_new_nocheck(self->radio_kinds, chosen.model->name, of_model = json_object()))
         return swans_reader_out_of_memory(self->in);
@@ -298,6 +303,15 @@ static bool read_mobility(builder *self, uint32_t set, stack *made)
     return true;
 }
 
+static bool read_energy(builder *self, uint32_t set, stack *made)
+{
+    key_path key;
+    json_t *spec = setting(self, set, "energy", &key);
+    bool fine = swans_read_energy(self->in, key.text, spec, made);
+    json_decref(spec);
+    return fine;
+}
+
 static bool add_applications(builder *self, uint32_t set, layer_list *layers)
 {
     size_t overrides = json_array_size(self->overrides);
@@ -364,9 +378,13 @@ static bool build_stack(builder *self, uint32_t set)
     stack *made = swans_keep(self->in, 1, sizeof *made);
     layer_list layers = {0};
     if (!made || !read_mobility(self, set, made) || !read_interfaces(self, set, made, &layers) ||
-        !read_layer(self, set, "net", SWANS_NETWORK, &layers.models[layers.count++]) ||
+        !read_energy(self, set, made) || !read_layer(self, set, "net", SWANS_NETWORK, &layers.models[layers.count++]) ||
         !read_layer(self, set, "routing", SWANS_ROUTING, &layers.models[layers.count++]))
         return false;
+    const swans_model *routing = layers.models[layers.count - 1].model;
+    if (!carries_ip(layers.models[0].model) && made->interface_count == 1 && strcmp(routing->name, "none") != 0)
+        return swans_refuse(self->in, "routing", "%s cannot run over %s, which carries no IP", routing->name,
+                            layers.models[0].model->name);
     const swans_model *model = NULL;
     for (size_t i = 0; (model = swans_model_at(i)) && layers.count < MAX_LAYERS; i++)
         if (model->kind == SWANS_TRANSPORT &&

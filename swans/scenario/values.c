@@ -1,6 +1,7 @@
 #include "scenario/values.h"
 
 #include "registry/registry.h"
+#include "scenario/selection.h"
 #include "text/names.h"
 
 #include <math.h>
@@ -260,6 +261,8 @@ static bool read_value(reader *self, const char *key, const json_t *value, const
         return read_pairs(self, key, value, wanted, into);
     case SWANS_TEXTS:
         return read_texts(self, key, value, into);
+    case SWANS_NODES:
+        return swans_read_addresses(self, key, (json_t *)value, into);
     case SWANS_BUILDINGS:
         return swans_read_polygons(self, key, value, into);
     }

@@ -42,9 +42,9 @@ static const double rates[MODES] = {1e6, 2e6, 5.5e6, 11e6};
 static survival_table tables[MODES];
 
 static const wifi_phy phy = {
-    {"802.11", rates, MODES, (1U << MODES) - 1, air_time, .bandwidth = 22e6, .slot = 20 * SWANS_MICROSECOND,
-     .sifs = 10 * SWANS_MICROSECOND, .preamble = 192 * SWANS_MICROSECOND, .slowest_ack = 304 * SWANS_MICROSECOND,
-     .cw_min = 31},
+    {"802.11", rates, MODES, (1U << MODES) - 1, air_time, .bandwidth = 22e6, .supply = WIFI_SUPPLY,
+     .slot = 20 * SWANS_MICROSECOND, .sifs = 10 * SWANS_MICROSECOND, .preamble = 192 * SWANS_MICROSECOND,
+     .slowest_ack = 304 * SWANS_MICROSECOND, .cw_min = 31},
     .header = 48 * SWANS_MICROSECOND,
     .tables = tables,
 };

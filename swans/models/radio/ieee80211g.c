@@ -6,9 +6,9 @@ static const double rates[OFDM_MODES] = {6e6, 9e6, 12e6, 18e6, 24e6, 36e6, 48e6,
 
 /* EIFS allows for an ACK of 802.11b. */
 static const wifi_phy phy = {
-    {"802.11", rates, OFDM_MODES, OFDM_MANDATORY, ofdm_air_time, .bandwidth = 20e6, .slot = 9 * SWANS_MICROSECOND,
-     .sifs = 10 * SWANS_MICROSECOND, .preamble = 20 * SWANS_MICROSECOND, .slowest_ack = 304 * SWANS_MICROSECOND,
-     .cw_min = OFDM_CW_MIN, .is_ofdm = true},
+    {"802.11", rates, OFDM_MODES, OFDM_MANDATORY, ofdm_air_time, .bandwidth = 20e6, .supply = WIFI_SUPPLY,
+     .slot = 9 * SWANS_MICROSECOND, .sifs = 10 * SWANS_MICROSECOND, .preamble = 20 * SWANS_MICROSECOND,
+     .slowest_ack = 304 * SWANS_MICROSECOND, .cw_min = OFDM_CW_MIN, .is_ofdm = true},
     .header = 4 * SWANS_MICROSECOND,
     .symbol = 4 * SWANS_MICROSECOND,
     .extension = 6 * SWANS_MICROSECOND,

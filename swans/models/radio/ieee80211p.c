@@ -5,9 +5,9 @@
 static const double rates[OFDM_MODES] = {3e6, 4.5e6, 6e6, 9e6, 12e6, 18e6, 24e6, 27e6};
 
 static const wifi_phy phy = {
-    {"802.11", rates, OFDM_MODES, OFDM_MANDATORY, ofdm_air_time, .bandwidth = 10e6, .slot = 13 * SWANS_MICROSECOND,
-     .sifs = 32 * SWANS_MICROSECOND, .preamble = 40 * SWANS_MICROSECOND, .slowest_ack = 88 * SWANS_MICROSECOND,
-     .cw_min = OFDM_CW_MIN, .is_ofdm = true, .is_for_vehicles = true},
+    {"802.11", rates, OFDM_MODES, OFDM_MANDATORY, ofdm_air_time, .bandwidth = 10e6, .supply = WIFI_SUPPLY,
+     .slot = 13 * SWANS_MICROSECOND, .sifs = 32 * SWANS_MICROSECOND, .preamble = 40 * SWANS_MICROSECOND,
+     .slowest_ack = 88 * SWANS_MICROSECOND, .cw_min = OFDM_CW_MIN, .is_ofdm = true, .is_for_vehicles = true},
     .header = 8 * SWANS_MICROSECOND,
     .symbol = 8 * SWANS_MICROSECOND,
     .tables = ofdm_tables,

@@ -8,6 +8,11 @@
 
 #define DETECTION_TIME (4.0 * SWANS_MICROSECOND)
 #define ROOM_TEMPERATURE 290
+/* A card for 802.11n with one antenna, as Halperin and others measured it in 2010. */
+#define WIFI_SUPPLY                   \
+    {                                 \
+        3, 0.380, 0.313, 0.273, 0.033 \
+    }
 
 typedef struct {
     swans_radio_standard standard;

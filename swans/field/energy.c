@@ -1,0 +1,157 @@
+#include "field/energy.h"
+
+static const uint8_t draw_in[] = {[SWANS_RADIO_OFF] = DRAW_SLEEP,
+                                  [SWANS_RADIO_IDLE] = DRAW_IDLE,
+                                  [SWANS_RADIO_RECEIVING] = DRAW_RECEIVE,
+                                  [SWANS_RADIO_TRANSMITTING] = DRAW_SEND,
+                                  [SWANS_RADIO_ASLEEP] = DRAW_SLEEP};
+
+static uint8_t drawing_state(const field *self, uint32_t index)
+{
+    swans_radio_state state = state_of(self, index);
+    return (uint8_t)(state == SWANS_RADIO_SENSING ? SWANS_RADIO_IDLE : state);
+}
+
+static double watts_of(const field *self, const node *host)
+{
+    double watts = 0;
+    for (unsigned i = 0; i < host->stack->interface_count; i++)
+        watts += host->stack->links[i].watts[self->accounts[host->first_radio + i].state];
+    return watts;
+}
+
+/* Since the node's accounts were last brought up to date, and while its trace had it on. */
+static double seconds_drawn(const field *self, const node *host, jist_time now)
+{
+    time_span span = {self->accounts[host->first_radio].since, now};
+    const presence_table *powered = &self->network->nodes.powered;
+    return swans_seconds(powered->starts ? swans_time_present(powered, node_number(host), span)
+                                         : span.end - span.begin);
+}
+
+/* Adds what has been drawn since then to `joules`, but no more than the battery had. Returns the sum. */
+static double add_drawn(const field *self, const node *host, jist_time now, double joules[DRAWS])
+{
+    const energy_account *accounts = &self->accounts[host->first_radio];
+    double watts = watts_of(self, host);
+    double seconds = seconds_drawn(self, host, now);
+    bool empties = watts > 0 && watts * seconds >= accounts->battery;
+    seconds = empties ? accounts->battery / watts : seconds;
+    for (unsigned i = 0; i < host->stack->interface_count; i++)
+        joules[draw_in[accounts[i].state]] += host->stack->links[i].watts[accounts[i].state] * seconds;
+    return empties ? accounts->battery : watts * seconds;
+}
+
+static void bring_up_to_date(const field *self, const node *host)
+{
+    energy_account *account = &self->accounts[host->first_radio];
+    jist_time now = jist_now();
+    account->battery -= add_drawn(self, host, now, account->joules);
+    account->since = now;
+}
+
+/* A look that is due earlier stands, and finds the next time then. So a node that draws in bursts is looked at no more
+ * often than it has one, and ever more rarely the further its end lies away. */
+static void foresee_end(const field *self, const node *host)
+{
+    energy_account *account = &self->accounts[host->first_radio];
+    swans_network *network = self->network;
+    double watts = watts_of(self, host);
+    jist_time now = jist_now();
+    if (account->battery > 0 && account->battery > watts * swans_seconds(network->settings.duration - now))
+        return;
+    jist_time from =
+        account->battery > 0 ? swans_next_presence(&network->nodes.powered, node_number(host), now).begin : now;
+    if (from > network->settings.duration)
+        return;
+    jist_time due = from + (account->battery > 0 ? swans_ticks(account->battery / watts) + 1 : 0);
+    /* What a signal's start sets off must wait for a hop. */
+    if (tally_of(network)->in_signal_start && due < now + network->shortest_frame)
+        due = now + network->shortest_frame;
+    if (due >= account->due)
+        return;
+    account->due = due;
+    jist_handle running = jist_this();
+    if (running.bits != host->entity.bits &&
+        !(running.bits && jist_group_of(running).bits == jist_group_of(host->entity).bits))
+        jist_visit(host->entity);
+    swans_check_battery_later(host, due - now);
+}
+
+void swans_note_draw(field *self, uint32_t index)
+{
+    uint8_t state = drawing_state(self, index);
+    if (state == self->accounts[index].state)
+        return;
+    const node *host = node_of(self->details[index].mac);
+    if (host->stack->has_energy)
+        bring_up_to_date(self, host);
+    self->accounts[index].state = state;
+    if (host->stack->battery < INFINITY && !is_depleted(self->network, node_number(host)))
+        foresee_end(self, host);
+}
+
+static void check_battery(const node *host)
+{
+    field *self = field_of(ip_layer_of(host));
+    energy_account *account = &self->accounts[host->first_radio];
+    if (jist_now() != account->due || is_depleted(self->network, node_number(host)))
+        return;
+    bring_up_to_date(self, host);
+    if (account->battery > 0) {
+        account->due = JIST_END;
+        foresee_end(self, host);
+        return;
+    }
+    self->network->nodes.depleted[node_number(host)] = true;
+    for (unsigned i = 0; i < host->stack->interface_count; i++)
+        swans_break_lock(self, host->first_radio + i, SWANS_NOT_HEARD);
+    swans_switch_node(host, true);
+}
+
+void swans_open_accounts(field *self)
+{
+    swans_network *network = self->network;
+    if (!network->nodes.depleted)
+        return;
+    network->check_battery = check_battery;
+    self->follows_states = true;
+    self->accounts = jist_alloc_zeroed(self->radio_count * sizeof *self->accounts);
+    for (uint32_t i = 0; i < self->radio_count; i++)
+        self->accounts[i] = (energy_account){
+            .battery = node_of(self->details[i].mac)->stack->battery, .due = JIST_END, .state = SWANS_RADIO_OFF};
+    jist_handle driver = jist_this();
+    for (uint32_t i = 0; i < self->radio_count; i++)
+        swans_note_draw(self, i);
+    jist_visit(driver);
+}
+
+void swans_begin_counting_energy(field *self)
+{
+    for (uint32_t i = 0; self->accounts && i < self->network->nodes.count; i++) {
+        const node *host = self->network->nodes.hosts[i];
+        bring_up_to_date(self, host);
+        memset(self->accounts[host->first_radio].joules, 0, sizeof self->accounts->joules);
+    }
+}
+
+energy_use swans_energy_use_of(const field *self, const node *host, jist_time now)
+{
+    const energy_account *account = &self->accounts[host->first_radio];
+    energy_use use = {.depleted = is_depleted(self->network, node_number(host)) ? account->due : JIST_END};
+    if (swans_is_counting(self->network)) {
+        memcpy(use.joules, account->joules, sizeof use.joules);
+        add_drawn(self, host, now, use.joules);
+    }
+    return use;
+}
+
+double swans_energy_left(const swans_layer *layer)
+{
+    const field *self = field_of(layer);
+    const node *host = node_of(layer);
+    double joules[DRAWS] = {0};
+    return host->stack->has_energy
+               ? self->accounts[host->first_radio].battery - add_drawn(self, host, jist_now(), joules)
+               : NAN;
+}

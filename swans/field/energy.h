@@ -1,0 +1,38 @@
+/* The energy that radios draw. It follows from the times at which they change state, and costs no events but those that
+ * foresee an empty battery. */
+#ifndef SWANS_FIELD_ENERGY_H
+#define SWANS_FIELD_ENERGY_H
+
+#include "field/field.h"
+
+typedef enum { DRAW_SEND, DRAW_RECEIVE, DRAW_IDLE, DRAW_SLEEP, DRAWS } draw_kind;
+
+typedef struct energy_account {
+    /* All but the state are only for a node's first radio. Up to `since`, and from the end of the warm-up once that has
+     * come. */
+    double joules[DRAWS];
+    jist_time since;
+    /* What was left then. It is looked at next at `due`, which once it is empty is when that was. */
+    double battery;
+    jist_time due;
+    /* A swans_radio_state. */
+    uint8_t state;
+} energy_account;
+
+/* From lone code, in this order. */
+void swans_open_accounts(field *self);
+void swans_begin_counting_energy(field *self);
+
+/* From an event or a batch of the radio's worker, once its state may have changed. */
+void swans_note_draw(field *self, uint32_t index);
+
+typedef struct {
+    double joules[DRAWS];
+    /* JIST_END unless the battery is empty. */
+    jist_time depleted;
+} energy_use;
+
+/* Between steps. */
+energy_use swans_energy_use_of(const field *self, const node *host, jist_time now);
+
+#endif

@@ -1,0 +1,202 @@
+/* The parameters, and which part gets each call. */
+#include "lorawan.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BY_FACTOR(factor)                                                  \
+    {"lorawan.sf" #factor ".sent", "uplink frames"},                       \
+    {                                                                      \
+        "lorawan.sf" #factor ".received", "those that any gateway decoded" \
+    }
+
+static const swans_counter counters[] = {
+    [COUNT_UPLINKS] = {"lorawan.uplinks", "frames sent by devices, retries included"},
+    [COUNT_RETRIES] = {"lorawan.retries", "those that repeat a confirmed uplink"},
+    [COUNT_DUPLICATES] = {"lorawan.duplicates", "copies that the server had from further gateways"},
+    [COUNT_DEFERRED] = {"lorawan.deferred", "frames that waited for the duty cycle"},
+    [COUNT_ACKNOWLEDGED] = {"lorawan.acknowledged", "confirmed uplinks whose ACK arrived"},
+    [COUNT_UNACKNOWLEDGED] = {"lorawan.unacknowledged", "those that ran out of attempts"},
+    [COUNT_FIRST_WINDOW] = {"lorawan.first_window", "downlinks sent in it"},
+    [COUNT_SECOND_WINDOW] = {"lorawan.second_window", "downlinks sent in it"},
+    [COUNT_NO_WINDOW] = {"lorawan.no_window", "downlinks that the gateway could send in neither"},
+    [COUNT_ADR_ORDERS] = {"lorawan.adr_orders", "changes of rate or power that the server asked for"},
+    [DROP_OUT_OF_RANGE] = {"drops.out_of_range", "no gateway heard the uplink strongly enough"},
+    [DROP_COLLISION] = {"drops.collision", "a gateway demodulated it, but others' frames destroyed it"},
+    [DROP_NO_DEMODULATOR] = {"drops.no_demodulator", "none did, and one had all its demodulators in use"},
+    [DROP_GATEWAY_SENDING] = {"drops.gateway_sending", "all that heard it were sending"},
+    [DROP_TOO_LARGE] = {"drops.too_large", "it does not fit a frame of the device's spreading factor"},
+    [DROP_NO_UPLINK] = {"drops.no_uplink", "it is an IP packet, or a gateway's own"},
+    BY_FACTOR(7),
+    BY_FACTOR(8),
+    BY_FACTOR(9),
+    BY_FACTOR(10),
+    BY_FACTOR(11),
+    BY_FACTOR(12),
+    {0},
+};
+
+#define PARAMETER(...) SWANS_PARAMETER(lorawan_config, __VA_ARGS__)
+static const swans_parameter parameters[] = {
+    PARAMETER(gateways, SWANS_NODES, NULL, 0, 0, "", "required: which nodes they are"),
+    PARAMETER(channels, SWANS_INTEGER, "3", 1, 96, "", "of which each uplink draws one"),
+    PARAMETER(duty_cycle, SWANS_REAL, "0.01", 1e-6, 1, "",
+              "the share of the time that a node may send on them; 1 is no limit"),
+    PARAMETER(confirmed, SWANS_FLAG, "false", 0, 0, "", "uplinks are repeated until the server acknowledges them"),
+    PARAMETER(attempts, SWANS_INTEGER, "8", 1, 255, "", "of a confirmed uplink"),
+    PARAMETER(adr, SWANS_FLAG, "false", 0, 0, "", "the server adapts each device's spreading factor and power"),
+    PARAMETER(margin, SWANS_REAL, "auto", -100, 100, "dB",
+              "that a chosen factor leaves over the sensitivity; 10 with adr, and otherwise 0"),
+    {0},
+};
+
+static const char *suit_radio(void *settings, const swans_radio_config *radio)
+{
+    lorawan_config *config = settings;
+    config->radio = radio;
+    config->margin = !isnan(config->margin) ? config->margin : config->adr ? 10 : 0;
+    if (!radio->standard || radio->standard->rate_count != DATA_RATES || !radio->standard->mac ||
+        strcmp(radio->standard->mac, "lorawan") != 0)
+        return "it needs the radio lora";
+    return config->gateways.count ? NULL : "it needs gateways, as in mac = { gateways = { 0 } }";
+}
+
+static int by_address(const void *left, const void *right)
+{
+    swans_address a = *(const swans_address *)left;
+    swans_address b = *(const swans_address *)right;
+    return (a > b) - (a < b);
+}
+
+static bool is_gateway(const void *config, swans_address address)
+{
+    const swans_nodes *gateways = &((const lorawan_config *)config)->gateways;
+    return bsearch(&address, gateways->items, gateways->count, sizeof address, by_address);
+}
+
+/* Shorter than any frame, since the wires must take 25 times as long. */
+static jist_time shortest_frame(const void *config, double rate)
+{
+    (void)config;
+    (void)rate;
+    return BACKHAUL_DELAY / 25;
+}
+
+size_t swans_lorawan_room(unsigned rate)
+{
+    static const uint8_t bytes[DATA_RATES] = {51, 51, 51, 115, 222, 222};
+    return bytes[rate];
+}
+
+jist_time swans_lorawan_transmit(lorawan *self, const lorawan_frame *frame, unsigned channel, unsigned rate,
+                                 double duty_cycle)
+{
+    const swans_radio_config *radio = config_of(self)->radio;
+    double bits_a_second = radio->standard->rates[rate];
+    jist_time duration = radio->standard->air_time(radio, frame->packet.size, bits_a_second);
+    swans_radio_tune(&self->layer, channel, bits_a_second);
+    swans_radio_transmit_at(&self->layer, &frame->packet, duration, bits_a_second,
+                            radio->power - POWER_STEP_DB * frame->power_step);
+    return jist_now() + swans_ticks(swans_seconds(duration) / duty_cycle);
+}
+
+void swans_lorawan_wire(lorawan *self, swans_address to, const lorawan_frame *frame, swans_fate fate, double dbm)
+{
+    static const swans_packet_type type = {"backhaul"};
+    backhaul_message *message = swans_packet_create(&type, sizeof *message, 0, &frame->packet);
+    *message = (backhaul_message){message->packet, swans_own_address(&self->layer), (float)dbm, (uint8_t)fate};
+    swans_send_by_wire(&self->layer, to, &message->packet, BACKHAUL_DELAY);
+    swans_release(&message->packet);
+}
+
+static void start(swans_layer *layer)
+{
+    lorawan *self = (lorawan *)layer;
+    self->is_gateway = is_gateway(config_of(self), swans_own_address(layer));
+    if (!self->is_gateway)
+        swans_device_start(self);
+}
+
+static void stop(swans_layer *layer)
+{
+    lorawan *self = (lorawan *)layer;
+    if (self->is_gateway)
+        swans_gateway_stop(self);
+    else
+        swans_release((const swans_packet *)self->device.uplink);
+}
+
+static void send(swans_layer *layer, const swans_ip *packet, swans_address to)
+{
+    (void)to;
+    if (packet->is_bare && !((lorawan *)layer)->is_gateway) {
+        swans_device_send((lorawan *)layer, packet);
+        return;
+    }
+    swans_warn("lorawan: only a device's bare packets, such as those of uplink, are sent");
+    swans_drop(layer, DROP_NO_UPLINK, &packet->packet);
+    swans_mac_done(layer, SWANS_DISCARDED);
+}
+
+static void report(swans_layer *layer, const swans_packet *heard, swans_fate fate)
+{
+    const lorawan_frame *frame = (const lorawan_frame *)heard;
+    if (!((lorawan *)layer)->is_gateway || heard->type != &swans_lorawan_frame_type || frame->is_downlink)
+        return;
+    swans_reception reception = {0};
+    swans_get_reception(layer, &reception);
+    swans_lorawan_wire((lorawan *)layer, frame->device, frame, fate, reception.power);
+}
+
+static void receive(swans_layer *layer, const swans_packet *heard)
+{
+    if (((lorawan *)layer)->is_gateway)
+        report(layer, heard, SWANS_DECODED);
+    else if (heard->type == &swans_lorawan_frame_type)
+        swans_device_receive((lorawan *)layer, (const lorawan_frame *)heard);
+}
+
+static void wired(swans_layer *layer, const swans_packet *message)
+{
+    if (((lorawan *)layer)->is_gateway)
+        swans_gateway_take_order((lorawan *)layer, (const lorawan_frame *)message->payload);
+    else
+        swans_server_take_report((lorawan *)layer, (const backhaul_message *)message);
+}
+
+static void transmitted(swans_layer *layer)
+{
+    if (!((lorawan *)layer)->is_gateway)
+        swans_device_transmitted((lorawan *)layer);
+}
+
+static void carrier(swans_layer *layer, bool busy)
+{
+    if (!busy)
+        swans_device_falls_idle((lorawan *)layer);
+}
+
+static void timer(swans_layer *layer, unsigned kind, uint32_t value)
+{
+    if (kind == TIMER_DOWNLINK)
+        swans_gateway_timer((lorawan *)layer, value);
+    else
+        swans_device_timer((lorawan *)layer, kind, value);
+}
+
+static const swans_mac_model model = {
+    {SWANS_MAC, "lorawan", "class A devices, gateways and their network server", parameters, counters,
+     sizeof(lorawan_config), sizeof(lorawan), NULL, start, stop, timer, .self_contained = true,
+     .suit_radio = suit_radio},
+    .shortest_frame = shortest_frame,
+    .send = send,
+    .receive = receive,
+    .transmitted = transmitted,
+    .carrier = carrier,
+    .is_station = is_gateway,
+    .lost = report,
+    .wired = wired,
+    .carries_no_ip = true,
+};
+SWANS_REGISTER(model);

@@ -1,0 +1,221 @@
+/* LoRa at 125 kHz. A rate stands for a spreading factor. A frame survives if, against each factor on its channel, its
+ * energy is high enough over that of the frames that overlap it (Goursaud and Gorce, 2015). */
+#include <math.h>
+#include <swans/swans.h>
+
+enum { SLOWEST_FACTOR = 12, FACTORS = 6, ROOM_TEMPERATURE = 290 };
+#define BANDWIDTH 125e3
+/* Those of the usual code rate, 4/5. */
+#define RATE_OF(factor) (0.8 * (factor)*BANDWIDTH / (1 << (factor)))
+
+/* All tables begin with SF12. */
+static const double rates[FACTORS] = {RATE_OF(12), RATE_OF(11), RATE_OF(10), RATE_OF(9), RATE_OF(8), RATE_OF(7)};
+/* By how many dB a gateway, and a device, needs more than at SF12. */
+static const double sensitivity_steps[2][FACTORS] = {{0, 2.5, 5, 7.5, 10, 12.5}, {0, 2, 4, 7, 10, 13}};
+/* In dB, for the row's factor against the column's. */
+static const double needed_sir[FACTORS][FACTORS] = {{6, -36, -36, -36, -36, -36}, {-29, 6, -33, -33, -33, -33},
+                                                    {-28, -26, 6, -30, -30, -30}, {-25, -25, -23, 6, -27, -27},
+                                                    {-22, -22, -22, -20, 6, -24}, {-20, -19, -19, -18, -16, 6}};
+
+typedef struct {
+    swans_radio_config radio;
+    uint32_t spreading_factor, coding_rate, preamble, demodulators;
+    double device_margin, noise_figure;
+    bool capture;
+    /* In mW, and as ratios. */
+    double least_power[2][FACTORS], least_sir[FACTORS][FACTORS];
+} lora_config;
+
+#define PARAMETER(...) SWANS_PARAMETER(lora_config, __VA_ARGS__)
+static const swans_parameter parameters[] = {
+    SWANS_RADIO_PARAMETERS("868.1e6", "auto", "14", "-142.5", "-142.5"),
+    PARAMETER(spreading_factor, SWANS_INTEGER, "auto", 7, 12, "",
+              "which sets the rate; by default the MAC chooses, or else 7"),
+    PARAMETER(capture, SWANS_FLAG, "true", 0, 0, "",
+              "without it, frames of one factor that overlap on a channel are all lost"),
+    PARAMETER(coding_rate, SWANS_INTEGER, "5", 5, 8, "", "the bits that are sent for every 4"),
+    PARAMETER(preamble, SWANS_INTEGER, "8", 6, 65535, "symbols", "before the 4.25 of the delimiter"),
+    PARAMETER(demodulators, SWANS_INTEGER, "8", 1, 1024, "", "the frames that a gateway receives at once"),
+    PARAMETER(device_margin, SWANS_REAL, "5.5", 0, 100, "dB",
+              "by which a device needs more than the threshold, which is a gateway's at SF12"),
+    PARAMETER(noise_figure, SWANS_REAL, "6", 0, 100, "dB", "only for the SINR that is reported"),
+    {0},
+};
+
+static unsigned index_of(double rate)
+{
+    unsigned index = 0;
+    while (index + 1 < FACTORS && rates[index] < 0.99 * rate)
+        index++;
+    return index;
+}
+
+/* With a header and a CRC, and from SF11 on with the optimization for low rates. */
+static jist_time air_time(const void *settings, size_t bytes, double rate)
+{
+    const lora_config *config = settings;
+    int factor = SLOWEST_FACTOR - (int)index_of(rate);
+    double blocks = ceil((8.0 * (double)bytes - 4 * factor + 44) / (4 * (factor - (factor >= 11 ? 2 : 0))));
+    return swans_ticks((config->preamble + 4.25 + 8 + fmax(blocks, 0) * config->coding_rate) * (1 << factor) /
+                       BANDWIDTH);
+}
+
+/* The currents are the SX1276's, at 13 dBm. */
+static const swans_radio_standard standard = {
+    "lorawan", rates, FACTORS, 0, air_time, BANDWIDTH, .supply = {3.3, 29e-3, 10.8e-3, 10.8e-3, 0.2e-6}};
+
+static const char *configure(void *settings)
+{
+    lora_config *config = settings;
+    if (!isnan(config->radio.rate))
+        return "give spreading_factor, and not rate";
+    config->radio.chooses_rate = config->spreading_factor == SWANS_AUTO;
+    config->radio.rate = rates[config->radio.chooses_rate ? FACTORS - 1 : SLOWEST_FACTOR - config->spreading_factor];
+    config->radio.standard = &standard;
+    config->radio.noise = SWANS_BOLTZMANN * ROOM_TEMPERATURE * BANDWIDTH * swans_from_decibels(config->noise_figure);
+    config->radio.sums_signals = true;
+    for (unsigned own = 0; own < FACTORS; own++) {
+        for (unsigned is_device = 0; is_device < 2; is_device++)
+            config->least_power[is_device][own] = swans_from_decibels(
+                config->radio.threshold + is_device * config->device_margin + sensitivity_steps[is_device][own]);
+        for (unsigned other = 0; other < FACTORS; other++)
+            config->least_sir[own][other] =
+                own == other && !config->capture ? INFINITY : swans_from_decibels(needed_sir[own][other]);
+    }
+    return NULL;
+}
+
+/* For static routes, between devices at the radio's own factor. */
+static swans_verdict hear(const void *settings, const swans_signal *heard, const swans_signal *locked)
+{
+    const lora_config *config = settings;
+    (void)locked;
+    return heard->power / heard->background * config->radio.noise >=
+                   config->least_power[true][index_of(config->radio.rate)]
+               ? SWANS_LOCK
+               : SWANS_IGNORE;
+}
+
+typedef struct {
+    uint32_t id;
+    uint16_t channel;
+    uint8_t factor;
+    /* SWANS_DECODED while it has a demodulator. */
+    uint8_t fate;
+    double power;
+    jist_time duration, end;
+    /* By factor: the energy of the frames that overlap it, in mW ticks. */
+    double interference[FACTORS];
+} followed_frame;
+
+/* It exists only while there are any. */
+typedef struct {
+    uint32_t count, capacity, demodulating;
+    followed_frame frames[];
+} frames_in_air;
+
+static size_t size_for(uint32_t capacity)
+{
+    return sizeof(frames_in_air) + capacity * sizeof(followed_frame);
+}
+
+static frames_in_air *make_room(frames_in_air *air)
+{
+    if (air && air->count < air->capacity)
+        return air;
+    uint32_t capacity = air ? 2 * air->capacity : 4;
+    frames_in_air *grown = jist_resize(air, air ? size_for(air->capacity) : 0, size_for(capacity));
+    if (!air)
+        grown->count = grown->demodulating = 0;
+    grown->capacity = capacity;
+    return grown;
+}
+
+static swans_fate first_fate(const lora_config *config, const frames_in_air *air, const swans_arrival *frame,
+                             unsigned factor, bool is_sending)
+{
+    bool is_tuned =
+        frame->is_at_station || (frame->channel == frame->tuned_channel &&
+                                 index_of(frame->tuned_rate > 0 ? frame->tuned_rate : config->radio.rate) == factor);
+    if (!is_tuned || frame->power < config->least_power[!frame->is_at_station][factor])
+        return SWANS_NOT_HEARD;
+    if (is_sending)
+        return SWANS_WAS_SENDING;
+    return air->demodulating < (frame->is_at_station ? config->demodulators : 1) ? SWANS_DECODED : SWANS_NO_DEMODULATOR;
+}
+
+static bool begin_frame(const void *config, void **state, const swans_arrival *frame, bool is_sending)
+{
+    frames_in_air *air = *state = make_room(*state);
+    jist_time now = jist_now();
+    unsigned factor = index_of(frame->rate);
+    followed_frame *added = &air->frames[air->count++];
+    *added = (followed_frame){frame->id,
+                              (uint16_t)frame->channel,
+                              (uint8_t)factor,
+                              (uint8_t)first_fate(config, air, frame, factor, is_sending),
+                              frame->power,
+                              frame->duration,
+                              now + frame->duration};
+    for (followed_frame *other = air->frames; other < added; other++) {
+        double overlap =
+            other->channel == added->channel ? (double)((other->end < added->end ? other->end : added->end) - now) : 0;
+        other->interference[factor] += added->power * overlap;
+        added->interference[other->factor] += other->power * overlap;
+    }
+    air->demodulating += added->fate == SWANS_DECODED;
+    return added->fate == SWANS_DECODED;
+}
+
+static void free_frames(void *state)
+{
+    jist_free(state, size_for(((frames_in_air *)state)->capacity));
+}
+
+static swans_fate end_frame(const void *settings, void **state, uint32_t id, double *sinr)
+{
+    const lora_config *config = settings;
+    frames_in_air *air = *state;
+    followed_frame *ended = air->frames;
+    while (ended->id != id)
+        ended++;
+    swans_fate fate = ended->fate;
+    if (fate == SWANS_DECODED) {
+        air->demodulating--;
+        for (unsigned other = 0; other < FACTORS; other++)
+            if (ended->interference[other] > 0 &&
+                ended->power * (double)ended->duration <
+                    config->least_sir[ended->factor][other] * ended->interference[other])
+                fate = SWANS_COLLIDED;
+        *sinr = ended->power / (config->radio.noise + ended->interference[ended->factor] / (double)ended->duration);
+    }
+    *ended = air->frames[--air->count];
+    if (!air->count) {
+        free_frames(air);
+        *state = NULL;
+    }
+    return fate;
+}
+
+static void interrupt(void *state, swans_fate fate)
+{
+    frames_in_air *air = state;
+    for (followed_frame *each = air->frames; each < air->frames + air->count; each++)
+        each->fate = each->fate == SWANS_DECODED ? (uint8_t)fate : each->fate;
+    air->demodulating = 0;
+}
+
+static bool is_demodulating(const void *state)
+{
+    return state && ((const frames_in_air *)state)->demodulating;
+}
+
+static const swans_demodulators demodulators = {begin_frame, end_frame, interrupt, is_demodulating, free_frames};
+
+static const swans_radio_model model = {
+    {SWANS_RADIO, "lora", "chirps at 125 kHz, with six spreading factors", parameters,
+     .config_size = sizeof(lora_config), .configure = configure, .self_contained = true},
+    hear,
+    .demodulators = &demodulators,
+};
+SWANS_REGISTER(model);
