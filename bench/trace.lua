@@ -1,2 +1,2 @@
 -- Only reads the trace that --set mobility.file names.
-return { duration = 0, mobility = { model = "trace" } }
+return { duration = 1, mobility = { model = "trace" } }

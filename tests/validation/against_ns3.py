@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -39,6 +40,15 @@ def highway(row, more=""):
     fading = f"fading = 'nakagami', nakagami_m = {row['nakagami_m']}," if row["nakagami_m"] != "0" else ""
     return run(f"""duration = {0.5 + float(row['seconds'])}, warmup = 0.5, {channel(47.86, 2.2, fading + more)}, radio = '802.11p',
         placement = '{HERE}/ns3/highway-{row['vehicles_per_km']}.positions.csv', apps = {{ {{ model = 'beacon', bin = 50 }} }}""")
+
+
+def star(row):
+    """802.15.4 senders 10 m from one receiver."""
+    angles = [math.tau * i / int(row["senders"]) for i in range(int(row["senders"]))]
+    places = ",".join(f"{{ {10 * math.cos(angle)}, {10 * math.sin(angle)} }}" for angle in angles)
+    flows = ",".join(f"{{ from = {i + 1}, to = 0, stop = 100, rate = {row['packets_per_s']}, size = 22, pattern = 'poisson' }}" for i in range(len(angles)))
+    return run(f"""duration = 101, placement = {{ {{0, 0}}, {places} }}, {channel(40.05, 3)}, net = {{ queue = 1000 }}, flows = {{ {flows} }},
+        radio = {{ model = '802.15.4', noise_figure = 4, threshold = -96, sensitivity = -96.58 }}""")["flows"]
 
 
 def worst_error(row, result):
@@ -91,6 +101,14 @@ class AgainstNs3(unittest.TestCase):
             with self.subTest(**row):
                 self.assertLess(worst_error(row, result), 0.04)
                 self.assertAlmostEqual(result["radio"]["busy_ratio"], float(row["busy_ratio"]), delta=0.02)
+
+    def test_star_of_sensors(self):
+        for row in reference("star.csv"):
+            ours, delivery, delay = star(row), float(row["delivery_ratio"]), float(row["mean_delay_ms"])
+            print_row(row["senders"], row["packets_per_s"], ours["delivery_ratio"], delivery, 1000 * ours["mean_delay"], delay)
+            with self.subTest(**row):
+                self.assertAlmostEqual(ours["delivery_ratio"], delivery, delta=0.02)
+                self.assert_between(1000 * ours["mean_delay"], 0.88 * delay, 1.1 * delay)
 
     def test_weak_signals_matter_on_a_crowded_highway(self):
         row = reference("highway.csv")[2]

@@ -1,7 +1,7 @@
 /* Broadcasts at a steady pace, as most studies of vehicles have them. */
 #include "awareness.h"
 
-enum { PROTOCOL = 254 };
+enum { PROTOCOL = 250 };
 enum { TIMER_BEACON, TIMER_MEASURE };
 
 typedef struct {

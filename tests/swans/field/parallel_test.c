@@ -44,11 +44,38 @@ static const char *random_city(uint64_t seed)
                        seed, channel, buildings, mobility, radio, mac, routing, application);
 }
 
+/* With the radios of sensors, and batteries that run out. */
+static const char *random_sensors(uint64_t seed)
+{
+    uint64_t stream = seed;
+    const char *channel = PICK("", "fading = 'rayleigh',", "shadowing = { sigma = 3, ceiling = 2 },");
+    const char *mobility = PICK("'static'", "{ model = 'waypoint', speed = {5, 50} }");
+    if (seed % 2) {
+        const char *mac = PICK("", "confirmed = true", "adr = true, duty_cycle = 1",
+                               "channels = 1, confirmed = true, duty_cycle = 0.1");
+        return test_format("duration = 100, warmup = 5, seed = %" PRIu64
+                           ", nodes = 300, field = { %s size = {90000, 5000}, binning = '%%s',"
+                           "pathloss = { model = 'log-distance', reference_loss = 7.7, exponent = 3.76 } }, mobility = "
+                           "%s, radio = 'lora',"
+                           "mac = { gateways = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, %s }, apps = { { model = 'uplink', "
+                           "interval = 20, pattern = 'poisson' } }, energy = %s",
+                           seed, channel, mobility, mac, PICK("false", "true", "{ battery = 3 }"));
+    }
+    const char *routing = PICK("'static'", "'aodv'", "{ model = 'dsr', cache = 'path' }", "'olsr'", "'gpsr'");
+    return test_format(
+        "duration = 4, seed = %" PRIu64 ", nodes = 300, field = { %s size = {3000, 150}, binning = '%%s',"
+        "pathloss = { model = 'log-distance', exponent = 3 } }, mobility = %s, radio = '802.15.4', routing = %s,"
+        "flows = { count = 20, within = 100, rate = 10, size = 20 }, energy = { idle = 1e-3, battery = %s }",
+        seed, channel, mobility, routing, PICK("0.015", "1"));
+}
+
 /* Has a %s for the binning. Nodes are fast and talkative, so that periods and borders matter. */
 static const char *random_scenario(uint64_t seed)
 {
     if (seed % 3 == 0)
         return random_city(seed);
+    if (seed % 5 < 2 && seed > 1)
+        return random_sensors(seed);
     uint64_t stream = seed;
     const char *field =
         PICK("", "pathloss = 'two-ray',", "pathloss = 'two-ray', fading = 'rayleigh',",
@@ -61,7 +88,9 @@ static const char *random_scenario(uint64_t seed)
     const char *mac = PICK("'802.11'", "'dumb'", "{ rts_threshold = 0 }");
     const char *overrides = PICK("", "{ nodes = {3, 50, 99}, radio = { power = 25 }, mobility = 'static' }");
     const char *routing = PICK("'static'", "'aodv'", "{ model = 'aodv', hello = true, local_repair = true }", "'dsr'",
-                               "{ model = 'zrp', radius = 2 }");
+                               "{ model = 'zrp', radius = 2 }", "{ model = 'dsr', cache = 'path' }",
+                               "{ model = 'olsr', hello_interval = 0.07, tc_interval = 0.1 }",
+                               strstr(field, "wrap") ? "'static'" : "{ model = 'gpsr', beacon_interval = 0.1 }");
     const char *transport = PICK("rate = 40", "transport = 'tcp', packets = 30");
     return test_format("duration = 0.3, seed = %" PRIu64
                        ", nodes = 300, field = { %s %s, binning = '%%s' }, mobility = %s, radio = %s, mac = %s,"

@@ -71,6 +71,7 @@ Test(standards, the_chance_that_a_frame_survives_is_right_to_a_thousandth)
     assert_equal(check_survival("802.11g", "ofdm", 1e6), 93);
     assert_equal(check_survival("802.11p", "ofdm", 0.5e6), 93);
     assert_equal(check_survival("802.11b", "dsss", 1e6), 79);
+    cr_assert_gt(check_survival("802.15.4", "oqpsk", 1e6), 10);
 }
 
 static double result_of(const char *keys, const char *path)

@@ -40,6 +40,22 @@ Test(capture, the_dumb_mac_is_captured_as_ethernet_and_chosen_nodes_see_what_the
                      "02:00:0a:00:00:02\t1\n02:00:0a:00:00:02\t1\n");
 }
 
+Test(capture, tshark_decodes_802_15_4_with_right_check_sequences)
+{
+    const char *scenario = test_file(
+        "sensors.lua", "return { duration = 30, radio = '802.15.4', placement = { {0, 0}, {9, 0} }, routing = 'aodv',"
+                       "flows = { { from = 0, to = 1, rate = 10, size = 30 } } }");
+    cr_assert_eq(test_command("swans run %s --pcap %s", scenario, test_path("sensors.pcap")).status, 0);
+    cr_assert_str_eq(
+        tshark("sensors.pcap",
+               "-e frame.number -Y '_ws.malformed || _ws.expert.severity >= warning || !(wpan.fcs_ok == 1)'"),
+        "");
+    cr_assert_str_eq(tshark("sensors.pcap", "-X lua_script:packaging/wireshark.lua -e frame.number -Y 'wpan.src16 == 0 "
+                                            "&& wpan.dst16 == 1 && udp.checksum.status == 1 && !aodv' | wc -l"),
+                     "300\n");
+    cr_assert_str_eq(tshark("sensors.pcap", "-e frame.number -Y 'wpan.frame_type == 2' | wc -l"), "301\n");
+}
+
 Test(capture, files_are_the_same_at_every_thread_count)
 {
     run("--threads 1 --pcap 1.pcap --log 1.csv --set 'apps={\"heartbeat\"}'");

@@ -1,6 +1,9 @@
 /* Route errors (RFC 3561, 6.11). */
 #include "aodv.h"
 
+/* In bytes: the headers of IP, UDP and the error, and each destination. */
+enum { ERROR_OVERHEAD = 20 + 8 + 4, UNREACHABLE_SIZE = 8 };
+
 /* An error in the making. */
 typedef struct {
     aodv_error error;
@@ -33,12 +36,24 @@ static void send(aodv *self, const report *out)
         swans_aodv_unicast(self, message, out->to);
 }
 
+/* As many as fit a frame of each interface. */
+static unsigned most_unreachable(const aodv *self)
+{
+    size_t most = AODV_MOST_UNREACHABLE;
+    for (unsigned i = 0; i < swans_interface_count(self->layer); i++) {
+        size_t fitting = (swans_link_largest_packet(self->layer, i) - ERROR_OVERHEAD) / UNREACHABLE_SIZE;
+        most = fitting && fitting < most ? fitting : most;
+    }
+    return (unsigned)most;
+}
+
 /* True if the report filled up, so that routes may be left. */
 static bool break_some_routes(aodv *self, swans_hop neighbour)
 {
     report out = {0};
     aodv_route *route = NULL;
-    while (out.error.count < AODV_MOST_UNREACHABLE && (route = swans_table_next(&self->routes, route, sizeof *route))) {
+    unsigned most = most_unreachable(self);
+    while (out.error.count < most && (route = swans_table_next(&self->routes, route, sizeof *route))) {
         if (route->precursor == neighbour.address)
             route->precursor = 0;
         if (route->next_hop == neighbour.address && route->interface == neighbour.interface &&
@@ -48,7 +63,7 @@ static bool break_some_routes(aodv *self, swans_hop neighbour)
         }
     }
     send(self, &out);
-    return out.error.count == AODV_MOST_UNREACHABLE;
+    return out.error.count == most;
 }
 
 void swans_aodv_break_routes(aodv *self, swans_hop neighbour)
