@@ -1,5 +1,5 @@
--- A million LoRaWAN meters on 100 km by 100 km report hourly for a day, to a gateway every 5 km.
-local side, spacing = 20, 5000
+-- A million LoRaWAN meters on 160 km by 160 km report hourly for a day, to a gateway every 10 km.
+local side, spacing = 16, 10000
 
 local gateways, overrides = {}, {}
 for i = 0, side * side - 1 do

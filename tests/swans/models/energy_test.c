@@ -39,7 +39,7 @@ Test(energy, the_warm_up_is_not_counted_but_drains_the_battery)
 
 Test(energy, an_empty_battery_ends_a_node_and_its_packets_get_a_reason)
 {
-    swans_network *network = rig_run(PAIR TRAFFIC "energy = { " DRAW ", battery = 30 }");
+    swans_network *network = rig_run(PAIR TRAFFIC "duration = 60, energy = { " DRAW ", battery = 30 }");
     double busy = 50 * SENDING_SECONDS;
     double end = 30 / (2 * (0.5 * busy + 0.125 * (1 - busy)));
     assert_near(swans_result(network, "energy.first_depleted"), end, 0.02);
