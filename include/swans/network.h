@@ -55,11 +55,18 @@ SWANS_API swans_status swans_run(swans_network *network, swans_error *error);
 /** Runs every event up to and including this time, or the duration if that is earlier. */
 SWANS_API swans_status swans_run_until(swans_network *network, double seconds, swans_error *error);
 
+/** The time that the run has reached, in seconds. */
+SWANS_API double swans_clock(const swans_network *network);
+
 /** Nodes are numbered from 0 in the order of their addresses. */
 SWANS_API size_t swans_node_count(const swans_network *network);
 
 /** The name that the scenario or trace gives a node. It holds until the next call of this function. */
 SWANS_API const char *swans_node_name(swans_network *network, size_t node);
+
+/** The number of the node with this name. */
+SWANS_API swans_status swans_node_number(const swans_network *network, const char *name, size_t *node,
+                                         swans_error *error);
 
 /** Where every node is at a time, before or after the present. `positions` has room for all. */
 SWANS_API swans_status swans_positions(swans_network *network, double seconds, swans_point *positions,
@@ -78,6 +85,10 @@ SWANS_API swans_status swans_visit(swans_network *network, size_t node, const ch
 /** A figure of the results so far by its path, such as "flows.delivery_ratio" or "flows.each.1.sent"
  *  (lists count from 1). NaN if there is none. */
 SWANS_API double swans_result(swans_network *network, const char *path);
+
+/** One figure of the `per_node` results, such as "radio.sent", for every node. `values` has room for all. A node that
+ * has no such figure, as for energy that is not counted, gets NaN. */
+SWANS_API swans_status swans_node_results(swans_network *network, const char *path, double *values, swans_error *error);
 
 /** The results so far as one JSON object, which the caller frees with free(). NULL if memory ran out. */
 SWANS_API char *swans_results_json(swans_network *network);

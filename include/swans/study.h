@@ -47,7 +47,9 @@ typedef struct {
     /** Where to print this sweep's table, and how. swans_print_study() may find a later sweep of another process. */
     FILE *table;
     swans_table_format table_format;
-    JIST_ROOM_TO_GROW_(10);
+    /** Gets the sweep's id in the database. */
+    int64_t *id;
+    JIST_ROOM_TO_GROW_(9);
 } swans_study_options;
 
 /** Does the runs that the database lacks, each in a process forked from the caller's. If some fail, they
@@ -57,6 +59,11 @@ SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_s
 
 /** The last sweep of a database: means with Student-t 95% intervals. */
 SWANS_API swans_status swans_print_study(const char *database, swans_table_format format, FILE *to, swans_error *error);
+
+/** The same for the sweep with this id, or the last if it is 0. `measures` are as in the options; NULL means the
+ * sweep's own. */
+SWANS_API swans_status swans_print_sweep(const char *database, int64_t id, const char *measures,
+                                         swans_table_format format, FILE *to, swans_error *error);
 
 /** Runs one stored run again, or all of the last sweep if `run` is 0, and says to the log how each compares.
  *  A result that differs is SWANS_FAILED, and an input that has changed SWANS_BAD_INPUT. Of the options,

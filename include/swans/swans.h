@@ -5,6 +5,7 @@
 
 #include <jist/jist.h>
 #include <swans/channel.h>
+#include <swans/control.h>
 #include <swans/field.h>
 #include <swans/kit.h>
 #include <swans/mac.h>

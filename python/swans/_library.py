@@ -2,7 +2,10 @@
 
 import contextlib
 import ctypes as c
+import importlib
+import numbers
 import os
+import re
 import signal
 import threading
 from collections.abc import Iterator
@@ -11,9 +14,34 @@ from typing import Any
 
 POINTER = c.c_void_p
 
-# The build writes where the library is, relative to this folder. Plug-ins need its symbols.
+# The Debian package of each library that ours needs.
+_PACKAGES = {"liblua": "liblua5.4-0", "libjansson": "libjansson4", "libexpat": "libexpat1", "libz": "zlib1g", "libpcap": "libpcap0.8",
+             "libseccomp": "libseccomp2", "libsqlite3": "libsqlite3-0", "libmd": "libmd0", "libjemalloc": "libjemalloc2"}
+
+# The build writes where the library is, relative to this folder.
 _HERE = Path(__file__).resolve().parent
-_LIBRARY = c.CDLL(str(_HERE / (_HERE / "library.txt").read_text().strip()), c.RTLD_GLOBAL)
+LIBRARY_PATH = _HERE / (_HERE / "library.txt").read_text().strip()
+
+
+def advice_on(failure: str) -> str:
+    """What the loader said, and how to get the library that it missed."""
+    package = next((package for name, package in _PACKAGES.items() if re.search(rf"(^|: ){name}\S*: cannot open", failure)), None)
+    return failure + (f". Install it with: sudo apt install {package}" if package else "")
+
+
+try:
+    # Plug-ins need its symbols.
+    _LIBRARY = c.CDLL(str(LIBRARY_PATH), c.RTLD_GLOBAL)
+except OSError as unloaded:
+    raise ImportError(advice_on(str(unloaded))) from None
+_LIBC = c.CDLL(None)
+_LIBC.free.argtypes = [POINTER]
+_LIBC.open_memstream.restype = POINTER
+_LIBC.fclose.argtypes = [POINTER]
+
+StrPath = str | os.PathLike[str]
+Progress = c.CFUNCTYPE(c.c_bool, POINTER, c.c_double, c.c_double)
+loaded_plugins: list[bytes] = []
 
 
 class Error(Exception):
@@ -30,9 +58,54 @@ def room_to_grow(words: int) -> tuple[str, Any]:
 
 def in_range(name: str, value: int, bits: int) -> int:
     """ctypes would wrap it in silence."""
-    if not 0 <= value < 1 << bits:
-        raise BadInput(f"{name} must be from 0 to 2**{bits} - 1, not {value}")
-    return value
+    if not isinstance(value, numbers.Integral) or not 0 <= value < 1 << bits:
+        raise BadInput(f"{name} must be from 0 to 2**{bits} - 1, not {value!r}")
+    return int(value)
+
+
+def real(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real):
+        raise BadInput(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def c_text(name: str, value: object) -> bytes:
+    """C would end it at a zero in silence."""
+    if not isinstance(value, (str, bytes, os.PathLike)) or b"\0" in os.fsencode(value):
+        raise BadInput(f"{name} must be a text without a zero byte, not {value!r}")
+    return os.fsencode(value)
+
+
+def optional_module(name: str) -> Any:
+    package = name.partition(".")[0]
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as failure:
+        raise ImportError(f"this needs {package}: pip install {package}, or sudo apt install python3-{package}") from failure
+
+
+def take_text(address: int | None) -> bytes:
+    """Frees what the library has allocated."""
+    if not address:
+        raise MemoryError
+    try:
+        return c.string_at(address)
+    finally:
+        _LIBC.free(address)
+
+
+@contextlib.contextmanager
+def c_file(into: list[bytes]) -> Iterator[int]:
+    """A FILE, whose text is appended to `into` at the end."""
+    text, size = POINTER(), c.c_size_t()
+    file = _LIBC.open_memstream(c.byref(text), c.byref(size))
+    if not file:
+        raise MemoryError
+    try:
+        yield file
+    finally:
+        _LIBC.fclose(file)
+        into.append(take_text(text.value))
 
 
 def function(name: str, result: Any, *arguments: Any) -> Any:
@@ -70,7 +143,8 @@ def catching_interrupts() -> Iterator[threading.Event]:
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
     """Loads a shared object, whose models and classes register themselves."""
-    call_with_error(function("swans_load_plugin", c.c_int, c.c_char_p, POINTER), os.fsencode(path))
+    call_with_error(function("swans_load_plugin", c.c_int, c.c_char_p, POINTER), c_text("path", path))
+    loaded_plugins.append(os.fsencode(os.path.abspath(path)))
 
 
 def version() -> str:

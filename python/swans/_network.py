@@ -2,16 +2,22 @@
 
 import ctypes as c
 import json
-import numbers
-import os
+import math
+import tempfile
 import threading
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from ._library import POINTER, BadInput, Error, call_with_error, catching_interrupts, function, in_range, room_to_grow
+from ._library import (POINTER, BadInput, Error, Progress, StrPath, c_text, call_with_error, function, in_range, optional_module, real,
+                       room_to_grow, take_text)
+from ._progress import Watcher
+from ._scenario import Scenario, listed_flows, lua, opened
 
-StrPath = str | os.PathLike[str]
-Progress = c.CFUNCTYPE(c.c_bool, POINTER, c.c_double, c.c_double)
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
 
 # The seconds after Ctrl-C that an event may still take. Once one is cut off, the run cannot be continued.
 _PATIENCE = 2.0
@@ -24,10 +30,10 @@ class _Options(c.Structure):
                 ("cause_depth", c.c_uint), ("allow_exec", c.c_bool), ("check", c.c_size_t), room_to_grow(11)]
 
 
-_scenario_create = function("swans_scenario_create", POINTER)
-_scenario_load = function("swans_scenario_load", c.c_int, c.c_char_p, POINTER, POINTER)
-_scenario_set = function("swans_scenario_set", c.c_int, POINTER, POINTER, c.c_char_p, c.c_char_p)
-_scenario_destroy = function("swans_scenario_destroy", None, POINTER)
+class _Point(c.Structure):
+    _fields_ = [("x", c.c_double), ("y", c.c_double)]
+
+
 _create = function("swans_create", c.c_int, POINTER, POINTER, POINTER, POINTER)
 _destroy = function("swans_destroy", None, POINTER)
 _run_until = function("swans_run_until", c.c_int, POINTER, c.c_double, POINTER)
@@ -37,92 +43,134 @@ _node_name = function("swans_node_name", c.c_char_p, POINTER, c.c_size_t)
 _has_heights = function("swans_has_heights", c.c_bool, POINTER)
 _heights = function("swans_heights", c.c_int, POINTER, c.c_double, POINTER, POINTER)
 _positions = function("swans_positions", c.c_int, POINTER, c.c_double, POINTER, POINTER)
-_free = c.CDLL(None).free
-_free.argtypes = [POINTER]
+_clock = function("swans_clock", c.c_double, POINTER)
+_result = function("swans_result", c.c_double, POINTER, c.c_char_p)
+_node_number = function("swans_node_number", c.c_int, POINTER, c.c_char_p, POINTER, POINTER)
+_node_results = function("swans_node_results", c.c_int, POINTER, c.c_char_p, POINTER, POINTER)
+_move = function("swans_move", c.c_int, POINTER, c.c_size_t, _Point, c.c_double, c.c_double, POINTER)
+_switch = function("swans_switch", c.c_int, POINTER, c.c_size_t, c.c_bool, POINTER)
+_start_flows = function("swans_start_flows", c.c_int, POINTER, c.c_char_p, POINTER)
 
 
-def _lua(value: object) -> str:
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, numbers.Integral):
-        return str(int(value))
-    if isinstance(value, numbers.Real):
-        text = repr(float(value))
-        return "0/0" if text in ("nan", "inf", "-inf") else text
-    if isinstance(value, (str, os.PathLike)):
-        return '"' + "".join(f"\\{byte:03}" for byte in os.fsencode(value)) + '"'
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"[{_lua(key)}]={_lua(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, Iterable):
-        return "{" + ",".join(map(_lua, value)) + "}"
-    raise BadInput(f"a scenario cannot hold {value!r}")
-
-
-def _set(scenario: POINTER, key: str, value: object) -> None:
-    text = os.fsencode(value) if isinstance(value, (str, os.PathLike)) else _lua(value).encode()
-    call_with_error(_scenario_set, scenario, key.encode(), b"%s", text, position=1)
+def _number_of(handle: POINTER, node: int | str) -> int:
+    number = c.c_size_t()
+    call_with_error(_node_number, handle, c_text("node", str(node)), c.byref(number))
+    return number.value
 
 
 class Network:
-    """A network, from a Lua file or from a dict with the same keys. `set` replaces keys such as "mac.rts_threshold"."""
+    """A network, from a Lua file or from a dict with the same keys. `set` replaces keys such as "mac.rts_threshold".
 
-    def __init__(self, scenario: StrPath | Mapping[str, Any], *, set: Mapping[str, Any] | None = None, threads: int = 0,
-                 pcap: StrPath | None = None, log: StrPath | None = None, allow_exec: bool = False) -> None:
+    `placement`, `mobility` and `flows` may be arrays or data frames. Nodes are named as in the scenario."""
+
+    def __init__(self, scenario: Scenario, *, set: Mapping[str, Any] | None = None, threads: int = 0, pcap: StrPath | None = None,
+                 log: StrPath | None = None, allow_exec: bool = False, progress: bool | None = None) -> None:
         self._handle = POINTER()
-        self._interrupted = [threading.Event()]
-        interrupted = self._interrupted
-        self._options = _Options(in_range("threads", threads, 32), Progress(lambda *_: not interrupted[0].is_set()), None, _PATIENCE,
-                                 os.fsencode(pcap) if pcap else None, os.fsencode(log) if log else None,
-                                 allow_exec=allow_exec)
-        source = POINTER(_scenario_create() if isinstance(scenario, Mapping) else None)
-        try:
-            if not isinstance(scenario, Mapping):
-                call_with_error(_scenario_load, os.fsencode(scenario), c.byref(source))
-            for settings in (scenario if isinstance(scenario, Mapping) else {}, set or {}):
-                for key, value in settings.items():
-                    _set(source, key, value)
+        self._lock = threading.Lock()
+        self._watcher = Watcher("s", progress)
+        self._options = _Options(in_range("threads", threads, 32), self._watcher.callback, None, _PATIENCE,
+                                 c_text("pcap", pcap) if pcap else None, c_text("log", log) if log else None, allow_exec=allow_exec)
+        with tempfile.TemporaryDirectory() as folder, opened(scenario, set, Path(folder)) as source:
             call_with_error(_create, source, c.byref(self._options), c.byref(self._handle))
-        finally:
-            _scenario_destroy(source)
 
-    def _open(self) -> POINTER:
-        if not self._handle:
-            raise Error("the network is closed")
-        return self._handle
+    @contextmanager
+    def _open(self) -> Iterator[POINTER]:
+        """The library runs without the GIL, and a network bears only one thread at a time."""
+        with self._lock:
+            if not self._handle:
+                raise Error("the network is closed")
+            yield self._handle
 
-    def run(self, until: float = float("inf")) -> dict[str, Any]:
-        """Runs up to this time, by default to the end, and returns the results so far. Ctrl-C stops it."""
-        with catching_interrupts() as self._interrupted[0]:
-            call_with_error(_run_until, self._open(), until)
+    @property
+    def now(self) -> float:
+        """The time that the run has reached."""
+        with self._open() as handle:
+            return float(_clock(handle))
+
+    def advance(self, until: float = math.inf) -> None:
+        """Runs up to this time, by default to the end. Ctrl-C stops it."""
+        with self._open() as handle, self._watcher.watching():
+            call_with_error(_run_until, handle, real("until", until))
+
+    def run(self, until: float = math.inf) -> dict[str, Any]:
+        """The same, and returns the results so far."""
+        self.advance(until)
         return self.results()
 
     def results(self) -> dict[str, Any]:
         """What `swans run --json` prints."""
-        text = _results_json(self._open())
-        if not text:
-            raise MemoryError
-        try:
-            results: dict[str, Any] = json.loads(c.string_at(text))
-        finally:
-            _free(text)
+        with self._open() as handle:
+            results: dict[str, Any] = json.loads(take_text(_results_json(handle)))
         return results
+
+    def result(self, path: str) -> float:
+        """One figure of those, such as "flows.delivered" or "flows.each.1.sent". Lists count from 1."""
+        with self._open() as handle:
+            figure = float(_result(handle, c_text("path", path)))
+        if math.isnan(figure):
+            raise BadInput(f'there is no result "{path}" so far')
+        return figure
+
+    def node_results(self, path: str) -> "NDArray[numpy.float64]":
+        """A counter such as "radio.sent", which needs `per_node`, or a figure such as "energy.consumed", for each node."""
+        with self._open() as handle:
+            values: NDArray[numpy.float64] = optional_module("numpy").empty(_node_count(handle))
+            call_with_error(_node_results, handle, c_text("path", path), values.ctypes.data)
+        return values
+
+    def names(self) -> list[str]:
+        """Those of the nodes, in the order of the arrays."""
+        with self._open() as handle:
+            return [_node_name(handle, i).decode(errors="replace") for i in range(_node_count(handle))]
+
+    def _places(self, time: float) -> "tuple[c.Array[c.c_double], c.Array[c.c_double] | None]":
+        with self._open() as handle:
+            points = (c.c_double * (2 * _node_count(handle)))()
+            call_with_error(_positions, handle, real("time", time), points)
+            if not _has_heights(handle):
+                return points, None
+            heights = (c.c_double * _node_count(handle))()
+            call_with_error(_heights, handle, time, heights)
+            return points, heights
+
+    def coordinates(self, time: float | None = None) -> "NDArray[numpy.float64]":
+        """A row of x and y for each node, and z if any has a height, by default at the present time."""
+        arrays = optional_module("numpy")
+        points, heights = self._places(self.now if time is None else time)
+        plane = arrays.frombuffer(points).reshape(-1, 2)
+        rows: NDArray[numpy.float64] = plane if heights is None else arrays.column_stack([plane, arrays.frombuffer(heights)])
+        return rows
 
     def positions(self, time: float) -> list[dict[str, Any]]:
         """A row for each node: node, time_s, x_m and y_m, and z_m if any node has a height."""
-        points = (c.c_double * (2 * _node_count(self._open())))()
-        call_with_error(_positions, self._handle, time, points)
-        rows = [{"node": _node_name(self._handle, i).decode(), "time_s": time, "x_m": points[2 * i], "y_m": points[2 * i + 1]}
-                for i in range(len(points) // 2)]
-        if _has_heights(self._handle):
-            heights = (c.c_double * len(rows))()
-            call_with_error(_heights, self._handle, time, heights)
-            for row, height in zip(rows, heights):
-                row["z_m"] = height
-        return rows
+        points, heights = self._places(time)
+        return [{"node": name, "time_s": time, "x_m": points[2 * i], "y_m": points[2 * i + 1], **({"z_m": heights[i]} if heights else {})}
+                for i, name in enumerate(self.names())]
+
+    def move(self, node: int | str, to: Iterable[float], *, speed: float = math.inf) -> None:
+        """Sends a node straight to (x, y) or (x, y, z), by default at once. It leaves its mobility model for good."""
+        place = [real("to", each) for each in to] if isinstance(to, Iterable) else []
+        if len(place) not in (2, 3) or any(map(math.isnan, place)):
+            raise BadInput(f"to must be (x, y) or (x, y, z), not {to!r}")
+        with self._open() as handle:
+            call_with_error(_move, handle, _number_of(handle, node), _Point(*place[:2]), [*place, math.nan][2], real("speed", speed))
+
+    def switch(self, node: int | str, *, on: bool) -> None:
+        """A node that is off neither sends nor hears."""
+        if on not in (True, False):
+            raise BadInput(f"on must be True or False, not {on!r}")
+        with self._open() as handle:
+            call_with_error(_switch, handle, _number_of(handle, node), bool(on))
+
+    def start_flows(self, flows: Any) -> None:
+        """Adds a flow, or a list or table of them, as under a scenario's `flows`. By default they start now."""
+        with self._open() as handle:
+            call_with_error(_start_flows, handle, lua("flows", listed_flows(flows)).encode())
 
     def close(self) -> None:
-        _destroy(self._handle)
-        self._handle = POINTER()
+        with self._lock:
+            _destroy(self._handle)
+            self._handle = POINTER()
 
     def __enter__(self) -> "Network":
         return self
@@ -131,13 +179,14 @@ class Network:
         self.close()
 
     def __del__(self) -> None:
-        self.close()
+        if hasattr(self, "_lock"):
+            self.close()
 
 
-def run(scenario: StrPath | Mapping[str, Any], *, set: Mapping[str, Any] | None = None, threads: int = 0,
-        pcap: StrPath | None = None, log: StrPath | None = None, allow_exec: bool = False) -> dict[str, Any]:
+def run(scenario: Scenario, *, set: Mapping[str, Any] | None = None, threads: int = 0, pcap: StrPath | None = None,
+        log: StrPath | None = None, allow_exec: bool = False, progress: bool | None = None) -> dict[str, Any]:
     """Runs a scenario to its end, and returns its results."""
-    with Network(scenario, set=set, threads=threads, pcap=pcap, log=log, allow_exec=allow_exec) as network:
+    with Network(scenario, set=set, threads=threads, pcap=pcap, log=log, allow_exec=allow_exec, progress=progress) as network:
         return network.run()
 
 

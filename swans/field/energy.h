@@ -32,6 +32,11 @@ typedef struct {
     jist_time depleted;
 } energy_use;
 
+static inline double joules_in_all(const double joules[DRAWS])
+{
+    return joules[DRAW_SEND] + joules[DRAW_RECEIVE] + joules[DRAW_IDLE] + joules[DRAW_SLEEP];
+}
+
 /* Between steps. */
 energy_use swans_energy_use_of(const field *self, const node *host, jist_time now);
 

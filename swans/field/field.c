@@ -1,5 +1,6 @@
 #include "field/field.h"
 
+#include "field/course.h"
 #include "field/energy.h"
 
 /* The weakest signal is this many units, so rounding moves a threshold by under 0.002 dB. */
@@ -175,6 +176,9 @@ void swans_field_free(field *self)
     for (uint32_t i = 0; self->has_demodulators && self->radios && self->details && i < self->radio_count; i++)
         if (self->kinds[self->radios[i].kind].demodulators && self->details[i].demodulators)
             self->kinds[self->radios[i].kind].demodulators->free(self->details[i].demodulators);
+    for (uint32_t i = 0; self->courses && i < self->network->nodes.count; i++)
+        jist_free(self->courses[i].legs, self->courses[i].capacity * sizeof(ordered_leg));
+    jist_free(self->courses, self->network->nodes.count * sizeof *self->courses);
     jist_free(self->accounts, self->radio_count * sizeof *self->accounts);
     jist_free(self->regions, self->region_count * sizeof *self->regions);
     jist_free(self->radios, self->radio_count * sizeof *self->radios);

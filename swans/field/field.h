@@ -107,6 +107,7 @@ typedef struct field {
     /* How much of a node is fetched ahead, and how far it starts before its first MAC. */
     size_t prefetched_bytes, bytes_before_mac;
     bool moves;
+    bool is_period_cut_short;
     jist_time period_end;
     jist_handle surveyor;
 
@@ -116,6 +117,8 @@ typedef struct field {
     /* These two only if something moves. */
     radio_leg *legs;
     uint64_t *streams;
+    /* By node, once any has been ordered to move. */
+    struct course *courses;
     /* Only if any node has a height. */
     radio_rise *rises;
     /* Only if any radio is a standard one. A sum under the first makes none busy, and from the second on all are. */
@@ -155,6 +158,9 @@ void swans_field_prepare(field *self, size_t radios);
 void swans_field_add_node(field *self, const node *host);
 void swans_field_open(field *self);
 void swans_field_free(field *self);
+
+/* From lone code, after a change of motion that no period foresaw. The next begins before any event. */
+void swans_end_period_now(field *self);
 
 /* In a network that outgrows the caches, has memory fetched ahead of the nodes' events. */
 void swans_start_foresight(field *self);

@@ -1,5 +1,6 @@
 /* Positions as a function of time. A leg is worked out when someone first asks past the last one's end,
  * so motion costs no events. */
+#include "field/course.h"
 #include "field/field.h"
 
 enum { LEGS_BETWEEN_POLLS = 4096 };
@@ -40,6 +41,11 @@ swans_motion swans_first_motion(const swans_network *network, uint32_t number)
 void swans_advance_motion(const stack *layers, swans_motion *motion, jist_time now)
 {
     const swans_mobility_model *model = mobility_of(layers);
+    const course *ordered = course_of(layers->ip->network, motion->node);
+    if (ordered && now >= ordered->legs->start) {
+        swans_follow_course(ordered, motion, now);
+        return;
+    }
     if (!model->next_leg)
         motion->leg.end = JIST_END;
     for (unsigned legs = 1; model->next_leg && now >= motion->leg.end; legs++) {
@@ -105,6 +111,13 @@ jist_time swans_radio_stays_until(const field *self, uint32_t index, jist_time n
 {
     const node *host = node_of(self->details[index].mac);
     const swans_mobility_model *model = mobility_of(host->stack);
+    if (course_of(self->network, node_number(host))) {
+        const radio_leg *leg = &self->legs[index];
+        double seconds = self->slack / hypot(leg->velocity.x, leg->velocity.y);
+        return seconds < swans_seconds(leg->end - now) && seconds < SWANS_MAX_SECONDS
+                   ? now + 1 + swans_ticks(0.99 * seconds)
+                   : leg->end;
+    }
     if (!model->next_leg)
         return JIST_END;
     swans_motion motion = motion_of(self, host, index);

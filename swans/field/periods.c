@@ -79,9 +79,17 @@ static void bin_region(void *context)
 
 static void end_period(void *context);
 
+static void schedule_end(field *self)
+{
+    jist_handle driver = jist_visit(self->surveyor);
+    jist_run_at(self->period_end, end_period, self);
+    jist_visit(driver);
+}
+
 static void begin_period(void *context)
 {
     field *self = context;
+    self->is_period_cut_short = false;
     self->positions = jist_alloc(self->radio_count * sizeof *self->positions);
     for (unsigned i = 0; i < self->region_count; i++)
         self->regions[i].first_to_stray = JIST_END;
@@ -96,11 +104,8 @@ static void begin_period(void *context)
     self->positions = NULL;
     bool needs_periods = self->region_count > 1 || self->regions->index.kind != BINNING_LINEAR ||
                          self->regions->stations.kind != BINNING_LINEAR;
-    if (!needs_periods || self->period_end > self->network->settings.duration + SWANS_TURNAROUND)
-        return;
-    jist_handle driver = jist_visit(self->surveyor);
-    jist_run_at(self->period_end, end_period, self);
-    jist_visit(driver);
+    if (needs_periods && self->period_end <= self->network->settings.duration + SWANS_TURNAROUND)
+        schedule_end(self);
 }
 
 /* The engine may have begun another period since, in order to regroup. */
@@ -108,6 +113,15 @@ static void end_period(void *context)
 {
     if (jist_now() >= ((const field *)context)->period_end)
         begin_period(context);
+}
+
+void swans_end_period_now(field *self)
+{
+    if (self->is_period_cut_short)
+        return;
+    self->is_period_cut_short = true;
+    self->period_end = jist_now();
+    schedule_end(self);
 }
 
 void swans_field_open(field *self)

@@ -1,5 +1,6 @@
 /* Starting flows, and reporting on them. */
 #include "flows/flows.h"
+#include "support/array.h"
 
 #include <stdlib.h>
 
@@ -12,33 +13,39 @@ bool swans_flow_starts(const swans_network *network, const flow_plan *plan)
 void swans_flows_start(swans_network *network)
 {
     flow_set *self = network->flows;
-    self->drops = jist_alloc_zeroed(network->books.counter_count * sizeof *self->drops);
-    self->flows = aligned_alloc(_Alignof(flow), (self->count + 1) * sizeof(flow));
-    JIST_REQUIRE(self->flows, "out of memory");
-    for (size_t i = 0; i < self->count; i++)
-        self->flows[i] = (flow){.plan = self->plans[i], .set = self};
+    if (!self->drops)
+        self->drops = jist_alloc_zeroed(network->books.counter_count * sizeof *self->drops);
     jist_handle driver = jist_this();
-    for (flow *each = self->flows; each < self->flows + self->count; each++)
-        if (swans_flow_starts(network, &each->plan))
-            (each->plan.transport == TRANSPORT_UDP ? swans_start_udp_flow : swans_start_tcp_flow)(each);
+    while (self->started < self->count) {
+        flow *made = swans_reserve((void *)&self->flows, self->started, &self->room, sizeof(flow *))
+                         ? aligned_alloc(_Alignof(flow), sizeof *made)
+                         : NULL;
+        JIST_REQUIRE(made, "out of memory");
+        *made = (flow){.plan = self->plans[self->started], .set = self, .number = self->started};
+        self->flows[self->started++] = made;
+        if (swans_flow_starts(network, &made->plan))
+            (made->plan.transport == TRANSPORT_UDP ? swans_start_udp_flow : swans_start_tcp_flow)(made);
+    }
     jist_visit(driver);
 }
 
 /* A datagram knows when it was sent, and so those count themselves. */
 void swans_flows_begin_counting(flow_set *self)
 {
-    for (flow *each = self->flows; each < self->flows + self->count; each++)
-        each->sent = each->resent = 0;
+    for (size_t i = 0; i < self->started; i++)
+        self->flows[i]->sent = self->flows[i]->resent = 0;
 }
 
 void swans_flows_free(flow_set *self)
 {
     if (!self)
         return;
-    for (size_t i = 0; self->flows && i < self->count; i++)
-        swans_free_delays(&self->flows[i].delays);
+    for (size_t i = 0; i < self->started; i++) {
+        swans_free_delays(&self->flows[i]->delays);
+        free(self->flows[i]);
+    }
     jist_free((void *)self->drops, self->network->books.counter_count * sizeof *self->drops);
-    free(self->flows);
+    free((void *)self->flows);
     free(self->plans);
 }
 
@@ -136,7 +143,7 @@ static json_t *describe_flows(const flow_set *self, jist_time now, bool as_shape
     for (size_t i = 0; i < self->count; i++) {
         flow unstarted = {self->plans[i], (flow_set *)self};
         unstarted.arrived_bytes = as_shape ? transfer_size(&unstarted.plan) : 0;
-        const flow *one = self->flows && swans_is_counting(self->network) ? &self->flows[i] : &unstarted;
+        const flow *one = i < self->started && swans_is_counting(self->network) ? self->flows[i] : &unstarted;
         add_flow(&all, one, now);
         fine &= json_array_append_new(each, describe_flow(one, now)) == 0;
     }

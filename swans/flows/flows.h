@@ -47,6 +47,7 @@ static inline time_span next_chance(const swans_network *network, const flow_pla
 typedef struct flow {
     flow_plan plan;
     struct flow_set *set;
+    size_t number;
     /* Written by the source. For TCP, in segments, and `resent` are those that it sent again. */
     _Alignas(64) uint64_t sent, resent;
     /* Written by the destination. */
@@ -63,7 +64,9 @@ typedef struct flow_set {
     swans_network *network;
     flow_plan *plans;
     size_t count, capacity;
-    flow *flows;
+    /* Those of the first plans that have been started. */
+    flow **flows;
+    size_t started, room;
     /* The datagrams dropped, by the counter of their reason. */
     _Atomic uint64_t *drops;
 } flow_set;
@@ -73,7 +76,7 @@ void swans_flows_free(flow_set *self);
 /* Whether it ever sends within the run, as far as its plan can tell. */
 bool swans_flow_starts(const swans_network *network, const flow_plan *plan);
 
-/* From lone code, once the nodes have started. */
+/* From lone code, once the nodes have started, and again after plans have been added. */
 void swans_flows_start(swans_network *network);
 /* From lone code, as the warm-up ends. */
 void swans_flows_begin_counting(flow_set *self);

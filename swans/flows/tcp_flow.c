@@ -107,14 +107,14 @@ void swans_start_tcp_flow(flow *self)
     swans_tcp *listener = swans_tcp_listen(layer, 0, 1, &options, admit, self);
     JIST_REQUIRE(listener, "a node has more tcp flows than ports");
     if (stops) {
-        jist_sleep(life.end);
+        jist_sleep(life.end - jist_now());
         tcp_sink_stop(tcp_sink_create(&(tcp_sink){listener}));
     }
 
     jist_visit(network->nodes.hosts[plan->from]->entity);
     uint64_t bytes = plan->packets ? transfer_size(plan) : UINT64_MAX;
     tcp_source_ref source = tcp_source_create(&(tcp_source){self, swans_tcp_local(listener).port, NULL, bytes});
-    jist_sleep(life.begin);
+    jist_sleep(life.begin - jist_now());
     tcp_source_start(source);
     if (stops) {
         jist_sleep(life.end - life.begin);

@@ -92,7 +92,7 @@ static void send_datagram(udp_source *self)
     self->generated++;
     owner->sent++;
     owner->in_flight += counts_at(owner, jist_now());
-    uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + (owner - owner->set->flows) % SOURCE_PORTS);
+    uint16_t port = (uint16_t)(FIRST_SOURCE_PORT + owner->number % SOURCE_PORTS);
     swans_udp_send_as(ip_layer_of(owner->set->network->nodes.hosts[plan->from]),
                       (swans_ip){.destination = SWANS_FIRST_ADDRESS + plan->to, .priority = (uint8_t)plan->priority},
                       port, DISCARD_PORT, &data->traced.packet);
@@ -129,6 +129,6 @@ void swans_start_udp_flow(flow *self)
         plan->start + (plan->pattern == PATTERN_POISSON ? swans_ticks(jist_exponential(1 / plan->rate)) : 0);
     if (first >= plan->stop)
         return;
-    jist_sleep(first);
+    jist_sleep(first - jist_now());
     udp_source_send(udp_source_create(&source));
 }

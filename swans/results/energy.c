@@ -4,11 +4,6 @@
 
 #include <stdlib.h>
 
-static double sum_of(const double joules[DRAWS])
-{
-    return joules[DRAW_SEND] + joules[DRAW_RECEIVE] + joules[DRAW_IDLE] + joules[DRAW_SLEEP];
-}
-
 static int earlier_first(const void *left, const void *right)
 {
     jist_time a = *(const jist_time *)left;
@@ -20,8 +15,8 @@ static int earlier_first(const void *left, const void *right)
 static bool add_section(json_t *tree, const double joules[DRAWS], const jist_time *ends, size_t depleted,
                         size_t batteries)
 {
-    json_t *section = json_pack("{sf sf sf sf sf sI}", "consumed", sum_of(joules), "send", joules[DRAW_SEND], "receive",
-                                joules[DRAW_RECEIVE], "idle", joules[DRAW_IDLE], "sleep", joules[DRAW_SLEEP],
+    json_t *section = json_pack("{sf sf sf sf sf sI}", "consumed", joules_in_all(joules), "send", joules[DRAW_SEND],
+                                "receive", joules[DRAW_RECEIVE], "idle", joules[DRAW_IDLE], "sleep", joules[DRAW_SLEEP],
                                 "depleted", (json_int_t)depleted);
     const struct {
         const char *name;

@@ -119,7 +119,7 @@ json_t *swans_result_shape(const swans_network *network)
     return fine ? tree : NULL;
 }
 
-json_t *swans_collect_results(const swans_network *network)
+static json_t *collect(const swans_network *network, bool with_nodes)
 {
     swans_watch_for_shortage();
     uint64_t digest = 0;
@@ -137,16 +137,22 @@ json_t *swans_collect_results(const swans_network *network)
         add_busy_ratio(network, tree, now) && swans_add_energy(network, tree, now) &&
         (!network->flows || json_object_set_new(tree, "flows", swans_flows_results(network->flows, now)) == 0) &&
         json_object_set_new(tree, "drops", json_object()) == 0 && add_counters(network, tree, true) &&
-        (!network->books.by_node || json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
+        (!with_nodes || !network->books.by_node ||
+         json_object_set_new(tree, "per_node", describe_nodes(network)) == 0) &&
         json_object_set_new(tree, "run", describe_run(network)) == 0 && swans_unless_short(SWANS_OK, NULL) == SWANS_OK)
         return tree;
     json_decref(tree);
     return NULL;
 }
 
+json_t *swans_collect_results(const swans_network *network)
+{
+    return collect(network, true);
+}
+
 double swans_result(swans_network *network, const char *path)
 {
-    json_t *tree = swans_collect_results(network);
+    json_t *tree = collect(network, strncmp(path, "per_node.", strlen("per_node.")) == 0);
     const json_t *value = swans_lookup(tree, path);
     double figure = json_is_number(value) ? json_number_value(value) : NAN;
     /* The results leave out the reasons for which nothing was dropped. */

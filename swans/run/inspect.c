@@ -1,6 +1,11 @@
 /* Looking into a network between the steps of its run. */
 #include "field/field.h"
 
+double swans_clock(const swans_network *network)
+{
+    return swans_seconds(jist_sim_now(network->sim));
+}
+
 size_t swans_node_count(const swans_network *network)
 {
     return network->nodes.count;
@@ -9,6 +14,17 @@ size_t swans_node_count(const swans_network *network)
 const char *swans_node_name(swans_network *network, size_t number)
 {
     return number < network->nodes.count ? swans_name_of(network, (uint32_t)number, network->nodes.name_buffer) : NULL;
+}
+
+swans_status swans_node_number(const swans_network *network, const char *name, size_t *node_found, swans_error *error)
+{
+    uint32_t number = 0;
+    char first[16];
+    if (!swans_find_node(network, name, &number))
+        return swans_report(error, SWANS_BAD_INPUT, "there is no node \"%.50s\"; the first is called \"%.50s\"", name,
+                            swans_name_of(network, 0, first));
+    *node_found = number;
+    return SWANS_OK;
 }
 
 static swans_status check_time(double seconds, swans_error *error)

@@ -68,6 +68,8 @@ static bool add_timed_flow(reader *in, const flow_config *config, matchmaker *pa
 {
     double share = jist_unit_interval(jist_stream_next(&pairs->stream));
     plan.start = swans_ticks(config->start.low + share * (config->start.high - config->start.low));
+    if (in->network->sim && plan.start < jist_sim_now(in->network->sim))
+        plan.start = jist_sim_now(in->network->sim);
     return swans_add_flow(in->network->flows, &plan) || swans_reader_out_of_memory(in);
 }
 
@@ -116,10 +118,22 @@ static bool read_end(reader *in, const char *key, json_t *entry, const char *nam
     return fine && (nodes->count || swans_refuse(in, swans_key(key, name).text, "must name a node"));
 }
 
+/* For flows that are added to a running network. */
+static bool begin_from_now(reader *in, const char *key, const json_t *entry, flow_config *config)
+{
+    double now = swans_seconds(jist_sim_now(in->network->sim));
+    if (!json_object_get(entry, "start"))
+        config->start = (swans_range){now, now};
+    return config->start.low >= now ||
+           swans_refuse(in, swans_key(key, "start").text, "the clock is at %g s already", now);
+}
+
 static bool read_entry(reader *in, const char *key, json_t *entry, matchmaker *pairs)
 {
     flow_config config = {.stop = in->network->settings.duration};
     if (!swans_read_parameters(in, key, entry, swans_flow_parameters, "from|to", &config))
+        return false;
+    if (in->network->sim && !begin_from_now(in, key, entry, &config))
         return false;
     flow_plan plan = {.stop = config.stop,
                       .rate = config.rate,
@@ -204,12 +218,12 @@ static bool check_sizes(reader *in)
 bool swans_read_flows(reader *in, json_t *spec)
 {
     swans_network *network = in->network;
-    if (!spec || !(network->flows = swans_keep(in, 1, sizeof(flow_set))))
+    if (!spec || (!network->flows && !(network->flows = swans_keep(in, 1, sizeof(flow_set)))))
         return !spec;
     network->flows->network = network;
     if (json_is_string(spec))
         return read_file(in, spec) && check_sizes(in);
-    matchmaker pairs = {network, jist_mix(network->settings.seed + 0x666c6f77)};
+    matchmaker pairs = {network, jist_mix(network->settings.seed + 0x666c6f77 + (network->flows->count << 32))};
     bool fine = json_is_array(spec) || read_entry(in, "flows", spec, &pairs);
     for (size_t i = 0; fine && i < json_array_size(spec); i++)
         fine = read_entry(in, swans_item_key("flows", i).text, json_array_get(spec, i), &pairs);

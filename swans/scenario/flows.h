@@ -8,7 +8,7 @@
 
 extern const swans_parameter swans_flow_parameters[];
 
-/* Reads the scenario's `flows`, which may be NULL. */
+/* Reads the scenario's `flows`, which may be NULL, or more of them for a running network. */
 bool swans_read_flows(reader *in, json_t *spec);
 
 /* The defaults, for a flow whose nodes are still to be set. */

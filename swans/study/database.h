@@ -33,8 +33,9 @@ json_t *swans_query(database *self, const char *sql, json_t *values);
 bool swans_execute(database *self, const char *sql, json_t *values);
 
 /* A sweep, or the last if `id` is 0, as {name, keys, measures, rows}, or NULL if there is none or on a failure. Each
- * row has `values` for the keys, `runs`, `failed`, and for each measure its `mean` and `ci95`. */
-json_t *swans_study_table(database *self, json_int_t id);
+ * row has `values` for the keys, `runs`, `failed`, and for each measure its `mean` and `ci95`. The measures are the
+ * sweep's own unless others are `asked`. */
+json_t *swans_study_table(database *self, json_int_t id, const char *asked);
 void swans_print_table(const json_t *table, swans_table_format format, FILE *to);
 
 /* The half width of the 95% interval of a mean, or NaN for fewer than two observations. */

@@ -120,11 +120,17 @@ void swans_print_table(const json_t *table, swans_table_format format, FILE *to)
 
 swans_status swans_print_study(const char *path, swans_table_format format, FILE *to, swans_error *error)
 {
+    return swans_print_sweep(path, 0, NULL, format, to, error);
+}
+
+swans_status swans_print_sweep(const char *path, int64_t id, const char *measures, swans_table_format format, FILE *to,
+                               swans_error *error)
+{
     USE_C_LOCALE();
     database store = {0};
-    json_t *table = swans_database_open(&store, path, false, error) ? swans_study_table(&store, 0) : NULL;
+    json_t *table = swans_database_open(&store, path, false, error) ? swans_study_table(&store, id, measures) : NULL;
     if (!table && store.status == SWANS_OK)
-        store.status = swans_report(error, SWANS_BAD_INPUT, "%s: it holds no sweep", path);
+        store.status = swans_report(error, SWANS_BAD_INPUT, "%s: it holds no %ssweep", path, id ? "such " : "");
     if (table)
         swans_print_table(table, format, to);
     json_decref(table);

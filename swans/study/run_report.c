@@ -71,8 +71,8 @@ static json_t *describe_totals(const swans_network *network)
     double delivered = 0;
     double bytes = 0;
     double delay = 0;
-    for (size_t i = 0; swans_is_counting(network) && network->flows && i < network->flows->count; i++) {
-        const flow *each = &network->flows->flows[i];
+    for (size_t i = 0; swans_is_counting(network) && network->flows && i < network->flows->started; i++) {
+        const flow *each = network->flows->flows[i];
         sent += each->plan.transport == TRANSPORT_UDP ? (double)each->sent : 0;
         delivered += (double)each->delays.count;
         bytes += (double)each->delivered_bytes;

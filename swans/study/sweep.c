@@ -256,7 +256,7 @@ static bool ask_for_more(sweep *self)
 {
     const swans_study_options *options = self->options;
     unsigned most = options->max_seeds ? options->max_seeds : DEFAULT_MOST_SEEDS;
-    json_t *table = options->precision > 0 ? swans_study_table(&self->store, json_integer_value(self->id)) : NULL;
+    json_t *table = options->precision > 0 ? swans_study_table(&self->store, json_integer_value(self->id), NULL) : NULL;
     size_t growing = 0;
     size_t wide = 0;
     for (size_t i = 0; table && i < self->point_count; i++) {
@@ -282,6 +282,8 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
     json_t *added = swans_query(store, "INSERT INTO sweeps (name, keys_json, measures) VALUES (?, ?, ?) RETURNING id",
                                 json_pack("[oOs?]", swans_text_value(name), self->keys, self->options->measures));
     self->id = json_object_get(json_array_get(added, 0), "id");
+    if (self->options->id)
+        *self->options->id = json_integer_value(self->id);
     dispatcher runs = {self->options, store_run, tick, self};
     bool whole = added;
     for (bool more = whole; more; more = whole && ask_for_more(self)) {
@@ -302,7 +304,7 @@ static swans_status run_rounds(sweep *self, const char *name, swans_error *error
                       store->path, self->reused, unused);
     json_decref(others);
     /* What was done is worth seeing even if the rest was not. */
-    json_t *table = self->options->table ? swans_study_table(store, json_integer_value(self->id)) : NULL;
+    json_t *table = self->options->table ? swans_study_table(store, json_integer_value(self->id), NULL) : NULL;
     if (table)
         swans_print_table(table, self->options->table_format, self->options->table);
     json_decref(table);

@@ -144,12 +144,12 @@ static json_int_t point_of(const json_t *runs, size_t index)
     return json_integer_value(json_object_get(json_array_get(runs, index), "point"));
 }
 
-json_t *swans_study_table(database *self, json_int_t id)
+json_t *swans_study_table(database *self, json_int_t id, const char *asked)
 {
     json_t *sweeps =
         swans_query(self, "SELECT * FROM sweeps WHERE ?1 IN (0, id) ORDER BY id DESC LIMIT 1", json_pack("[I]", id));
     const json_t *sweep = json_array_get(sweeps, 0);
-    const char *asked = json_string_value(json_object_get(sweep, "measures"));
+    asked = asked ? asked : json_string_value(json_object_get(sweep, "measures"));
     /* The lists of flows and nodes can be far larger than all the rest. */
     json_t *runs = !sweep ? NULL
                           : swans_query(self,

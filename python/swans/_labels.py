@@ -1,0 +1,43 @@
+"""What to call a result or a key on an axis."""
+
+import ctypes as c
+import re
+
+from ._library import POINTER, c_file, function
+
+_NAMES = {"flows.delivery_ratio": "Delivery ratio", "flows.goodput_kbps": "Goodput", "flows.delay_p50": "Median delay",
+          "flows.delay_p95": "95th percentile of delay", "flows.delay_p99": "99th percentile of delay", "flows.max_delay": "Longest delay",
+          "mobility.pause": "Pause time", "nodes": "Nodes", "flows.count": "Flows", "flows.size": "Packet size", "flows.rate": "Rate of a flow"}
+_UNITS = {r"delay|jitter|gap\.|_time$|_depleted$|_s$": "s", r"_kbps$": "kbit/s", r"bytes$": "bytes", r"transmissions$": "packets",
+          r"^energy\.(consumed|send|receive|idle|sleep)$": "J", r"^radio\.(sent|received|lost)$": "frames"}
+_PROTOCOLS = {"aodv", "dsr", "zrp", "olsr", "gpsr", "udp", "tcp", "aarf"}
+
+
+def _label(path: str, unit: str | None) -> str:
+    words = re.sub(r"[._]+(\d+\.)?", " ", re.sub(r"^(flows|field|mobility|apps)\.(\d+\.)?", "", path))
+    return _NAMES.get(re.sub(r"\.\d+\.", ".", path), words.capitalize()) + (f" ({unit})" if unit else "")
+
+
+def of_measure(path: str) -> str:
+    unit = next((unit for pattern, unit in _UNITS.items() if re.search(pattern, path)), None)
+    return _label(path, None if path.endswith(".count") else unit)
+
+
+def of_key(key: str) -> str:
+    """With the unit that `swans models` lists, if all models that the key could belong to agree on it."""
+    listing: list[bytes] = []
+    with c_file(listing) as file:
+        function("swans_print_models", None, POINTER)(c.c_void_p(file))
+    steps = key.split(".")
+    units = set()
+    for section in listing[0].decode(errors="replace").split("\n\n"):
+        if section.startswith(steps[0] if len(steps) > 1 else "scenario"):
+            units.update(re.findall(rf"^    {re.escape(steps[-1])} +\S+ ([A-Za-z/]+) ", section, re.M))
+    return _label(key, units.pop() if len(units) == 1 else None)
+
+
+def of_value(key: str, value: object) -> str:
+    """For a legend. A name speaks for itself, and a number needs its key."""
+    if not isinstance(value, str):
+        return f"{of_key(key)} = {value}"
+    return value.upper() if value in _PROTOCOLS else re.sub(r'\["(\w+)"\]', r"\1", value)
