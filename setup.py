@@ -29,16 +29,6 @@ def require_packages() -> None:
         sys.exit(f"The build needs {', '.join(missing)}. On Debian or Ubuntu:\n\n    sudo apt install {' '.join(missing.values())}\n")
 
 
-def keep_what_is_loaded(libraries: Path) -> None:
-    """A wheel has no links, so each library stays under one name. What serves only a linker goes."""
-    for link in list(libraries.glob("*.so.0")):
-        link.resolve().replace(link)
-    for path in [*libraries.glob("*.a"), *libraries.glob("*.so")]:
-        path.unlink()
-    for folder in "cmake", "pkgconfig":
-        shutil.rmtree(libraries / folder)
-
-
 class BuildWithCMake(build_py):  # type: ignore[misc]
     def run(self) -> None:
         require_packages()
@@ -46,9 +36,8 @@ class BuildWithCMake(build_py):  # type: ignore[misc]
         shutil.rmtree(package, ignore_errors=True)
         subprocess.check_call(["cmake", "-S", ROOT, "-B", tree, "-DJIST_BUILD_BENCHMARKS=OFF", "-DCMAKE_INSTALL_LIBDIR=lib",
                                "-DJIST_PYTHON_DIR=python", *shlex.split(os.environ.get("CMAKE_ARGS", ""))])
-        subprocess.check_call(["cmake", "--build", tree, "--parallel", str(len(os.sched_getaffinity(0)))])
-        subprocess.check_call(["cmake", "--install", tree, "--strip", "--prefix", (package / "prefix").resolve()])
-        keep_what_is_loaded(package / "prefix" / "lib")
+        subprocess.check_call(["cmake", "--build", tree, "--target", "swans_runtime", "--parallel", str(len(os.sched_getaffinity(0)))])
+        subprocess.check_call(["cmake", "--install", tree, "--component", "runtime", "--strip", "--prefix", (package / "prefix").resolve()])
         shutil.copytree(package / "prefix" / "python" / "swans", package, dirs_exist_ok=True)
         shutil.rmtree(package / "prefix" / "python")
         library = package / "library.txt"

@@ -69,10 +69,26 @@ if(JIST_USE_MPI AND OPEN_MPI_FOUND)
     target_link_libraries(swans_mpi PRIVATE PkgConfig::OPEN_MPI)
 endif()
 
-# The Python package, ready to import from build/python.
+# Python loads both libraries as one module, so that the engine is inlined into the models as it is in the command.
+add_library(swans_python MODULE $<TARGET_OBJECTS:swans_objects> $<TARGET_OBJECTS:jist_objects>)
+get_target_property(engine_libraries jist_shared LINK_LIBRARIES)
+target_link_libraries(swans_python PRIVATE ${engine_libraries} ${SWANS_DEPENDENCIES_LINK_LIBRARIES})
+target_link_options(swans_python PRIVATE LINKER:-Bsymbolic-functions LINKER:-z,nodelete LINKER:--exclude-libs,ALL)
+set_target_properties(swans_python PROPERTIES PREFIX "" OUTPUT_NAME python LIBRARY_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/swans)
+if(NOT PROJECT_IS_TOP_LEVEL OR JIST_SANITIZER)
+    set_target_properties(swans_python PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
+# The package, ready to import from build/python.
 file(GLOB python_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/swans/*.py ${PROJECT_SOURCE_DIR}/python/swans/py.typed)
 foreach(file ${python_files})
     get_filename_component(name ${file} NAME)
     configure_file(${file} ${PROJECT_BINARY_DIR}/python/swans/${name} COPYONLY)
 endforeach()
-file(WRITE ${PROJECT_BINARY_DIR}/python/swans/library.txt "../../lib/libswans.so.${PROJECT_VERSION_MAJOR}\n")
+file(WRITE ${PROJECT_BINARY_DIR}/python/swans/library.txt "../../lib/swans/python.so\n")
+
+add_custom_target(swans_runtime)
+add_dependencies(swans_runtime swans_command swans_python)
+if(TARGET swans_mpi)
+    add_dependencies(swans_runtime swans_mpi)
+endif()

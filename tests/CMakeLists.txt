@@ -69,6 +69,7 @@ if(JIST_BUILD_SWANS)
     # These use the product from programs that were built without a sanitizer.
     if(NOT JIST_SANITIZER)
         add_checked_test(python /usr/bin/python3 tests/python/package_test.py)
+        add_checked_test(python.research /usr/bin/python3 tests/python/research_test.py)
         add_checked_test(pages /usr/bin/python3 tests/python/pages_test.py)
         add_checked_test(validation /usr/bin/python3 tests/validation/against_ns2.py)
         add_checked_test(validation.ns3 /usr/bin/python3 tests/validation/against_ns3.py)
@@ -78,9 +79,9 @@ if(JIST_BUILD_SWANS)
         add_checked_test(manual /usr/bin/python3 tests/manual_test.py)
         add_checked_test(layers /usr/bin/python3 tests/layers_test.py ${PROJECT_BINARY_DIR})
         add_checked_test(model bash tests/model/check.sh)
-        set_tests_properties(python pages validation validation.ns3 validation.routing tools compatibility manual PROPERTIES ENVIRONMENT
+        set_tests_properties(python python.research pages validation validation.ns3 validation.routing tools compatibility manual PROPERTIES ENVIRONMENT
                              "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;BINARY_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
-        foreach(way prefix fetch package)
+        foreach(way prefix fetch package pip)
             add_checked_test(install.${way} bash tests/install/${way}.sh ${PROJECT_BINARY_DIR})
         endforeach()
         # CPack runs the installation too, and both write the build's manifest.

@@ -37,6 +37,9 @@ class Manual(unittest.TestCase):
             for name in re.findall(r"\b(?:swans|jist|SWANS)_\w+", (ROOT / "docs" / page).read_text()):
                 self.assertRegex(headers, rf"\b{name}\b", page)
 
+    def test_the_readme_shows_the_example_that_is_tested(self):
+        self.assertIn((ROOT / "docs/examples/compare.py").read_text(), (ROOT / "README.md").read_text())
+
     def test_the_tutorial_prints_what_it_shows(self):
         blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
         environment = {**os.environ, "PATH": f"{BINARIES}:{os.environ['PATH']}"}

@@ -79,12 +79,22 @@ static int arena_flags_for(unsigned arena)
     return flags;
 }
 
+/* The C library asks for no huge pages, which spare a large run many misses of the TLB. */
+static void *advise_huge(void *block, size_t size)
+{
+    enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
+    size_t offset = (uintptr_t)block % PAGE;
+    if (block && size >= HUGE_PAGE)
+        (void)madvise((char *)block - offset, size + offset, MADV_HUGEPAGE);
+    return block;
+}
+
 static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
 {
     /* A block may later serve any request of its class. */
     size_t rounded = size <= POOL_LARGEST ? pool_class(size ? size : 1) * POOL_GRAIN : size;
     if (!mallocx)
-        return zeroed ? calloc(1, rounded) : malloc(rounded);
+        return advise_huge(zeroed ? calloc(1, rounded) : malloc(rounded), rounded);
     return mallocx(rounded, self->arena_flags | (zeroed ? MALLOCX_ZERO : 0) | (apart ? MALLOCX_TCACHE_NONE : 0));
 }
 

@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Installs with pip into fresh virtual environments, from a repository and from a wheel, and runs the examples there.
+# shellcheck source=tests/install/common.sh
+source tests/install/common.sh
+unset PYTHONPATH
+export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_NO_CACHE_DIR=1
+# An optimized build takes minutes.
+export CMAKE_ARGS="-DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-Og -DJIST_USE_MPI=OFF -GNinja"
+
+mkdir repository
+git -C "$source_dir" ls-files -z --cached --others --exclude-standard | tar -C "$source_dir" --null --ignore-failed-read -cT - | tar -xC repository
+git -C repository init -q
+git -C repository add -A
+git -C repository -c user.name=test -c user.email=test@example.com commit -qm copy
+cp repository/docs/examples/{compare,relay_drone}.py .
+
+/usr/bin/python3 -m venv --system-site-packages with-debian
+offline=(-q --no-index --no-build-isolation)
+refusal=$(PKG_CONFIG_LIBDIR=/nowhere with-debian/bin/pip install "${offline[@]}" ./repository 2>&1) && exit 1
+expect "sudo apt install libjemalloc-dev" echo "$refusal"
+with-debian/bin/pip install "${offline[@]}" "git+file://$scratch/repository"
+with-debian/bin/pip wheel "${offline[@]}" --no-deps ./repository
+/usr/bin/python3 -m venv bare
+bare/bin/pip install -q --no-index ./jist_swans-*-py3-none-linux_*.whl
+rm -rf repository
+
+expect "steered, 100%" with-debian/bin/python relay_drone.py
+sed 's/seeds=10/seeds=2, set={"duration": 35}/' compare.py | with-debian/bin/python -
+expect "PDF document" file compare.pdf
+expect "olsr" bare/bin/python -c 'import swans; print(swans.Study("compare.sqlite").results(9)["routing"])'
+refusal=$(bare/bin/python -c 'import swans; swans.Study("compare.sqlite").runs()' 2>&1) && exit 1
+expect "pip install pandas" echo "$refusal"
+bare/bin/swans new routing mine >/dev/null
+expect "digest" make -s -C mine run
+expect "digest" bare/bin/python -c 'import swans; swans.load_plugin("mine/mine.so"); print(swans.run("mine/scenario.lua"))'
+
+# As on a machine that lacks a library.
+for binary in bin/swans lib/swans/python.so; do
+    sed -i 's/libjansson\.so\.4/libjansson.so.X/' bare/lib/python3*/site-packages/swans/prefix/"$binary"
+    refusal=$(bare/bin/swans --help 2>&1) && exit 1
+    expect "sudo apt install libjansson4" echo "$refusal"
+done
