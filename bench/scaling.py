@@ -111,7 +111,7 @@ def print_table(command: list[str], measured: Series, predicted: Series) -> None
 
 
 def draw(path: str, curves: dict[str, tuple[Series, Series]]) -> None:
-    import matplotlib  # type: ignore
+    import matplotlib
     matplotlib.use("Agg")
     from matplotlib import pyplot
     figure, axes = pyplot.subplots(figsize=(7, 4.8), layout="constrained")

@@ -1,4 +1,5 @@
--- 100,000 vehicles that beacon at 10 Hz over 802.11p, among 25,000 buildings: 16 km by 16 km, with a car every 50 m of street.
+-- 100,000 vehicles that beacon at 10 Hz over 802.11p, among 25,000 buildings: 16 km by 16 km,
+-- with a car every 50 m of street.
 local blocks, block, street = 158, 100, 20
 
 local buildings = {}

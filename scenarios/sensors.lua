@@ -1,5 +1,5 @@
--- 100,000 sensors 40 m apart report twice a minute over 802.15.4 and GPSR, until their batteries are empty. Each square of
--- 100 has a sink with mains power. They listen with a wake-up receiver, so that relays die first.
+-- 100,000 sensors 40 m apart report twice a minute over 802.15.4 and GPSR, until their batteries are empty.
+-- Each square of 100 has a sink with mains power. They listen with a wake-up receiver, so relays die first.
 local columns, rows, square, spacing = 400, 250, 10, 40
 
 local places, flows, sinks = {}, {}, {}

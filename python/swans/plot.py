@@ -59,8 +59,8 @@ def _finish(ax: "Axes", x_label: str, y_label: str, has_grid: bool = True) -> "F
 def means(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], x: str | None, ax: "Axes | None") -> "Figure":
     """For Study.plot()."""
     numeric = [key for key in keys if all(type(row[key]) in (int, float) for row in rows)]
-    across = x or [None, *keys, *numeric][-1]
-    if across is None or across not in keys:
+    across = x or ["", *keys, *numeric][-1]
+    if across not in keys:
         raise BadInput(f"x must be a key that the sweep varies, and those are: {', '.join(keys) or 'none'}")
     lines: dict[str, list[Mapping[str, Any]]] = {}
     for row in sorted(rows, key=lambda row: float(row[across])) if across in numeric else rows:
