@@ -66,8 +66,8 @@ static interface_state *lane_at(interface_state *first, unsigned index)
 static void follow_sleep_orders(const swans_layer *mac)
 {
     interface_state *first = interface_of(mac);
-    bool has_packet = false;
-    for (unsigned i = 0; lane_at(first, i); i++)
+    bool has_packet = first->in_hand;
+    for (unsigned i = 1; lane_at(first, i); i++)
         has_packet |= lane_at(first, i)->in_hand != NULL;
     swans_set_asleep(mac, first->mac_sleeps || (first->others_sleep && !has_packet));
 }

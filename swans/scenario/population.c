@@ -52,7 +52,7 @@ static bool read_place(reader *in, const char *key, json_t *entry, place_config 
     bool fine =
         json_array_size(entry) == 2 || json_array_size(entry) == 3 ||
         swans_refuse(in, key, "must be {x, y} or {x, y, z}, in metres, or have the keys x and y, or lat and lon");
-    for (size_t i = 0; fine && i < json_array_size(entry); i++)
+    for (size_t i = 0; fine && i < 3 && i < json_array_size(entry); i++)
         fine = swans_read_number(in, key, json_array_get(entry, i), -FARTHEST_COORDINATE, FARTHEST_COORDINATE,
                                  coordinates[i]);
     return fine;

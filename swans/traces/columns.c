@@ -19,8 +19,8 @@ static const char *const names_of_role[COLUMN_ROLES] = {
     [COLUMN_DATE] = "date|day",
     [COLUMN_X] = "x|posx|xpos|positionx|xposition|xcoord|coordx|xcoordinate|locx|locationx|east|easting",
     [COLUMN_Y] = "y|posy|ypos|positiony|yposition|ycoord|coordy|ycoordinate|locy|locationy|north|northing",
-    [COLUMN_Z] = "z|posz|zpos|positionz|zposition|zcoord|coordz|zcoordinate|locz|locationz|up|height|altitude|alt|"
-                 "elevation|ele|elev",
+    [COLUMN_Z] = ("z|posz|zpos|positionz|zposition|zcoord|coordz|zcoordinate|locz|locationz|up|height|altitude|alt|"
+                  "elevation|ele|elev"),
     [COLUMN_LONGITUDE] = "longitude|lon|lng|long|gpslongitude|gpslon|locationlong",
     [COLUMN_LATITUDE] = "latitude|lat|gpslatitude|gpslat|locationlat",
     [COLUMN_TYPE] = "kind|type|vtype|nodetype|class|role",

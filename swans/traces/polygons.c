@@ -91,8 +91,8 @@ static void add_building(polygon_reader *self, const char *id, const char *shape
     free(copy);
     if (self->corner_count > first + 1 && are_equal(self->corners[first], self->corners[self->corner_count - 1]))
         self->corner_count--;
-    const char *fault =
-        swans_polygon_fault(self->corner_count ? self->corners + first : NULL, self->corner_count - first);
+    const char *fault = self->corner_count ? swans_polygon_fault(self->corners + first, self->corner_count - first)
+                                           : swans_polygon_fault(NULL, 0);
     if (fault)
         swans_text_refuse(&self->text, "the building \"%.40s\" %s", id, fault);
     else if (self->count > 1 && in_degrees != self->in_degrees)

@@ -38,9 +38,12 @@ static void tabulate_gains(shadowing_config *config)
 {
     double deviate = 0;
     for (unsigned i = QUANTILES / 2; i < QUANTILES; i++) {
-        for (double step = 1; step > 1e-7; deviate += step)
+        double step = 1;
+        while (step > 1e-7) {
             step = (erfc(deviate / M_SQRT2) / 2 - (QUANTILES - i - 0.5) / QUANTILES) * sqrt(2 * M_PI) *
                    exp(deviate * deviate / 2);
+            deviate += step;
+        }
         double gain = swans_from_decibels(config->sigma * deviate / sqrt(LAYERS));
         config->gains[i] = (float)gain;
         config->gains[QUANTILES - 1 - i] = (float)(1 / gain);

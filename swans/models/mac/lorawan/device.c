@@ -16,10 +16,10 @@ void swans_device_start(lorawan *self)
     const lorawan_config *config = config_of(self);
     const swans_radio_config *radio = config->radio;
     double budget = radio->chooses_rate && !config->adr ? swans_link_budget(&self->layer) : -INFINITY;
-    for (uint8_t rate = 0; rate < DATA_RATES; rate++)
+    for (unsigned rate = 0; rate < DATA_RATES; rate++)
         if (radio->chooses_rate ? headroom(config, budget, rate) >= config->margin
                                 : radio->standard->rates[rate] == radio->rate)
-            self->device.rate = rate;
+            self->device.rate = (uint8_t)rate;
     set_asleep(self, true);
 }
 
