@@ -110,7 +110,10 @@ struct swans_ip {
     /** The packet goes directly above the link, for one hop: this header takes no bytes, and routing never sees it. The
      *  receiver's layer is still found by `protocol`. */
     bool is_bare;
-    uint8_t reserved_[8];
+    /** The simulator's own. */
+    uint16_t fragment_;
+    bool wants_errors_;
+    uint8_t reserved_[5];
 };
 
 static inline uint16_t swans_ethertype(const swans_ip *packet)

@@ -1,4 +1,4 @@
-/* epoll. An edge is a change of a socket or a timer; a real descriptor is always reported by its level. */
+/* epoll. An edge is a change of a socket or a timer, and for a real descriptor any use of a pipe. */
 #include "exec/program.h"
 
 #include <sys/epoll.h>
@@ -7,8 +7,9 @@
 
 typedef struct interest {
     int descriptor;
-    /* NULL for a real descriptor. */
+    /* NULL for a real descriptor, which is that of the process with this id. */
     open_object *object;
+    pid_t holder;
     uint32_t events;
     uint64_t data;
     /* The object's version when it was last reported. */
@@ -16,17 +17,19 @@ typedef struct interest {
     bool disabled;
 } interest;
 
-static uint64_t version_of(const open_object *object)
+static uint64_t version_of(const task *caller, const open_object *object)
 {
-    return 1 + (object->socket ? object->socket->changes : (uint64_t)object->timer.due);
+    return 1 + (!object || object->kind == OBJECT_NETLINK ? caller->family->real_changes
+                : object->socket                          ? object->socket->changes
+                                                          : (uint64_t)object->timer.due);
 }
 
 static uint32_t pending_events(task *caller, const interest *wanted)
 {
     open_object *object = wanted->object;
     uint32_t events = object ? swans_object_events(caller, object) : swans_events_of(caller, wanted->descriptor);
-    bool has_edges = wanted->events & EPOLLET && object && object->kind != OBJECT_EPOLL;
-    return wanted->disabled || (has_edges && wanted->reported == version_of(object))
+    bool has_edges = wanted->events & EPOLLET && (!object || object->kind != OBJECT_EPOLL);
+    return wanted->disabled || (has_edges && wanted->reported == version_of(caller, object))
                ? 0
                : events & (wanted->events | EPOLLERR | EPOLLHUP);
 }
@@ -45,14 +48,20 @@ static void remove_interest(open_object *epoll, size_t index)
             (--epoll->interest_count - index) * sizeof(interest));
 }
 
-void swans_forget_interest(program *self, const open_object *object, int descriptor)
+static void forget_in(open_object *epoll, const open_object *object, pid_t holder, int descriptor)
 {
-    for (size_t i = 0; i < self->descriptor_count; i++) {
-        open_object *epoll = self->descriptors[i];
-        for (size_t k = epoll ? epoll->interest_count : 0; k--;)
-            if (epoll->interests[k].object == object && (object || epoll->interests[k].descriptor == descriptor))
-                remove_interest(epoll, k);
+    for (size_t k = epoll ? epoll->interest_count : 0; k--;) {
+        const interest *each = &epoll->interests[k];
+        if (each->object == object && (object || (each->descriptor == descriptor && each->holder == holder)))
+            remove_interest(epoll, k);
     }
+}
+
+void swans_forget_interest(process *self, const open_object *object, int descriptor)
+{
+    for (const process *each = self->family->processes; each; each = each->next)
+        for (size_t i = 0; i < each->descriptor_count; i++)
+            forget_in(each->descriptors[i], object, self->pid, descriptor);
 }
 
 void swans_free_interests(open_object *epoll)
@@ -68,7 +77,7 @@ static bool leads_to(const open_object *from, const open_object *epoll)
     return from == epoll;
 }
 
-static long check_real(const program *self, int descriptor)
+static long check_real(const process *self, int descriptor)
 {
     int copy = swans_borrow_descriptor(self, descriptor);
     struct stat status;
@@ -106,8 +115,8 @@ static long on_control(task *caller)
         return -EINVAL;
     if (operation != EPOLL_CTL_DEL && !swans_copy_in(caller, &given, caller->arguments[3], sizeof given))
         return -EFAULT;
-    interest changed = {(int)caller->arguments[2], swans_object_at(caller->owner, caller->arguments[2]), given.events,
-                        given.data.u64};
+    interest changed = {(int)caller->arguments[2], swans_object_at(caller->owner, caller->arguments[2]),
+                        caller->owner->pid, given.events, given.data.u64};
     size_t index = 0;
     while (index < epoll->interest_count && (epoll->interests[index].descriptor != changed.descriptor ||
                                              epoll->interests[index].object != changed.object))
@@ -130,7 +139,7 @@ static long on_wait(task *caller)
     int milliseconds = (int)caller->arguments[3];
     if (!epoll || epoll->kind != OBJECT_EPOLL || most <= 0)
         return -EINVAL;
-    swans_refuse_signal_mask(caller, caller->number == SYS_epoll_pwait ? caller->arguments[4] : 0);
+    swans_read_wait_mask(caller, caller->number == SYS_epoll_pwait ? caller->arguments[4] : 0);
     long count = 0;
     /* Each call goes on where the last one stopped, so that none starves. */
     for (size_t looked = 0; looked < epoll->interest_count && count < most; looked++) {
@@ -140,7 +149,7 @@ static long on_wait(task *caller)
             continue;
         if (!swans_copy_out(caller, caller->arguments[1] + (uint64_t)count++ * sizeof found, &found, sizeof found))
             return -EFAULT;
-        each->reported = each->object ? version_of(each->object) : 0;
+        each->reported = version_of(caller, each->object);
         each->disabled = each->events & EPOLLONESHOT;
     }
     return count ? count : swans_wait_for(caller, milliseconds < 0 ? JIST_END : milliseconds * SWANS_MILLISECOND, 0);

@@ -1,5 +1,6 @@
 /* The seccomp filter. It is the kernel that keeps a program off the real network: the program starts with
- * no socket, can make none but a connected pair, and cannot take one from another process. */
+ * no socket, can make none but a connected pair (we never let socket() through), and cannot take one from another
+ * process. */
 #include "exec/program.h"
 
 #include <linux/filter.h>
@@ -11,17 +12,26 @@
 #include <unistd.h>
 
 const system_call *const swans_call_tables[] = {
-    swans_descriptor_calls, swans_socket_calls, swans_transfer_calls, swans_option_calls,   swans_poll_calls,
-    swans_epoll_calls,      swans_time_calls,   swans_thread_calls,   swans_identity_calls, NULL,
+    swans_descriptor_calls,
+    swans_socket_calls,
+    swans_transfer_calls,
+    swans_option_calls,
+    swans_poll_calls,
+    swans_epoll_calls,
+    swans_time_calls,
+    swans_thread_calls,
+    swans_identity_calls,
+    swans_process_calls,
+    swans_signal_calls,
+    swans_absent_calls,
+    NULL,
 };
 
 static int add_rules(scmp_filter_ctx rules)
 {
-    static const int refused[] = {SYS_socket, SYS_ptrace, SYS_pidfd_getfd, SYS_process_vm_writev,
-                                  SYS_bpf,    SYS_setns,  SYS_unshare};
+    static const int refused[] = {SYS_ptrace, SYS_pidfd_getfd, SYS_process_vm_writev, SYS_bpf, SYS_setns, SYS_unshare};
     /* Programs fall back from these to calls that we see. */
-    static const int absent[] = {SYS_io_uring_setup, SYS_io_setup, SYS_clone3,   SYS_close_range,
-                                 SYS_openat2,        SYS_sendmmsg, SYS_recvmmsg, SYS_epoll_pwait2};
+    static const int absent[] = {SYS_clone3, SYS_close_range, SYS_openat2, SYS_epoll_pwait2};
     int failure = seccomp_attr_set(rules, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_KILL_PROCESS);
     for (size_t i = 0; !failure && i < sizeof refused / sizeof *refused; i++)
         failure = seccomp_rule_add(rules, SCMP_ACT_ERRNO(EACCES), refused[i], 0);

@@ -2,7 +2,7 @@
 #include "exec/program.h"
 #include "exec/shim/requests.h"
 
-#include <signal.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/times.h>
 #include <sys/utsname.h>
@@ -26,18 +26,16 @@ static long on_shim_request(task *caller)
     const uint64_t *arguments = caller->arguments + 1;
     char name[256];
     switch ((int)caller->arguments[0]) {
-    case SHIM_SOCKET:
-        return swans_open_socket(caller, (int)arguments[0], (int)arguments[1], (int)arguments[2]);
     case SHIM_ADDRESS_OF:
         if (!swans_copy_string_in(caller, name, arguments[0], sizeof name))
             return 0;
         if (strcmp(name, "localhost") == 0)
             return SWANS_LOOPBACK;
         return strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX)) == 0
-                   ? swans_resolve(&caller->owner->layer, name + strlen(NAME_PREFIX))
+                   ? swans_resolve(&caller->family->layer, name + strlen(NAME_PREFIX))
                    : 0;
     case SHIM_NAME_OF:
-        return host_name(caller->owner, (swans_address)arguments[0], name,
+        return host_name(caller->family, (swans_address)arguments[0], name,
                          arguments[2] < sizeof name ? arguments[2] : sizeof name) &&
                        swans_copy_out(caller, arguments[1], name, strlen(name) + 1)
                    ? 0
@@ -52,28 +50,32 @@ static long on_uname(task *caller)
     struct utsname system;
     uname(&system);
     memset(system.nodename, 0, sizeof system.nodename);
-    host_name(caller->owner, swans_own_address(&caller->owner->layer), system.nodename, sizeof system.nodename);
+    host_name(caller->family, swans_own_address(&caller->family->layer), system.nodename, sizeof system.nodename);
     return swans_copy_out(caller, caller->arguments[0], &system, sizeof system) ? 0 : -EFAULT;
 }
 
 static long on_process_id(task *caller)
 {
-    return caller->number == SYS_getpid ? APPARENT_PID : 1;
+    return caller->family->has_namespace ? LET_KERNEL : caller->number == SYS_getpid ? APPARENT_PID : 1;
 }
 
-void swans_signal_task(const task *target, int number)
+/* For programs that the shim is not in. */
+long swans_open_hosts(const task *caller, bool close_on_exec)
 {
-    tgkill(target->owner->pid, target->id, number);
-}
-
-/* A program can signal only itself, and the thread that asks takes the signal. */
-static long on_kill(task *caller)
-{
-    bool to_thread = caller->number == SYS_tgkill;
-    if ((int)caller->arguments[0] != APPARENT_PID && (to_thread || (int)caller->arguments[0]))
-        return -ESRCH;
-    pid_t thread = to_thread ? (pid_t)caller->arguments[1] : caller->id;
-    return tgkill(caller->owner->pid, thread, (int)caller->arguments[to_thread ? 2 : 1]) ? -errno : 0;
+    int descriptor = memfd_create("hosts", MFD_CLOEXEC);
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
+    if (!file)
+        return -errno;
+    (void)fputs("127.0.0.1 localhost\n", file);
+    char name[1024];
+    for (swans_address address = SWANS_FIRST_ADDRESS; host_name(caller->family, address, name, sizeof name); address++)
+        (void)fprintf(file, "%u.%u.%u.%u %s\n", address >> 24, address >> 16 & 255, address >> 8 & 255, address & 255,
+                      name);
+    long result = fflush(file) || lseek(descriptor, 0, SEEK_SET)
+                      ? -errno
+                      : swans_give_descriptor(caller, descriptor, -1, close_on_exec);
+    (void)fclose(file);
+    return result;
 }
 
 void swans_fill_randomly(program *self, void *bytes, size_t size)
@@ -87,9 +89,12 @@ void swans_fill_randomly(program *self, void *bytes, size_t size)
 static long on_random(task *caller)
 {
     char bytes[4096];
+    /* The C library's probe of the vDSO, whose function leads here. */
+    if (!caller->arguments[0] && !caller->arguments[1] && caller->arguments[4] == UINT64_MAX)
+        return -ENOSYS;
     for (size_t done = 0, part; done < caller->arguments[1]; done += part) {
         part = caller->arguments[1] - done < sizeof bytes ? caller->arguments[1] - done : sizeof bytes;
-        swans_fill_randomly(caller->owner, bytes, part);
+        swans_fill_randomly(caller->family, bytes, part);
         if (!swans_copy_out(caller, caller->arguments[0] + done, bytes, part))
             return -EFAULT;
     }
@@ -106,9 +111,7 @@ static long on_usage(task *caller)
 }
 
 const system_call swans_identity_calls[] = {
-    {SHIM_CALL, on_shim_request}, {SYS_uname, on_uname},
-    {SYS_getpid, on_process_id},  {SYS_getppid, on_process_id},
-    {SYS_kill, on_kill},          {SYS_tgkill, on_kill},
-    {SYS_getrandom, on_random},   {SYS_getrusage, on_usage},
-    {SYS_times, on_usage},        {0},
+    {SHIM_CALL, on_shim_request}, {SYS_uname, on_uname},     {SYS_getpid, on_process_id}, {SYS_getppid, on_process_id},
+
+    {SYS_getrandom, on_random},   {SYS_getrusage, on_usage}, {SYS_times, on_usage},       {0},
 };

@@ -49,14 +49,18 @@ long swans_read_endpoint(const task *caller, uint64_t address, uint64_t length, 
     return given.sin_family == AF_INET ? 0 : -EAFNOSUPPORT;
 }
 
-long swans_write_endpoint(const task *caller, uint64_t address, uint64_t length, swans_endpoint endpoint)
+long swans_write_address(const task *caller, uint64_t address, uint64_t length, const void *value, uint32_t size)
 {
-    struct sockaddr_in result = {AF_INET, htons(endpoint.port), {htonl(endpoint.address)}};
     socklen_t room = 0;
-    socklen_t size = sizeof result;
     return !address || (swans_copy_in(caller, &room, length, sizeof room) &&
-                        swans_copy_out(caller, address, &result, room < size ? room : size) &&
+                        swans_copy_out(caller, address, value, room < size ? room : size) &&
                         swans_copy_out(caller, length, &size, sizeof size))
                ? 0
                : -EFAULT;
+}
+
+long swans_write_endpoint(const task *caller, uint64_t address, uint64_t length, swans_endpoint endpoint)
+{
+    struct sockaddr_in result = {AF_INET, htons(endpoint.port), {htonl(endpoint.address)}};
+    return swans_write_address(caller, address, length, &result, sizeof result);
 }

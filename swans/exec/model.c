@@ -81,10 +81,12 @@ static void timer(swans_layer *layer, unsigned kind, uint32_t value)
         swans_count(layer, EXEC_STARTED, 1);
     }
     swans_run_program(self);
-    jist_time next = self->pid && self->alarm.due ? self->alarm.due : JIST_END;
-    for (const task *each = self->tasks; each; each = each->next)
-        next = each->wake_at < next ? each->wake_at : next;
-    /* An alarm that is overdue waits for the first thread's next wait. */
+    jist_time next = JIST_END;
+    for (const task *each = self->tasks; each; each = each->next) {
+        jist_time alarm = each->owner->alarm.due;
+        next = alarm && alarm < next ? alarm : next;
+        next = each->wake_at < next && !each->lent_to ? each->wake_at : next;
+    }
     look_at(self, next > jist_now() ? next : jist_now() + 1);
 }
 

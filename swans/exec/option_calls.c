@@ -10,13 +10,16 @@ typedef struct {
     int level, name;
 } option;
 
-/* These can be set and read back as on or off, and change nothing that a simulated network could show. */
+/* These can be set and read back as on or off, and change nothing in the network. Some add to what recvmsg() gives. */
 static const option switches[] = {
     {SOL_SOCKET, SO_REUSEADDR},   {SOL_SOCKET, SO_REUSEPORT}, {SOL_SOCKET, SO_KEEPALIVE},
     {SOL_SOCKET, SO_BROADCAST},   {SOL_SOCKET, SO_OOBINLINE}, {IPPROTO_TCP, TCP_KEEPIDLE},
     {IPPROTO_TCP, TCP_KEEPINTVL}, {IPPROTO_TCP, TCP_KEEPCNT}, {IPPROTO_TCP, TCP_CORK},
     {IPPROTO_TCP, TCP_QUICKACK},  {IPPROTO_IP, IP_TOS},       {IPPROTO_IP, IP_MTU_DISCOVER},
-    {IPPROTO_IP, IP_RECVERR},
+    {IPPROTO_IP, IP_RECVERR},     {IPPROTO_IP, IP_RECVTTL},   {IPPROTO_IP, IP_PKTINFO},
+    {IPPROTO_IP, IP_RETOPTS},     {IPPROTO_IP, IP_FREEBIND},  {IPPROTO_IP, IP_MULTICAST_IF},
+    {SOL_SOCKET, SO_TIMESTAMP},   {SOL_SOCKET, SO_PRIORITY},  {SOL_SOCKET, SO_BINDTODEVICE},
+    {SOL_SOCKET, SO_DONTROUTE},
 };
 
 static bool is(option given, int level, int name)
@@ -30,6 +33,11 @@ static uint32_t switch_bit(option given)
         if (is(given, switches[i].level, switches[i].name))
             return 1U << i;
     return 0;
+}
+
+bool swans_has_switch(const open_object *object, int level, int name)
+{
+    return object->switches & switch_bit((option){level, name});
 }
 
 static jist_time *timeout_of(open_object *object, option given)
@@ -71,9 +79,13 @@ static long set_integer(open_object *object, option given, int value)
     } else if (switch_bit(given)) {
         if (is(given, IPPROTO_IP, IP_TOS) && socket->layer->info_->stack->links[0].has_classes)
             socket->options.priority = priority_of_service(value);
+        if (is(given, IPPROTO_IP, IP_RECVERR) && socket->type == SWANS_UDP)
+            swans_datagram_options(socket)->keeps_errors = value;
         object->switches = value ? object->switches | switch_bit(given) : object->switches & ~switch_bit(given);
     } else {
-        return -ENOPROTOOPT;
+        char feature[64];
+        (void)snprintf(feature, sizeof feature, "the socket option %d of level %d", given.name, given.level);
+        return swans_lacks(feature, -ENOPROTOOPT);
     }
     swans_socket_apply_options(socket);
     return 0;
@@ -89,6 +101,10 @@ static long set_option(const task *caller, open_object *object, option given)
         *timeout = *timeout ? *timeout : JIST_END;
         return fault;
     }
+    long result = object->socket->type == SWANS_UDP ? swans_set_datagram_option(caller, object, given.level, given.name)
+                                                    : -ENOPROTOOPT;
+    if (result != -ENOPROTOOPT)
+        return result;
     struct linger value = {0};
     bool is_linger = is(given, SOL_SOCKET, SO_LINGER);
     size_t needed = is_linger ? sizeof value : sizeof value.l_onoff;
@@ -143,9 +159,15 @@ static int integer_of(open_object *object, option given)
         option name;
         int value;
     } facts[] = {
-        {{SOL_SOCKET, SO_TYPE}, is_stream ? SOCK_STREAM : SOCK_DGRAM},
+        {{SOL_SOCKET, SO_TYPE},
+         is_stream                          ? SOCK_STREAM
+         : kind_of(socket) == DATAGRAMS_RAW ? SOCK_RAW
+                                            : SOCK_DGRAM},
         {{SOL_SOCKET, SO_DOMAIN}, AF_INET},
-        {{SOL_SOCKET, SO_PROTOCOL}, is_stream ? IPPROTO_TCP : IPPROTO_UDP},
+        {{SOL_SOCKET, SO_PROTOCOL},
+         is_stream                          ? IPPROTO_TCP
+         : kind_of(socket) == DATAGRAMS_UDP ? IPPROTO_UDP
+                                            : socket->datagrams->protocol},
         {{SOL_SOCKET, SO_ACCEPTCONN}, socket->listening},
         {{IPPROTO_TCP, TCP_NODELAY}, !socket->options.nagle},
         {{IPPROTO_TCP, TCP_MAXSEG},
@@ -159,7 +181,8 @@ static int integer_of(open_object *object, option given)
         return swans_socket_take_error(socket);
     return buffer_of(socket, given) ? (int)*buffer_of(socket, given)
            : switch_bit(given)      ? (object->switches & switch_bit(given)) != 0
-                                    : -1;
+           : is_stream              ? -1
+                                    : swans_datagram_option(object, given.level, given.name);
 }
 
 static long get_option(const task *caller, open_object *object, option given)
@@ -183,6 +206,9 @@ static long on_option(task *caller)
 {
     open_object *object = swans_object_at(caller->owner, caller->arguments[0]);
     option given = {(int)caller->arguments[1], (int)caller->arguments[2]};
+    /* Such as the size of a buffer, which these do not have. */
+    if (object && (object->kind == OBJECT_NETLINK || object->kind == OBJECT_LONE_SOCKET))
+        return given.level == SOL_SOCKET && caller->number == SYS_setsockopt ? 0 : -ENOPROTOOPT;
     if (!object || !object->socket)
         return object ? -ENOTSOCK : LET_KERNEL;
     if (given.level == IPPROTO_TCP && object->socket->type != SWANS_TCP)

@@ -13,7 +13,7 @@ enum {
     ALWAYS_REPORTED = POLLERR | POLLHUP | POLLNVAL
 };
 
-static unsigned events_of_real(const program *self, int descriptor)
+static unsigned events_of_real(const process *self, int descriptor)
 {
     struct pollfd copy = {swans_borrow_descriptor(self, descriptor), READABLE | WRITABLE | POLLPRI | POLLRDHUP};
     if (copy.fd < 0)
@@ -39,17 +39,12 @@ unsigned swans_object_events(task *caller, open_object *object)
             caller->wake_at = due;
         return due <= jist_now() ? READABLE : 0;
     }
+    if (object->kind == OBJECT_NETLINK || object->kind == OBJECT_LONE_SOCKET)
+        return object->kind == OBJECT_NETLINK ? WRITABLE | (object->answers ? READABLE : 0) : 0;
     unsigned ready = object->socket ? swans_socket_readiness(object->socket) : SWANS_READ;
     return (ready & SWANS_READ ? READABLE : 0) | (ready & SWANS_WRITE ? WRITABLE : 0) |
            (ready & READY_ERROR ? POLLERR : 0) | (ready & READY_PEER_CLOSED ? POLLRDHUP : 0) |
            (ready & READY_HUNG_UP ? POLLHUP : 0);
-}
-
-void swans_refuse_signal_mask(const task *caller, uint64_t mask)
-{
-    if (mask && caller->owner->alarm.due)
-        swans_program_fail(caller->owner,
-                           "waits with a signal mask of its own while an alarm is set, which is not supported");
 }
 
 static long on_poll(task *caller)
@@ -58,7 +53,7 @@ static long on_poll(task *caller)
     jist_time timeout = (int)caller->arguments[2] < 0 ? JIST_END : (int)caller->arguments[2] * SWANS_MILLISECOND;
     long result = count > MOST_POLLED ? -EINVAL : 0;
     if (!result && caller->number == SYS_ppoll) {
-        swans_refuse_signal_mask(caller, caller->arguments[3]);
+        swans_read_wait_mask(caller, caller->arguments[3]);
         result = swans_read_duration(caller, caller->arguments[2], false, &timeout);
     }
     if (result)
@@ -111,7 +106,7 @@ static long on_select(task *caller)
     long result = count < 0 ? -EINVAL : swans_read_duration(caller, arguments[4], microseconds, &timeout);
     uint64_t mask = 0;
     if (!microseconds && arguments[5] && swans_copy_in(caller, &mask, arguments[5], sizeof mask))
-        swans_refuse_signal_mask(caller, mask);
+        swans_read_wait_mask(caller, mask);
     uint64_t sets[SETS][SET_WORDS] = {{0}};
     size_t size = (size_t)(count + WORD_BITS - 1) / WORD_BITS * sizeof **sets;
     for (size_t i = 0; !result && i < SETS; i++)

@@ -1,20 +1,51 @@
 /* The calls that set up connections. */
+#include "exec/netlink.h"
 #include "exec/program.h"
+#include "ip/ip.h"
 
+#include <linux/netlink.h>
 #include <netinet/in.h>
 
-long swans_open_socket(task *caller, int domain, int type, int protocol)
+static long on_socket(task *caller)
 {
+    int domain = (int)caller->arguments[0];
+    int type = (int)caller->arguments[1];
+    int protocol = (int)caller->arguments[2];
     int kind = type & ~(SOCK_NONBLOCK | SOCK_CLOEXEC);
+    open_object made = {domain == AF_UNIX ? OBJECT_LONE_SOCKET : OBJECT_NETLINK, .nonblocking = type & SOCK_NONBLOCK};
+    if (domain == AF_UNIX || (domain == AF_NETLINK && protocol == NETLINK_ROUTE))
+        return swans_add_object(caller, made, type & SOCK_CLOEXEC);
     if (domain != AF_INET)
-        return -EAFNOSUPPORT;
-    if (kind != SOCK_STREAM && kind != SOCK_DGRAM)
+        return swans_lacks(domain == AF_INET6    ? "IPv6"
+                           : domain == AF_PACKET ? "a packet socket"
+                                                 : "a rare family of sockets",
+                           -EAFNOSUPPORT);
+    if (kind != SOCK_STREAM && kind != SOCK_DGRAM && kind != SOCK_RAW)
         return -ESOCKTNOSUPPORT;
-    if (protocol && protocol != (kind == SOCK_STREAM ? IPPROTO_TCP : IPPROTO_UDP))
+    bool is_ping = kind == SOCK_DGRAM && protocol == IPPROTO_ICMP;
+    if (kind == SOCK_RAW &&
+        (protocol <= 0 || protocol >= IPPROTO_RAW || caller->family->layer.info_->stack->protocols[protocol]))
+        return swans_lacks("a raw socket for IP itself, or for a protocol that the node has", -EPROTONOSUPPORT);
+    if (kind != SOCK_RAW && !is_ping && protocol && protocol != (kind == SOCK_STREAM ? IPPROTO_TCP : IPPROTO_UDP))
         return -EPROTONOSUPPORT;
-    swans_socket *made = swans_socket_open(&caller->owner->layer, kind == SOCK_STREAM ? SWANS_TCP : SWANS_UDP);
-    return swans_add_object(caller, (open_object){OBJECT_SOCKET, .nonblocking = type & SOCK_NONBLOCK, .socket = made},
-                            type & SOCK_CLOEXEC);
+    made.kind = OBJECT_SOCKET;
+    made.socket = swans_socket_open(&caller->family->layer, kind == SOCK_STREAM ? SWANS_TCP : SWANS_UDP);
+    if (kind == SOCK_RAW || is_ping)
+        *swans_datagram_options(made.socket) =
+            (datagram_options){is_ping ? DATAGRAMS_PING : DATAGRAMS_RAW, (uint8_t)protocol};
+    return swans_add_object(caller, made, type & SOCK_CLOEXEC);
+}
+
+/* Daemons will not start without a socket for their control, so a Unix socket can listen. Nothing can reach it. */
+static long use_lone_socket(task *caller, const open_object *object)
+{
+    if (caller->number == SYS_listen)
+        swans_warn("a program listens on a Unix socket, which is not simulated: nothing can connect to it");
+    if (caller->number == SYS_accept || caller->number == SYS_accept4)
+        return object->nonblocking ? -EAGAIN : MUST_WAIT;
+    return caller->number == SYS_bind || caller->number == SYS_listen ? 0
+           : caller->number == SYS_connect                            ? -ENOENT
+                                                                      : -ENOTCONN;
 }
 
 static long bind_socket(task *caller, open_object *object)
@@ -23,8 +54,8 @@ static long bind_socket(task *caller, open_object *object)
     long fault = swans_read_endpoint(caller, caller->arguments[1], caller->arguments[2], &local);
     if (fault)
         return fault;
-    bool is_ours = !local.address || local.address == SWANS_BROADCAST || local.address >> 24 == SWANS_LOOPBACK >> 24 ||
-                   local.address == swans_own_address(&caller->owner->layer);
+    bool is_ours = !local.address || is_for_all(local.address) || is_loopback(local.address) ||
+                   local.address == swans_own_address(&caller->family->layer);
     long result = is_ours ? swans_socket_bind(object->socket, local.port) : -EADDRNOTAVAIL;
     object->bound_address = result ? object->bound_address : local.address;
     return result;
@@ -80,6 +111,14 @@ static long on_socket_call(task *caller)
     /* The only real sockets are the ends of pairs, which must not be pointed anywhere else. */
     if (!object)
         return caller->number == SYS_connect || caller->number == SYS_bind ? -EACCES : LET_KERNEL;
+    if (object->kind == OBJECT_LONE_SOCKET)
+        return use_lone_socket(caller, object);
+    if (object->kind == OBJECT_NETLINK)
+        return caller->number == SYS_getsockname
+                   ? swans_write_netlink_address(caller, caller->arguments[1], caller->arguments[2],
+                                                 caller->owner->apparent_pid)
+               : caller->number == SYS_bind || caller->number == SYS_connect ? 0
+                                                                             : -EOPNOTSUPP;
     if (!object->socket)
         return -ENOTSOCK;
     caller->restartable = object->receive_timeout == JIST_END && object->send_timeout == JIST_END;
@@ -102,7 +141,9 @@ static long on_socket_call(task *caller)
 }
 
 const system_call swans_socket_calls[] = {
-    {SYS_bind, on_socket_call},        {SYS_listen, on_socket_call},      {SYS_connect, on_socket_call},
-    {SYS_accept, on_socket_call},      {SYS_accept4, on_socket_call},     {SYS_shutdown, on_socket_call},
-    {SYS_getsockname, on_socket_call}, {SYS_getpeername, on_socket_call}, {0},
+    {SYS_socket, on_socket},           {SYS_bind, on_socket_call},
+    {SYS_listen, on_socket_call},      {SYS_connect, on_socket_call},
+    {SYS_accept, on_socket_call},      {SYS_accept4, on_socket_call},
+    {SYS_shutdown, on_socket_call},    {SYS_getsockname, on_socket_call},
+    {SYS_getpeername, on_socket_call}, {0},
 };

@@ -1,6 +1,7 @@
 /* Clocks, sleeps and timers. */
 #include "exec/program.h"
 
+#include <sys/sysinfo.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
 #include <time.h>
@@ -77,17 +78,28 @@ static long on_sleep(task *caller)
     if (absolute)
         return swans_wait_for(
             caller, swans_time_of_reading(caller->duration, is_wall_clock(caller->arguments[0])) - caller->began, 0);
-    if (caller->owner->alarm.due)
+    if (caller->owner->may_have_signal)
         swans_write_duration(caller, times[1], false, caller->began + caller->duration - jist_now());
     return swans_wait_for(caller, caller->duration, 0);
 }
 
-static long on_pause(task *caller)
+__attribute__((unused)) static long on_time(task *caller)
 {
-    jist_time timeout = JIST_END;
-    long fault =
-        caller->number == SYS_rt_sigtimedwait ? swans_read_duration(caller, caller->arguments[2], false, &timeout) : 0;
-    return fault ? fault : swans_wait_for(caller, timeout, timeout ? -EAGAIN : LET_KERNEL);
+    int64_t seconds = (jist_now() + WALL_CLOCK_ORIGIN) / SWANS_SECOND;
+    return !caller->arguments[0] || swans_copy_out(caller, caller->arguments[0], &seconds, sizeof seconds) ? seconds
+                                                                                                           : -EFAULT;
+}
+
+static long on_system_figures(task *caller)
+{
+    struct sysinfo real;
+    sysinfo(&real);
+    struct sysinfo shown;
+    memset(&shown, 0, sizeof shown);
+    shown.uptime = (jist_now() + UPTIME_ORIGIN) / SWANS_SECOND;
+    shown.totalram = shown.freeram = real.totalram;
+    shown.mem_unit = real.mem_unit;
+    return swans_copy_out(caller, caller->arguments[0], &shown, sizeof shown) ? 0 : -EFAULT;
 }
 
 uint64_t swans_take_expirations(recurring *timer)
@@ -162,27 +174,20 @@ static long on_timer_descriptor(task *caller)
                                                       : jist_now());
 }
 
-static long on_posix_timer(task *caller)
-{
-    swans_program_fail(caller->owner, "calls timer_create, which is not supported; alarm, setitimer and timerfd are");
-}
-
 const system_call swans_time_calls[] = {
 #ifdef SYS_alarm
     {SYS_alarm, on_alarm},
-    {SYS_pause, on_pause},
+    {SYS_time, on_time, true},
 #endif
     {SYS_clock_gettime, on_clock, true},
     {SYS_gettimeofday, on_time_of_day, true},
     {SYS_nanosleep, on_sleep},
     {SYS_clock_nanosleep, on_sleep},
-    {SYS_rt_sigsuspend, on_pause},
-    {SYS_rt_sigtimedwait, on_pause},
+    {SYS_sysinfo, on_system_figures},
     {SYS_setitimer, on_interval_timer},
     {SYS_getitimer, on_interval_timer},
     {SYS_timerfd_create, on_timer_descriptor},
     {SYS_timerfd_settime, on_timer_descriptor},
     {SYS_timerfd_gettime, on_timer_descriptor},
-    {SYS_timer_create, on_posix_timer},
     {0},
 };

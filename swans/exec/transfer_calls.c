@@ -1,25 +1,10 @@
 /* Reading and writing, in all their forms. */
-#include "exec/program.h"
+#include "exec/netlink.h"
+#include "exec/transfer.h"
 
+#include <netinet/in.h>
 #include <signal.h>
 #include <sys/socket.h>
-
-enum { MOST_PIECES = 1024, CHUNK = 65536 };
-
-typedef struct {
-    uint64_t address, size;
-} piece;
-
-/* Any of the calls, as if it were sendmsg() or recvmsg(). */
-typedef struct {
-    piece pieces[MOST_PIECES];
-    size_t count, size;
-    int flags;
-    /* The peer's address. For sending, `name_length` is its size, and for receiving, where that goes. */
-    uint64_t name, name_length;
-    /* Where a struct msghdr is, if there is one. */
-    uint64_t header;
-} transfer;
 
 static long describe(const task *caller, bool sending, transfer *call)
 {
@@ -29,6 +14,8 @@ static long describe(const task *caller, bool sending, transfer *call)
     call->count = 1;
     call->size = call->name = call->name_length = call->header = 0;
     call->flags = 0;
+    call->control = call->control_size = call->control_used = 0;
+    call->is_control_cut = false;
     if (caller->number == SYS_readv || caller->number == SYS_writev) {
         vector = arguments[1];
         call->count = (unsigned)arguments[2];
@@ -42,6 +29,8 @@ static long describe(const task *caller, bool sending, transfer *call)
             return -EFAULT;
         vector = (uintptr_t)header.msg_iov;
         call->count = header.msg_iovlen;
+        call->control = (uintptr_t)header.msg_control;
+        call->control_size = call->control ? header.msg_controllen : 0;
         call->flags = (int)arguments[2];
         call->name = (uintptr_t)header.msg_name;
         call->name_length = sending ? header.msg_namelen : call->header + offsetof(struct msghdr, msg_namelen);
@@ -58,8 +47,8 @@ static long describe(const task *caller, bool sending, transfer *call)
     return call->flags & MSG_OOB ? -EOPNOTSUPP : 0;
 }
 
-/* Copies between `bytes` and the part of the program's pieces that starts at `offset`. */
-static bool copy(const task *caller, const transfer *call, size_t offset, char *bytes, size_t size, bool to_program)
+bool swans_copy_pieces(const task *caller, const transfer *call, size_t offset, char *bytes, size_t size,
+                       bool to_program)
 {
     for (const piece *each = call->pieces; size && each < call->pieces + call->count; each++) {
         if (offset >= each->size) {
@@ -100,6 +89,11 @@ static long send_from(task *caller, open_object *object, const transfer *call)
     long result = addressed ? swans_read_endpoint(caller, call->name, call->name_length, &to) : 0;
     if (result)
         return result;
+    struct cmsghdr control;
+    if (call->control_size >= sizeof control && swans_copy_in(caller, &control, call->control, sizeof control) &&
+        (control.cmsg_level != IPPROTO_IP || control.cmsg_type != IP_PKTINFO))
+        swans_warn("a program sends with the control message %d of level %d, which is ignored", control.cmsg_type,
+                   control.cmsg_level);
     /* A wait ends only when there is room worth filling. */
     if (caller->tried && !(swans_socket_readiness(socket) & SWANS_WRITE))
         return stall(caller, object, call, -EAGAIN, object->send_timeout);
@@ -108,7 +102,7 @@ static long send_from(task *caller, open_object *object, const transfer *call)
         size_t size = next_chunk(caller, call);
         size_t room = socket->connection && !socket->listening ? swans_tcp_writable(socket->connection) + 1 : size;
         size = size < room ? size : room;
-        result = copy(caller, call, caller->progress, bytes, size, false)
+        result = swans_copy_pieces(caller, call, caller->progress, bytes, size, false)
                      ? swans_try_send(socket, bytes, size, addressed ? &to : NULL)
                      : -EFAULT;
         caller->progress += result > 0 ? (size_t)result : 0;
@@ -118,13 +112,14 @@ static long send_from(task *caller, open_object *object, const transfer *call)
     return result >= 0 ? (long)caller->progress : stall(caller, object, call, result, object->send_timeout);
 }
 
-static long finish_receiving(const task *caller, const transfer *call, const swans_endpoint *from, int flags,
-                             long result)
+long swans_finish_receiving(const task *caller, const transfer *call, const swans_endpoint *from, int flags,
+                            long result)
 {
-    bool fine =
-        !call->header ||
-        (swans_copy_out(caller, call->header + offsetof(struct msghdr, msg_flags), &flags, sizeof flags) &&
-         swans_copy_out(caller, call->header + offsetof(struct msghdr, msg_controllen), &(size_t){0}, sizeof(size_t)));
+    flags |= call->is_control_cut ? MSG_CTRUNC : 0;
+    bool fine = !call->header ||
+                (swans_copy_out(caller, call->header + offsetof(struct msghdr, msg_flags), &flags, sizeof flags) &&
+                 swans_copy_out(caller, call->header + offsetof(struct msghdr, msg_controllen), &call->control_used,
+                                sizeof(size_t)));
     if (from)
         fine &= swans_write_endpoint(caller, call->name, call->name_length, *from) == 0;
     else if (call->name)
@@ -132,8 +127,12 @@ static long finish_receiving(const task *caller, const transfer *call, const swa
     return fine ? result : -EFAULT;
 }
 
-static long receive_into(task *caller, open_object *object, const transfer *call)
+static long receive_into(task *caller, open_object *object, transfer *call)
 {
+    if (call->flags & MSG_ERRQUEUE)
+        return swans_receive_error(caller, call, object);
+    if (object->socket->held.first)
+        swans_add_control(caller, call, object, object->socket->held.first);
     bool peek = call->flags & MSG_PEEK;
     char bytes[CHUNK];
     swans_endpoint from;
@@ -143,15 +142,15 @@ static long receive_into(task *caller, open_object *object, const transfer *call
         if (result < 0 && (!caller->progress || call->flags & MSG_WAITALL))
             return stall(caller, object, call, result, object->receive_timeout);
         size_t taken = result < 0 ? 0 : (size_t)result < size ? (size_t)result : size;
-        if (!copy(caller, call, caller->progress, bytes, taken, true))
+        if (!swans_copy_pieces(caller, call, caller->progress, bytes, taken, true))
             return -EFAULT;
         if (object->socket->type == SWANS_UDP)
-            return finish_receiving(caller, call, &from, taken < (size_t)result ? MSG_TRUNC : 0,
-                                    call->flags & MSG_TRUNC ? result : (long)taken);
+            return swans_finish_receiving(caller, call, &from, taken < (size_t)result ? MSG_TRUNC : 0,
+                                          call->flags & MSG_TRUNC ? result : (long)taken);
         caller->progress += taken;
         if (!taken || peek || caller->progress == call->size ||
             (!(call->flags & MSG_WAITALL) && !swans_socket_available(object->socket)))
-            return finish_receiving(caller, call, NULL, 0, (long)caller->progress);
+            return swans_finish_receiving(caller, call, NULL, 0, (long)caller->progress);
     }
 }
 
@@ -159,36 +158,57 @@ static long read_device(task *caller, open_object *object, const transfer *call)
 {
     char bytes[CHUNK];
     for (size_t size; object->kind == OBJECT_RANDOM && (size = next_chunk(caller, call)); caller->progress += size) {
-        swans_fill_randomly(caller->owner, bytes, size);
-        if (!copy(caller, call, caller->progress, bytes, size, true))
+        swans_fill_randomly(caller->family, bytes, size);
+        if (!swans_copy_pieces(caller, call, caller->progress, bytes, size, true))
             return -EFAULT;
     }
     if (object->kind != OBJECT_TIMER || call->size < sizeof(uint64_t))
         return object->kind == OBJECT_RANDOM ? (long)call->size : -EINVAL;
     uint64_t count = swans_take_expirations(&object->timer);
     if (count)
-        return copy(caller, call, 0, (char *)&count, sizeof count, true) ? (long)sizeof count : -EFAULT;
+        return swans_copy_pieces(caller, call, 0, (char *)&count, sizeof count, true) ? (long)sizeof count : -EFAULT;
     caller->wake_at = object->timer.due ? object->timer.due : JIST_END;
     return stall(caller, object, call, -EAGAIN, JIST_END);
+}
+
+static long use_netlink(task *caller, open_object *object, const transfer *call, bool sending)
+{
+    if (sending) {
+        char bytes[CHUNK];
+        if (call->size > sizeof bytes || !swans_copy_pieces(caller, call, 0, bytes, call->size, false))
+            return call->size > sizeof bytes ? -EMSGSIZE : -EFAULT;
+        swans_take_netlink_requests(caller, object, bytes, call->size);
+        return (long)call->size;
+    }
+    netlink_answer *answer = object->answers;
+    if (!answer)
+        return stall(caller, object, call, -EAGAIN, JIST_END);
+    size_t whole = answer->size;
+    size_t size = whole < call->size ? whole : call->size;
+    bool fine = swans_copy_pieces(caller, call, 0, answer->bytes, size, true);
+    if (!(call->flags & MSG_PEEK))
+        swans_drop_netlink_answer(object);
+    long result = swans_finish_receiving(caller, &(transfer){.header = call->header}, NULL,
+                                         size < whole ? MSG_TRUNC : 0, (long)(call->flags & MSG_TRUNC ? whole : size));
+    return fine && swans_write_netlink_address(caller, call->name, call->name_length, 0) == 0 ? result : -EFAULT;
 }
 
 static long on_transfer(task *caller)
 {
     int number = caller->number;
     open_object *object = swans_object_at(caller->owner, caller->arguments[0]);
-    if (!object && number != SYS_sendto && number != SYS_sendmsg)
-        return LET_KERNEL;
     bool sending = number == SYS_write || number == SYS_writev || number == SYS_sendto || number == SYS_sendmsg;
     transfer call;
     long fault = describe(caller, sending, &call);
-    /* The end of a real pair may send only to its other end. */
     if (!object)
-        return !fault && call.name ? -EACCES : LET_KERNEL;
-    if (fault)
-        return fault;
+        return fault ? LET_KERNEL : swans_transfer_real(caller, &call, sending);
+    if (fault || object->kind == OBJECT_LONE_SOCKET)
+        return fault ? fault : -ENOTCONN;
     if (object->socket)
-        return (sending ? send_from : receive_into)(caller, object, &call);
-    return sending ? -EINVAL : read_device(caller, object, &call);
+        return sending ? send_from(caller, object, &call) : receive_into(caller, object, &call);
+    return object->kind == OBJECT_NETLINK ? use_netlink(caller, object, &call, sending)
+           : sending                      ? -EINVAL
+                                          : read_device(caller, object, &call);
 }
 
 const system_call swans_transfer_calls[] = {

@@ -1,6 +1,7 @@
-/* IPv4: making packets, and deciding where each goes. There is no fragmentation, ARP or ICMP. */
+/* IPv4: making packets, and deciding where each goes. There is no ARP. */
 #include "ip/ip.h"
 
+#include "ip/icmp.h"
 #include "ip/interface.h"
 #include "packet/wire.h"
 #include "record/recorder.h"
@@ -21,6 +22,11 @@ static const swans_parameter parameters[] = {
     PARAMETER(loss, SWANS_REAL, "0", 0, 1, "", "the chance that a packet is lost as it comes in"),
     PARAMETER(output_loss, SWANS_REAL, "0", 0, 1, "", "the chance that a packet is lost as it goes out"),
     PARAMETER(ttl, SWANS_INTEGER, "64", 1, 255, "hops", "of a new packet"),
+    PARAMETER(
+        mtu, SWANS_INTEGER, "auto", 68, UINT16_MAX, "bytes",
+        "sockets' datagrams are fragmented to it; by default 1500 or less under a standard radio, and otherwise never"),
+    PARAMETER(icmp_errors, SWANS_FLAG, "false", 0, 0, "",
+              "sends them about all packets, and not only those of ping and traceroute"),
     PARAMETER(red_weight, SWANS_REAL, "0.002", 1e-9, 1, "", "of each sample in the mean queue length"),
     PARAMETER(red_min, SWANS_REAL, "5", 0, 1e6, "packets", "the mean length at which early drops begin"),
     PARAMETER(red_max, SWANS_REAL, "15", 0, 1e6, "packets", "the mean length at which all are dropped"),
@@ -87,6 +93,7 @@ const swans_ip *swans_ip_forwarded(swans_layer *self, const swans_ip *packet)
     swans_layer *ip = ip_layer_of(node_of(self));
     if (packet->ttl <= 1) {
         swans_drop(ip, IP_DROP_TTL, &packet->packet);
+        swans_icmp_complain(node_of(self), packet, ICMP_EXPIRED, 0);
         return NULL;
     }
     swans_count(ip, IP_FORWARDED, 1);
@@ -96,19 +103,15 @@ const swans_ip *swans_ip_forwarded(swans_layer *self, const swans_ip *packet)
     return swans_ip_create(ip, header, packet->packet.payload);
 }
 
-static bool is_loopback(swans_address address)
-{
-    return address >> 24 == SWANS_LOOPBACK >> 24;
-}
-
 void swans_ip_send(swans_layer *self, const swans_ip *packet)
 {
     node *host = node_of(self);
     swans_network *network = self->info_->network;
     if (UNLIKELY(network->recorder))
         swans_record_packet(network, host, "send", packet);
-    if (packet->destination == SWANS_BROADCAST || packet->is_bare)
-        swans_link_send(self, packet, (swans_hop){packet->destination, 0}, 0);
+    if (is_for_all(packet->destination) || packet->is_bare)
+        swans_link_send(self, packet,
+                        (swans_hop){is_for_all(packet->destination) ? SWANS_BROADCAST : packet->destination, 0}, 0);
     else if (packet->destination == host->address || is_loopback(packet->destination))
         swans_deliver_later(host, packet, LOOPBACK_DELAY);
     else
@@ -128,10 +131,18 @@ void swans_ip_deliver(swans_layer *self, const swans_ip *packet, swans_hop from)
     const layer_info *handler = &host->stack->layers[host->stack->protocols[packet->protocol]];
     if (UNLIKELY(handler->network->recorder))
         swans_record_packet(handler->network, host, "deliver", packet);
-    if (handler->index)
+    if (LIKELY(handler->index && !packet->fragment_)) {
         handler->model->receive(layer_in(host, handler), packet, from);
-    else if (packet->destination != SWANS_BROADCAST)
-        swans_drop(ip_layer_of(host), IP_DROP_NO_PROTOCOL, &packet->packet);
+        return;
+    }
+    bool is_icmp = packet->protocol == PROTOCOL_ICMP && !packet->fragment_ && swans_icmp_bytes(packet);
+    if (packet->is_bare && is_for_all(packet->destination))
+        return;
+    if ((is_icmp && !swans_icmp_receive(host, packet)) || handler->network->offer_to_sockets(self, packet, from) ||
+        is_icmp || is_for_all(packet->destination))
+        return;
+    swans_drop(ip_layer_of(host), IP_DROP_NO_PROTOCOL, &packet->packet);
+    swans_icmp_complain(host, packet, ICMP_UNREACHABLE, UNREACHABLE_PROTOCOL);
 }
 
 void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address sender, swans_address to)
@@ -150,6 +161,8 @@ void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address s
             swans_drop(ip_layer_of(host), IP_DROP_LOSS, &packet->packet);
     } else if (overheard) {
         routing->overhear(routing_layer_of(host), packet, from, to);
+    } else if (UNLIKELY(packet->destination != SWANS_BROADCAST && is_for_all(packet->destination))) {
+        swans_ip_deliver(mac, packet, from);
     } else if (routing->inspect && !packet->is_bare && routing->inspect(routing_layer_of(host), packet, from)) {
         return;
     } else if (packet->destination == SWANS_BROADCAST || packet->destination == host->address) {

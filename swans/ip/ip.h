@@ -7,7 +7,8 @@
 enum { DISCIPLINE_PRIORITY, DISCIPLINE_RED };
 
 typedef struct {
-    uint32_t queue, discipline, ttl;
+    uint32_t queue, discipline, ttl, mtu;
+    bool icmp_errors;
     double loss, output_loss;
     double red_weight, red_min, red_max, red_probability;
 } ip_config;
@@ -27,6 +28,25 @@ enum {
     IP_DROP_TOO_LARGE,
     IP_DROP_DEPLETED,
 };
+
+/* All nodes are in 10.0.0.0/8. */
+enum { NETWORK_PREFIX_BITS = 8, NETWORK_BROADCAST = 0x0affffff };
+
+static inline bool is_loopback(swans_address address)
+{
+    return address >> 24 == SWANS_LOOPBACK >> 24;
+}
+
+static inline bool is_multicast(swans_address address)
+{
+    return address >> 28 == 0xe;
+}
+
+/* Such a packet goes to all neighbours, and no further. */
+static inline bool is_for_all(swans_address address)
+{
+    return address == SWANS_BROADCAST || is_multicast(address) || address == NETWORK_BROADCAST;
+}
 
 static inline const swans_routing_model *routing_model_of(const node *host)
 {

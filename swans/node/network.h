@@ -175,6 +175,8 @@ struct swans_network {
     struct field *field;
     /* For the event with which the field foresees an empty battery. */
     void (*check_battery)(const node *host);
+    /* For a fragment, or a packet of a protocol that has no layer. Returns whether any socket took it. */
+    bool (*offer_to_sockets)(swans_layer *any, const swans_ip *packet, swans_hop from);
     struct trace *trace;
     struct route_oracle *oracle;
     struct flow_set *flows;

@@ -18,7 +18,7 @@ static void write_ip(const swans_packet *header, const swans_ip *outer, uint8_t 
         swans_warn("the capture shows a wrong length for IP packets of more than %d bytes", UINT16_MAX);
     bytes[0] = 0x45;
     bytes[1] = service_of[ip->priority];
-    swans_put16(swans_put16(bytes + 2, header->size), ip->id);
+    swans_put16(swans_put16(swans_put16(bytes + 2, header->size), ip->id), ip->fragment_);
     bytes[8] = ip->ttl;
     bytes[9] = ip->protocol;
     swans_put32(swans_put32(bytes + 12, ip->source), ip->destination);

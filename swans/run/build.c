@@ -8,6 +8,7 @@
 
 #include "field/energy.h"
 #include "run/locate.h"
+#include "socket/socket.h"
 
 /* The tables by number are read at random, and so are fetched this many nodes ahead. */
 enum { NUMBER_LEAD = 16 };
@@ -115,6 +116,7 @@ void swans_build_nodes(void *context)
 {
     swans_network *network = context;
     jist_locate_with_(swans_locate, network);
+    network->offer_to_sockets = swans_offer_to_sockets;
     lay_out_nodes(network);
     swans_field_open(network->field);
     size_t own_groups = jist_count_groups_();

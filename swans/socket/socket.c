@@ -11,6 +11,7 @@ typedef struct {
 static const swans_counter counters[] = {
     [SOCKET_DROP_FULL] = {"drops.socket_full", "a UDP socket's receive buffer had no room"},
     [SOCKET_DROP_STRANGER] = {"drops.no_port", "a connected UDP socket got a datagram from another peer"},
+    [SOCKET_DROP_INCOMPLETE] = {"drops.incomplete", "the other fragments of its datagram did not come"},
     {0},
 };
 
@@ -34,6 +35,11 @@ static const swans_model sockets = {SWANS_TRANSPORT,
                                     .stop = stop,
                                     .self_contained = true};
 SWANS_REGISTER(sockets);
+
+swans_socket *swans_newest_socket(swans_layer *any)
+{
+    return ((socket_layer *)swans_find_layer(any, &sockets))->newest;
+}
 
 swans_socket *swans_socket_open(swans_layer *self, swans_socket_type type)
 {
@@ -74,7 +80,7 @@ void swans_socket_close(swans_socket *self)
         return;
     if (self->connection)
         swans_tcp_close(self->connection);
-    if (self->type == SWANS_UDP && self->port)
+    if (self->type == SWANS_UDP && kind_of(self) == DATAGRAMS_UDP && self->port)
         swans_udp_unbind(self->layer, self->port);
     swans_datagram_discard_all(self);
     self->connection = NULL;
@@ -148,7 +154,7 @@ ptrdiff_t swans_try_receive(swans_socket *self, void *data, size_t size, swans_e
 size_t swans_socket_available(const swans_socket *self)
 {
     if (self->type == SWANS_UDP)
-        return self->held.first ? swans_udp_of(self->held.first->packet)->packet.size - SWANS_UDP_HEADER_SIZE : 0;
+        return swans_datagram_available(self);
     return self->connection && !self->listening ? swans_tcp_readable(self->connection) : 0;
 }
 
@@ -156,8 +162,10 @@ unsigned swans_socket_readiness(const swans_socket *self)
 {
     if (self->closed)
         return SWANS_READ | SWANS_WRITE | READY_ERROR;
-    return self->type == SWANS_TCP ? swans_stream_readiness(self)
-                                   : SWANS_WRITE | (self->held.first || self->reading_ended ? SWANS_READ : 0);
+    if (self->type == SWANS_TCP)
+        return swans_stream_readiness(self);
+    bool has_error = self->error || (self->datagrams && self->datagrams->errors.first);
+    return SWANS_WRITE | (self->held.first || self->reading_ended ? SWANS_READ : 0) | (has_error ? READY_ERROR : 0);
 }
 
 swans_endpoint swans_socket_local(const swans_socket *self)

@@ -17,7 +17,9 @@ int swans_socket_take_error(swans_socket *self)
 {
     static const int numbers[] = {
         [SWANS_TCP_REFUSED] = ECONNREFUSED, [SWANS_TCP_RESET] = ECONNRESET, [SWANS_TCP_TIMED_OUT] = ETIMEDOUT};
-    return self->connection ? numbers[swans_tcp_take_error(self->connection)] : 0;
+    int error = self->error;
+    self->error = 0;
+    return self->connection ? numbers[swans_tcp_take_error(self->connection)] : error;
 }
 
 void swans_socket_apply_options(swans_socket *self)

@@ -1,5 +1,7 @@
 /* UDP (RFC 768). */
 #include "transport/udp.h"
+#include "ip/icmp.h"
+#include "ip/ip.h"
 #include "record/drops.h"
 
 #include <swans/swans.h>
@@ -52,6 +54,12 @@ const swans_udp *swans_udp_of(const swans_ip *packet)
     return payload && payload->type == &udp_type ? (const swans_udp *)payload : NULL;
 }
 
+static void refuse(swans_layer *layer, const swans_ip *packet)
+{
+    swans_drop(layer, DROP_NO_PORT, &packet->packet);
+    swans_icmp_complain(node_of(layer), packet, ICMP_UNREACHABLE, UNREACHABLE_PORT);
+}
+
 static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
 {
     (void)from;
@@ -64,8 +72,8 @@ static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
         traced->arrive(traced, packet);
     else if (bound)
         bound->handler(bound->context, packet, datagram);
-    else if (packet->destination != SWANS_BROADCAST)
-        swans_drop(layer, DROP_NO_PORT, &packet->packet);
+    else if (!is_for_all(packet->destination))
+        refuse(layer, packet);
 }
 
 static void stop(swans_layer *layer)

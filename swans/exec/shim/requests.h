@@ -7,7 +7,6 @@
 #define SHIM_CALL SYS_nfsservctl
 
 enum {
-    SHIM_SOCKET,     /* (domain, type, protocol), as socket() */
     SHIM_ADDRESS_OF, /* (name) gives the address in host order, or 0 */
     SHIM_NAME_OF,    /* (address, buffer, size) gives 0, or fails */
 };

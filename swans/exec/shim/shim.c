@@ -1,5 +1,5 @@
 /* Preloaded into each real program. The kernel hands the program's system calls to the simulator, so this
- * replaces only what makes none (the clocks), what the kernel refuses (socket), and name lookups. */
+ * replaces only what makes none (the clocks, in case their vDSO cannot be changed) and name lookups. */
 #include "requests.h"
 
 #include <arpa/inet.h>
@@ -12,11 +12,6 @@
 #include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
-
-int socket(int domain, int type, int protocol)
-{
-    return (int)syscall(SHIM_CALL, SHIM_SOCKET, domain, type, protocol);
-}
 
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
