@@ -110,9 +110,14 @@ if(JIST_BUILD_SWANS)
     # These stand for programs that someone else built.
     add_executable(conformance programs/conformance.c)
     add_executable(subject programs/subject.c)
-    add_executable(static_subject programs/empty.c)
+    add_executable(static_subject programs/subject.c)
     set_target_properties(conformance subject static_subject PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
     target_link_options(static_subject PRIVATE -static)
+    target_compile_definitions(static_subject PRIVATE WITHOUT_NAMES)
+    add_custom_command(OUTPUT ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/web DEPENDS programs/web.go
+                       COMMAND ${CMAKE_COMMAND} -E env CGO_ENABLED=0 GOCACHE=${PROJECT_SOURCE_DIR}/build/go-cache
+                               go build -o ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/web ${CMAKE_CURRENT_SOURCE_DIR}/programs/web.go)
+    add_custom_target(go_programs ALL DEPENDS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/web)
     add_suites(swans)
     add_dependencies(swans_tests swans_command)
     set_target_properties(swans_tests PROPERTIES ENABLE_EXPORTS ON)

@@ -1,4 +1,5 @@
-/* What a new image gets from the kernel without a call: the clocks of the vDSO, and 16 random bytes. */
+/* What a new image gets from the kernel without a call: the clocks of the vDSO and of the processor, and 16 random
+ * bytes. */
 #include "exec/program.h"
 
 #include <dlfcn.h>
@@ -47,19 +48,48 @@ static bool overwrite(int memory, uint64_t address, uint32_t number)
     return pwrite(memory, code, sizeof code, (off_t)address) == sizeof code;
 }
 
-static bool route_clocks(pid_t pid, uint64_t vdso)
+static bool route_clocks(int memory, uint64_t vdso)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, find_functions);
-    char path[64];
-    (void)snprintf(path, sizeof path, "/proc/%d/mem", (int)pid);
-    int memory = open(path, O_WRONLY | O_CLOEXEC);
     bool fine = memory >= 0 && functions->offset;
     for (size_t i = 0; fine && i < sizeof functions / sizeof *functions; i++)
         fine = !functions[i].offset || overwrite(memory, vdso + functions[i].offset, functions[i].number);
-    if (memory >= 0)
-        close(memory);
     return fine;
+}
+
+/* Go seeds the order of its maps and selects from the processor's cycle counter on x86-64. Its one function that reads
+ * that is made to give 0. `headers` is where the image's program headers are, which its notes and then its code follow.
+ */
+static void stop_cycle_counter_of_go(const task *first, int memory, uint64_t headers)
+{
+#ifdef __x86_64__
+    enum { NOTES_SIZE = 4096, CHUNK = 1 << 16, SEARCHED = 1 << 24, JUMP_SIZE = 2 };
+    static const char note[] = "\4\0\0\0Go\0";
+    /* After a jump for older processors: rdtscp; shl rdx, 32; add rax, rdx. */
+    static const uint8_t reading[] = {0x0f, 0x01, 0xf9, 0x48, 0xc1, 0xe2, 0x20, 0x48, 0x01, 0xd0};
+    /* xor eax, eax; xor edx, edx; nop */
+    static const uint8_t nothing[] = {0x31, 0xc0, 0x31, 0xd2, 0x90};
+    char bytes[CHUNK];
+    ssize_t size = pread(memory, bytes, NOTES_SIZE, (off_t)headers);
+    if (size <= 0 || !memmem(bytes, (size_t)size, note, sizeof note))
+        return;
+    for (uint64_t at = headers; at < headers + SEARCHED && (size = pread(memory, bytes, CHUNK, (off_t)at)) > 0;
+         at += CHUNK - sizeof reading - JUMP_SIZE) {
+        const char *found =
+            memmem(bytes + JUMP_SIZE, size > JUMP_SIZE ? (size_t)size - JUMP_SIZE : 0, reading, sizeof reading);
+        if (found && found[-JUMP_SIZE] == 0x75 &&
+            pwrite(memory, nothing, sizeof nothing, (off_t)at + (found - bytes) - JUMP_SIZE) == sizeof nothing)
+            return;
+    }
+    swans_warn("%s reads the processor's cycle counter in a way that we cannot change, so its maps and selects may "
+               "differ from run to run",
+               ((const exec_config *)swans_config(&first->family->layer))->command.items[0]);
+#else
+    (void)first;
+    (void)memory;
+    (void)headers;
+#endif
 }
 
 void swans_prepare_image(const task *first)
@@ -71,9 +101,16 @@ void swans_prepare_image(const task *first)
             given[entry[0]] = entry[1];
     if (!vector || fclose(vector))
         swans_program_fail(first->family, "cannot be looked into: %s", strerror(errno));
+    char path[64];
+    (void)snprintf(path, sizeof path, "/proc/%d/mem", (int)first->id);
+    int memory = open(path, O_RDWR | O_CLOEXEC);
+    bool is_routed = !given[AT_SYSINFO_EHDR] || route_clocks(memory, given[AT_SYSINFO_EHDR]);
+    stop_cycle_counter_of_go(first, memory, given[AT_PHDR]);
+    if (memory >= 0)
+        close(memory);
     /* A system may forbid the write. The shim then still serves a program that reads its clocks through the C library.
      */
-    if (given[AT_SYSINFO_EHDR] && !route_clocks(first->id, given[AT_SYSINFO_EHDR])) {
+    if (!is_routed) {
         if (!given[AT_BASE] || given[AT_SECURE])
             swans_program_fail(first->family,
                                "would read the real clock, since this system does not let us change its vDSO");

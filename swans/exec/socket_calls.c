@@ -5,6 +5,8 @@
 
 #include <linux/netlink.h>
 #include <netinet/in.h>
+#include <sys/stat.h>
+#include <sys/un.h>
 
 static long on_socket(task *caller)
 {
@@ -36,6 +38,19 @@ static long on_socket(task *caller)
     return swans_add_object(caller, made, type & SOCK_CLOEXEC);
 }
 
+/* A daemon goes on to set the rights of the file. */
+static long make_socket_file(const task *caller)
+{
+    struct sockaddr_un address = {0};
+    size_t size = (socklen_t)caller->arguments[2];
+    if (size > sizeof address || !swans_copy_in(caller, &address, caller->arguments[1], size))
+        return -EINVAL;
+    char path[64 + sizeof address];
+    (void)snprintf(path, sizeof path, "/proc/%d/%s/%.*s", (int)caller->id, *address.sun_path == '/' ? "root" : "cwd",
+                   (int)sizeof address.sun_path, address.sun_path);
+    return !*address.sun_path || mknod(path, S_IFSOCK | 0777, 0) == 0 ? 0 : errno == EEXIST ? -EADDRINUSE : -errno;
+}
+
 /* Daemons will not start without a socket for their control, so a Unix socket can listen. Nothing can reach it. */
 static long use_lone_socket(task *caller, const open_object *object)
 {
@@ -43,9 +58,10 @@ static long use_lone_socket(task *caller, const open_object *object)
         swans_warn("a program listens on a Unix socket, which is not simulated: nothing can connect to it");
     if (caller->number == SYS_accept || caller->number == SYS_accept4)
         return object->nonblocking ? -EAGAIN : MUST_WAIT;
-    return caller->number == SYS_bind || caller->number == SYS_listen ? 0
-           : caller->number == SYS_connect                            ? -ENOENT
-                                                                      : -ENOTCONN;
+    return caller->number == SYS_bind      ? make_socket_file(caller)
+           : caller->number == SYS_listen  ? 0
+           : caller->number == SYS_connect ? -ENOENT
+                                           : -ENOTCONN;
 }
 
 static long bind_socket(task *caller, open_object *object)

@@ -21,8 +21,10 @@ static void knock(void)
                connect(sockets[i], (struct sockaddr *)&address, sizeof address) ? strerrorname_np(errno) : "connected");
 }
 
+/* A static program cannot link the lookups. */
 static void describe_host(void)
 {
+#ifndef WITHOUT_NAMES
     char name[64] = "";
     gethostname(name, sizeof name);
     struct addrinfo *found = NULL;
@@ -39,22 +41,20 @@ static void describe_host(void)
         printf("random %lx %lx %d %p\n", random[0], random[1], (int)getpid(), (void *)name);
     if (device)
         (void)fclose(device);
+#endif
 }
 
 int main(int count, char **arguments)
 {
     const char *mode = count > 1 ? arguments[1] : "";
-    int ends[2];
     if (strcmp(mode, "knock") == 0)
         knock();
     else if (strcmp(mode, "host") == 0)
         describe_host();
     else if (strcmp(mode, "crash") == 0)
         return raise(SIGSEGV);
-    else if (strcmp(mode, "fork") == 0)
-        return fork();
-    else if (strcmp(mode, "hang") == 0)
-        return pipe(ends) || read(ends[0], ends, 1);
+    else if (strcmp(mode, "time") == 0)
+        printf("%ld\n", (long)time(NULL));
     else if (strcmp(mode, "status") == 0)
         return 3;
     for (volatile int spinning = strcmp(mode, "spin") == 0; spinning;)

@@ -1,20 +1,8 @@
-/* Every command here runs in an empty network namespace of its own. */
-#include "swans/rig.h"
+#include "swans/exec/confined.h"
 
 #include <stdlib.h>
 
 #define CHAIN "placement = { {0, 0}, {500, 0}, {1000, 0}, {1500, 0} }, routing = 'aodv', "
-
-static command_result confined(const char *script)
-{
-    return test_command("cd %s && unshare --map-root-user --net sh %s", test_path(""), test_file("script.sh", script));
-}
-
-static command_result simulate(const char *keys, const char *options)
-{
-    test_file("s.lua", test_format("return { %s }", keys));
-    return confined(test_format("swans run s.lua --allow-exec %s", options));
-}
 
 static command_result run_alone(const char *entry)
 {
@@ -24,21 +12,17 @@ static command_result run_alone(const char *entry)
                     "");
 }
 
-static const char *digest_in(command_result result)
-{
-    cr_assert_eq(result.status, 0, "%s", result.err);
-    return test_format("%.27s", strstr(result.out, "digest"));
-}
-
 Test(exec, the_kernel_keeps_a_program_from_a_real_listener)
 {
     test_file("s.lua", "return { duration = 1, placement = { {0, 0} }, apps = { { model = 'exec', command = { "
-                       "'subject', 'knock' }, stdout = 'out' } } }");
+                       "'sh', '-c', 'subject knock; static_subject knock' }, stdout = 'out' } } }");
     command_result result = confined(
         "ip link set lo up\nnc -lkdvn 127.0.0.1 4000 2> heard & listener=$!\nuntil grep -q Listening heard; do sleep "
         "0.02; done\n"
         "swans run s.lua --allow-exec > /dev/null; cat out; grep -c Connection heard\nsubject knock; kill $listener");
-    cr_assert_str_eq(result.out, "EACCES ECONNREFUSED 0\nmade connected connected ", "%s%s", result.out, result.err);
+    cr_assert_str_eq(result.out,
+                     "made ECONNREFUSED ECONNREFUSED made ECONNREFUSED ECONNREFUSED 0\nmade connected connected ",
+                     "%s%s", result.out, result.err);
 }
 
 Test(exec, a_scenario_needs_permission_and_arguments_pass_through_no_shell)
@@ -81,11 +65,9 @@ Test(exec, what_is_not_supported_is_named_with_its_program_and_node)
     test_command("chmod +x %s", test_path("text"));
     static const char *const cases[][2] = {
         {"command = { 'subject', 'crash' }", "program subject on node 2 was killed by signal 11"},
-        {"command = { 'subject', 'fork' }", "program subject on node 2 starts another process"},
+        {"command = { 'sh', '-c', 'kill -STOP $$' }", "program sh on node 2 stops a process"},
         {"command = { 'subject', 'spin' }, patience = 0.1", "on node 2 spins"},
-        {"command = { 'subject', 'hang' }, patience = 0.2", "on node 2 has hung"},
-        {"command = { 'static_subject' }", "program static_subject on node 2 is statically linked"},
-        {"command = { 'env', 'static_subject' }", "is statically linked"},
+        {"command = { 'sh', '-c', 'mkfifo named; cat named' }, patience = 0.2", "on node 2 has hung"},
         {"command = { 'no-such-program' }", "cannot be started: not on the PATH"},
         {"command = { './text' }", "cannot be started: it is no program"},
         {"command = { 'cat' }, stdin = 'absent'", "absent: No such file"},
@@ -100,17 +82,26 @@ Test(exec, what_is_not_supported_is_named_with_its_program_and_node)
     assert_contains(failed.out, "failed 1");
 }
 
-Test(exec, no_child_outlives_a_simulator_that_is_killed)
+Test(exec, no_descendant_outlives_a_simulator_that_is_killed)
 {
     test_file("s.lua", "return { duration = 1, placement = { {0, 0} }, apps = { { model = 'exec', command = { "
-                       "'subject', 'spin' }, patience = 60 } } }");
-    command_result result = confined("swans run s.lua --allow-exec & simulator=$!\n"
-                                     "until child=$(cat /proc/$simulator/task/*/children) && grep -qs subject "
-                                     "/proc/${child% }/comm; do sleep 0.02; done\n"
-                                     "kill -KILL $simulator\nfor try in $(seq 200); do grep -qs 'State:.[^Z]' "
-                                     "/proc/${child% }/status || exit 0; sleep 0.02; done\n"
-                                     "kill -KILL $child; exit 1");
+                       "'sh', '-c', '(setsid subject spin &)' }, patience = 60 } } }");
+    command_result result =
+        confined("swans run s.lua --allow-exec & simulator=$!\n"
+                 "until child=$(pgrep --ns $simulator --nslist net -x subject); do sleep 0.02; done\n"
+                 "kill -KILL $simulator\nfor try in $(seq 200); do grep -qs 'State:.[^Z]' "
+                 "/proc/$child/status || exit 0; sleep 0.02; done\n"
+                 "kill -KILL $child; exit 1");
     cr_assert_eq(result.status, 0);
+}
+
+Test(exec, without_a_namespace_one_process_runs_and_a_second_is_refused)
+{
+    test_file("s.lua", "return { duration = 9, placement = { {0, 0} }, apps = { { model = 'exec', stdout = 'out', "
+                       "command = { 'sh', '-c', 'echo $$; sleep 1; true' } } } }");
+    command_result result = confined("echo 0 > /proc/sys/user/max_pid_namespaces && swans run s.lua --allow-exec");
+    assert_contains(result.err, "starts another process, which needs a PID namespace");
+    cr_assert_str_eq(test_read(test_path("out")), "1000\n");
 }
 
 Test(exec, netcat_moves_a_megabyte_over_three_hops_alike_on_one_and_two_threads)
