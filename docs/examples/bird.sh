@@ -10,6 +10,7 @@ protocol kernel { ipv4 { export where source = RTS_RIP; }; }
 protocol rip {
     # RIP would name a route's next hop to the neighbours, as if all heard each other. A black hole has none.
     ipv4 { import all; export filter { dest = RTD_BLACKHOLE; accept; }; };
+    ecmp no;
     interface "wlan0" { update time 2; timeout time 6; garbage time 6; split horizon no; };
 }
 END

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 enum { PROGRESS_INTERVAL_NS = 100000000, CUT_OFF_INTERVAL_NS = 25000000, NS_PER_SECOND = 1000000000 };
 
@@ -37,9 +38,31 @@ static void *thread_main(void *argument)
     watched_thread watch;
     jist_watch_thread(&watch, self->sim);
     self->stack = jist_stack_here(NULL);
+    pthread_mutex_lock(&self->sim->team.lock);
+    self->sim->team.settled++;
+    pthread_cond_signal(&self->sim->team.for_driver);
+    pthread_mutex_unlock(&self->sim->team.lock);
     (self->index ? jist_follow : lead)(self);
     jist_unwatch_thread(&watch);
     return NULL;
+}
+
+/* jemalloc crashes if a thread's first allocation finds no address space for its arena. So each thread starts only if
+ * there is room for that, and makes it before the next takes any. */
+static bool start_thread(team *crew, const pthread_attr_t *attributes, size_t stack_size)
+{
+    enum { ROOM_FOR_ARENA = 16 << 20 };
+    team_thread *next = &crew->threads[crew->started];
+    size_t size = stack_size + STACK_GUARD_SIZE + ROOM_FOR_ARENA;
+    void *room = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (room == MAP_FAILED || munmap(room, size) || pthread_create(&next->id, attributes, thread_main, next))
+        return false;
+    crew->started++;
+    pthread_mutex_lock(&crew->lock);
+    while (crew->settled < crew->started)
+        pthread_cond_wait(&crew->for_driver, &crew->lock);
+    pthread_mutex_unlock(&crew->lock);
+    return true;
 }
 
 static bool start_threads(team *crew, unsigned count, size_t stack_size)
@@ -48,11 +71,8 @@ static bool start_threads(team *crew, unsigned count, size_t stack_size)
     pthread_attr_init(&attributes);
     bool fine = !pthread_attr_setstacksize(&attributes, stack_size) &&
                 !pthread_attr_setguardsize(&attributes, STACK_GUARD_SIZE);
-    while (fine && crew->started < count) {
-        team_thread *next = &crew->threads[crew->started];
-        fine = !pthread_create(&next->id, &attributes, thread_main, next);
-        crew->started += fine;
-    }
+    while (fine && crew->started < count)
+        fine = start_thread(crew, &attributes, stack_size);
     pthread_attr_destroy(&attributes);
     return fine;
 }

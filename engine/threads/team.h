@@ -65,7 +65,8 @@ typedef struct {
     pthread_cond_t for_leader, for_driver;
     worker_call *request;
     void *request_context;
-    unsigned started;
+    /* The threads that exist, and under the lock, those that have made their first allocation. */
+    unsigned started, settled;
 } team;
 
 /* False if a thread could not start. jist_team_stop() must be called in either case. */

@@ -218,18 +218,19 @@ static bool find_radio_kind(builder *self, configured_model chosen, uint16_t *in
     return find_counters(self, &swans_any_radio, &medium->kinds[*index].first_counter, &(uint32_t){0});
 }
 
-static bool suit_radio(builder *self, configured_model layer, configured_model chosen)
+static bool suit_radio(builder *self, const char *key, configured_model layer, configured_model chosen)
 {
     const char *fault = layer.model->suit_radio ? layer.model->suit_radio((void *)layer.config, chosen.config) : NULL;
-    return !fault || swans_refuse(self->in, swans_kind_name(layer.model->kind), "%s cannot run over the radio %s: %s",
-                                  layer.model->name, chosen.model->name, fault);
+    return !fault || swans_refuse(self->in, key, "%s cannot run over the radio %s: %s", layer.model->name,
+                                  chosen.model->name, fault);
 }
 
 static bool read_mac(builder *self, const char *key, json_t *spec, configured_model chosen, configured_model *mac)
 {
     const swans_radio_standard *standard = ((const swans_radio_config *)chosen.config)->standard;
     return swans_read_model(self->in, key, spec, SWANS_MAC,
-                            standard && standard->mac ? standard->mac : swans_default_model("mac"), NULL, mac);
+                            standard && standard->mac ? standard->mac : swans_default_model("mac"), NULL, mac) &&
+           suit_radio(self, key, *mac, chosen);
 }
 
 static bool add_interface(builder *self, stack *made, layer_list *layers, const char *key, configured_model chosen,
@@ -240,8 +241,6 @@ static bool add_interface(builder *self, stack *made, layer_list *layers, const 
     for (unsigned i = 0; i < made->interface_count; i++)
         if (medium->kinds[made->radio_kinds[i]].config->frequency == config->frequency)
             return swans_refuse(self->in, key, "two radios of one node need different frequencies");
-    if (!suit_radio(self, mac, chosen))
-        return false;
     const swans_mac_model *model = (const swans_mac_model *)mac.model;
     size_t largest = model->largest_packet ? model->largest_packet(mac.config) : 0;
     made->links[made->interface_count] = (link_traits){largest && largest < UINT32_MAX ? (uint32_t)largest : UINT32_MAX,
@@ -394,7 +393,8 @@ static bool build_stack(builder *self, uint32_t set)
     bool fine = add_applications(self, set, &layers);
     const radio_kind *first = &self->in->network->field->kinds[made->radio_kinds[0]];
     for (unsigned i = made->interface_count; fine && i < layers.count; i++)
-        fine = suit_radio(self, layers.models[i], (configured_model){&first->model->model, first->config});
+        fine = suit_radio(self, swans_kind_name(layers.models[i].model->kind), layers.models[i],
+                          (configured_model){&first->model->model, first->config});
     return fine && lay_out(self, made, &layers);
 }
 

@@ -91,6 +91,13 @@ static void choose_classes(dcf_config *config)
     classes[SWANS_VOICE] = (class_rules){config->sifs + config->slot * 2, txop[0] * txop_unit, quarter, half};
 }
 
+static const char *configure(void *settings)
+{
+    const dcf_config *config = settings;
+    return config->cw_min == SWANS_AUTO || config->cw_min <= config->cw_max ? NULL
+                                                                            : "cw_min must not be more than cw_max";
+}
+
 static const char *suit_radio(void *settings, const swans_radio_config *radio)
 {
     static const swans_radio_standard plain = {
@@ -115,7 +122,7 @@ static const char *suit_radio(void *settings, const swans_radio_config *radio)
     choose_classes(config);
     const char *fault = choose_rates(config);
     config->eifs_excess = config->sifs + (radio->standard ? usual->slowest_ack : config->rates[0].reply_time);
-    return config->cw_min <= config->cw_max ? fault : "cw_min must not be more than cw_max";
+    return config->cw_min <= config->cw_max ? fault : "cw_max must not be less than the radio's cw_min";
 }
 
 /* A station answers at the rate of others, which may be faster than its own. */
@@ -170,7 +177,7 @@ static void stop(swans_layer *layer)
 
 static const swans_mac_model ieee80211 = {
     {SWANS_MAC, "802.11", "the DCF and EDCA of 802.11, without a base station", parameters, counters,
-     sizeof(dcf_config), sizeof(dcf), NULL, start, stop, swans_dcf_timer, .self_contained = true,
+     sizeof(dcf_config), sizeof(dcf), configure, start, stop, swans_dcf_timer, .self_contained = true,
      .suit_radio = suit_radio},
     .acknowledges = true,
     .shortest_frame = shortest_frame,

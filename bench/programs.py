@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""The cost of real programs. Run it in a network namespace: unshare --map-root-user --net bench/programs.py [OTHER_SWANS]"""
+
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from measure import BIN, best_of, json_of
+
+CALLS = "duration = 1e6, placement = { {0, 0} }, apps = { { model = 'exec', command = { 'bash', '-c', 'for ((i = 0; i < 100000; i++)); do : $SECONDS; done' } } }"
+CROWD = """duration = 30, nodes = 1000, field = { neighbours = 20 }, routing = 'static',
+    apps = { { model = 'exec', command = { 'ping', '-q', '-c', '3', '-i', '9', 'node0' }, stdout = '/dev/null' } }"""
+
+
+def run(swans: object, keys: str, *options: object) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = Path(folder, "scenario.lua")
+        scenario.write_text(f"return {{ {keys} }}")
+        return json_of(swans, "run", scenario, "--allow-exec", "--json", *options)
+
+
+def seconds_a_call(swans: object) -> float:
+    results = run(swans, CALLS)
+    return float(results["run"]["wall_seconds"] / results["exec"]["calls"])
+
+
+def gain_of_threads(apps: str) -> float:
+    keys = f"duration = 10, nodes = 100000, field = {{ neighbours = 10 }}, apps = {{ 'heartbeat', {apps} }}"
+    one, two = best_of(2, lambda: run(BIN / "swans", keys, "--threads", 1)["run"]["wall_seconds"],
+                       lambda: run(BIN / "swans", keys, "--threads", 2)["run"]["wall_seconds"])
+    return one / two
+
+
+binaries = [BIN / "swans", *map(Path, sys.argv[1:])]
+costs = best_of(3, *(partial(seconds_a_call, binary) for binary in binaries))
+for binary, cost in zip(binaries, costs):
+    print(f"{binary}: {1e6 * cost:.1f} us a call")
+crowd = run(BIN / "swans", CROWD)
+print(f"{crowd['exec']['started']} nodes that ping: {crowd['run']['wall_seconds']:.1f} s")
+sleepers = "{ model = 'exec', nodes = {0, 1, 2, 3}, command = { 'ping', '-q', 'localhost' }, stdout = '/dev/null' }"
+print(f"Two threads over one, 100,000 nodes: {gain_of_threads(''):.2f}, and with ping on four of them {gain_of_threads(sleepers):.2f}")
