@@ -135,7 +135,7 @@ Test(olsr_network, tshark_decodes_every_message)
     command_result faults =
         test_command("%s -Y '_ws.malformed || (olsr && (_ws.expert.severity >= warning || ip.len > 116))'", tshark);
     cr_assert_eq(faults.status, 0, "%s", faults.err);
-    cr_assert_str_empty(faults.out);
+    cr_assert_str_eq(faults.out, "");
     const char *fields = test_format("%s -Y olsr -T fields", tshark);
     cr_assert_str_eq(test_command("%s -e olsr.htime | tr , '\\n' | grep -cx 2", fields).out,
                      test_format("%.0f\n", hellos));
