@@ -27,9 +27,11 @@ def seconds_a_call(swans: object) -> float:
 
 
 def gain_of_threads(apps: str) -> float:
-    keys = f"duration = 10, nodes = 100000, field = {{ neighbours = 10 }}, apps = {{ 'heartbeat', {apps} }}"
-    one, two = best_of(2, lambda: run(BIN / "swans", keys, "--threads", 1)["run"]["wall_seconds"],
-                       lambda: run(BIN / "swans", keys, "--threads", 2)["run"]["wall_seconds"])
+    def seconds(threads: int) -> float:
+        keys = f"duration = 10, nodes = 100000, field = {{ neighbours = 10 }}, apps = {{ 'heartbeat', {apps} }}"
+        return float(run(BIN / "swans", keys, "--threads", threads)["run"]["wall_seconds"])
+
+    one, two = best_of(2, partial(seconds, 1), partial(seconds, 2))
     return one / two
 
 
