@@ -145,6 +145,11 @@ void swans_ip_deliver(swans_layer *self, const swans_ip *packet, swans_hop from)
     swans_icmp_complain(host, packet, ICMP_UNREACHABLE, UNREACHABLE_PROTOCOL);
 }
 
+static bool concerns_routing(const swans_ip *packet)
+{
+    return !packet->is_bare && (packet->destination == SWANS_BROADCAST || !is_for_all(packet->destination));
+}
+
 void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address sender, swans_address to)
 {
     const node *host = node_of(mac);
@@ -161,11 +166,9 @@ void swans_mac_deliver(swans_layer *mac, const swans_ip *packet, swans_address s
             swans_drop(ip_layer_of(host), IP_DROP_LOSS, &packet->packet);
     } else if (overheard) {
         routing->overhear(routing_layer_of(host), packet, from, to);
-    } else if (UNLIKELY(packet->destination != SWANS_BROADCAST && is_for_all(packet->destination))) {
-        swans_ip_deliver(mac, packet, from);
-    } else if (routing->inspect && !packet->is_bare && routing->inspect(routing_layer_of(host), packet, from)) {
+    } else if (routing->inspect && concerns_routing(packet) && routing->inspect(routing_layer_of(host), packet, from)) {
         return;
-    } else if (packet->destination == SWANS_BROADCAST || packet->destination == host->address) {
+    } else if (is_for_all(packet->destination) || packet->destination == host->address) {
         swans_ip_deliver(mac, packet, from);
     } else if ((packet = swans_ip_forwarded(mac, packet))) {
         routing->route(routing_layer_of(host), packet, &from);

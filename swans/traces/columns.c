@@ -9,13 +9,13 @@
 
 /* In lower case, and without spaces and punctuation. Of two columns for one role, the earlier name here wins. */
 static const char *const names_of_role[COLUMN_ROLES] = {
-    [COLUMN_ID] = "name|nodename|node|nodeid|vehicleid|vehid|vehicle|veh|taxiid|taxi|carid|busid|droneid|drone|uavid|"
-                  "uav|userid|user|personid|"
-                  "deviceid|device|sensorid|sensor|moteid|mote|agentid|agent|hostid|host|mmsi|trackid|track|"
-                  "trajectoryid|tripid|id|label",
-    [COLUMN_TIME] = "time|t|timestamp|datetime|basedatetime|timesteptime|simtime|simulationtime|elapsedtime|elapsed|"
-                    "seconds|sec|secs|"
-                    "unixtime|epoch|gpstime|utctime|utc|ts|timestep",
+    [COLUMN_ID] = ("name|nodename|node|nodeid|vehicleid|vehid|vehicle|veh|taxiid|taxi|carid|busid|droneid|drone|uavid|"
+                   "uav|userid|user|personid|"
+                   "deviceid|device|sensorid|sensor|moteid|mote|agentid|agent|hostid|host|mmsi|trackid|track|"
+                   "trajectoryid|tripid|id|label"),
+    [COLUMN_TIME] = ("time|t|timestamp|datetime|basedatetime|timesteptime|simtime|simulationtime|elapsedtime|elapsed|"
+                     "seconds|sec|secs|"
+                     "unixtime|epoch|gpstime|utctime|utc|ts|timestep"),
     [COLUMN_DATE] = "date|day",
     [COLUMN_X] = "x|posx|xpos|positionx|xposition|xcoord|coordx|xcoordinate|locx|locationx|east|easting",
     [COLUMN_Y] = "y|posy|ypos|positiony|yposition|ycoord|coordy|ycoordinate|locy|locationy|north|northing",
