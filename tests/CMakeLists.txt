@@ -122,7 +122,7 @@ if(JIST_BUILD_SWANS)
     add_dependencies(swans_tests swans_command)
     set_target_properties(swans_tests PROPERTIES ENABLE_EXPORTS ON)
     # The longest start first, so that no processor is idle at the end.
-    set_tests_properties(swans.exec swans.parallel engine.determinism PROPERTIES COST 100)
+    set_tests_properties(swans.exec swans.checked swans.parallel engine.determinism PROPERTIES COST 100)
     if(TARGET swans_mpi)
         target_compile_definitions(swans_tests PRIVATE HAS_MPI)
     endif()

@@ -118,8 +118,8 @@ void swans_add_ns2_flows(script *self)
     if (self->command_count)
         add_flows(self);
     for (unsigned agents = 0; agents < 2; agents++) {
-        for (const object *each = self->objects; each < self->objects + self->count && self->text->status == SWANS_OK;
-             each++) {
+        for (size_t i = 0; i < self->count && self->text->status == SWANS_OK; i++) {
+            const object *each = &self->objects[i];
             self->text->line_number = each->line;
             if (!each->is_used && is_agent(each) == agents)
                 swans_text_refuse(self->text, "%s: is the file cut off?",

@@ -6,6 +6,14 @@
 
 #include <swans/swans.h>
 
+/* For a shell: the shipped scenarios. Three are large however few nodes they get, and take minutes under a sanitizer.
+ */
+#if defined(JIST_ADDRESS_SANITIZER) || defined(JIST_THREAD_SANITIZER)
+#define SHIPPED_SCENARIOS "$(ls scenarios/*.lua | grep -vE 'city|meters|sensors')"
+#else
+#define SHIPPED_SCENARIOS "scenarios/*.lua"
+#endif
+
 /* A network from the keys of a scenario, as in "duration = 10, nodes = 2". Destroy it. */
 swans_network *rig_create(const char *keys, swans_options options);
 /* The same, run to its end on one thread. */

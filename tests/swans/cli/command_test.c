@@ -75,7 +75,7 @@ Test(command, a_signal_stops_the_run_with_partial_results_and_a_whole_capture)
 Test(command, every_shipped_scenario_is_valid)
 {
     command_result result =
-        test_command("for file in scenarios/*.lua; do swans run $file --set duration=0 || exit; done");
+        test_command("for file in " SHIPPED_SCENARIOS "; do swans run $file --set duration=0 || exit; done");
     cr_assert_eq(result.status, 0, "%s", result.err);
 }
 

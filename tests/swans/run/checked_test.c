@@ -63,7 +63,7 @@ Test(checked, the_engine_s_own_classes_have_no_names_that_users_meet)
 Test(checked, every_scenario_passes_and_gives_the_same_results)
 {
     command_result result =
-        test_command("for file in scenarios/*.lua docs/examples/gossip.lua; do "
+        test_command("for file in " SHIPPED_SCENARIOS " docs/examples/gossip.lua; do "
                      "small=$(grep -qE 'nodes *= *[0-9]{4}' $file && echo --set nodes=500); "
                      "grep -q 'flows' $file && test -n \"$small\" && small=\"$small --set duration=2 --set "
                      "flows={count=5,rate=4}\"; "
