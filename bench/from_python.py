@@ -7,7 +7,7 @@ from measure import ROOT, best_of, json_of, simulate
 
 SCENARIO = "scenarios/beacons.lua"
 CHANGES = {"nodes": 1_000_000, "duration": 5}
-ROUNDS = 5
+ROUNDS = 4
 RUN = f"import json, swans; print(json.dumps(swans.run({str(ROOT / SCENARIO)!r}, set={CHANGES}, threads=1)['run']))"
 ARRAYS = f"""import swans, timeit
 network = swans.Network({str(ROOT / SCENARIO)!r}, set={{**{CHANGES}, "per_node": True}})

@@ -3,6 +3,7 @@
 
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,11 +36,20 @@ def gain_of_threads(apps: str) -> float:
     return one / two
 
 
+def available_bytes() -> int:
+    return 1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
+
+
 binaries = [BIN / "swans", *map(Path, sys.argv[1:])]
 costs = best_of(3, *(partial(seconds_a_call, binary) for binary in binaries))
 for binary, cost in zip(binaries, costs):
     print(f"{binary}: {1e6 * cost:.1f} us a call")
-crowd = run(BIN / "swans", CROWD)
-print(f"{crowd['exec']['started']} nodes that ping: {crowd['run']['wall_seconds']:.1f} s")
+before = least = available_bytes()
+with ThreadPoolExecutor() as pool:
+    running = pool.submit(run, BIN / "swans", CROWD)
+    while not wait([running], 0.05).done:
+        least = min(least, available_bytes())
+crowd = running.result()
+print(f"{crowd['exec']['started']} nodes that ping: {crowd['run']['wall_seconds']:.1f} s, {(before - least) / 1e6:.0f} MB of the machine's memory")
 sleepers = "{ model = 'exec', nodes = {0, 1, 2, 3}, command = { 'ping', '-q', 'localhost' }, stdout = '/dev/null' }"
 print(f"Two threads over one, 100,000 nodes: {gain_of_threads(''):.2f}, and with ping on four of them {gain_of_threads(sleepers):.2f}")

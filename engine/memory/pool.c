@@ -12,7 +12,7 @@ static int arena_flags_for(unsigned arena)
     return 0;
 }
 
-static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
+static void *allocate(pool *self, size_t size, bool zeroed, bool apart)
 {
     (void)self;
     (void)apart;
@@ -80,21 +80,28 @@ static int arena_flags_for(unsigned arena)
 }
 
 /* The C library asks for no huge pages, which spare a large run many misses of the TLB. */
-static void *advise_huge(void *block, size_t size)
+static void *advise_huge(pool *self, char *block, size_t size)
 {
-    enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
-    size_t offset = (uintptr_t)block % PAGE;
-    if (block && size >= HUGE_PAGE)
-        (void)madvise((char *)block - offset, size + offset, MADV_HUGEPAGE);
+    enum { PAGE = 4096, HUGE_PAGE = 2 << 20, COLLAPSE_NOW = 25, NOTED = sizeof self->noted / sizeof *self->noted };
+    if (block && size >= HUGE_PAGE) {
+        (void)madvise(block - (uintptr_t)block % PAGE, size + (uintptr_t)block % PAGE, MADV_HUGEPAGE);
+    } else if (block && (self->unnoted_bytes += size) >= HUGE_PAGE / 2) {
+        /* Its heap grows in small steps, so a huge page can be made only of a part that it has grown past. */
+        if (*self->noted)
+            (void)madvise(*self->noted - (uintptr_t)*self->noted % HUGE_PAGE, HUGE_PAGE, COLLAPSE_NOW);
+        memmove((void *)self->noted, (void *)(self->noted + 1), (NOTED - 1) * sizeof *self->noted);
+        self->noted[NOTED - 1] = block;
+        self->unnoted_bytes = 0;
+    }
     return block;
 }
 
-static void *allocate(const pool *self, size_t size, bool zeroed, bool apart)
+static void *allocate(pool *self, size_t size, bool zeroed, bool apart)
 {
     /* A block may later serve any request of its class. */
     size_t rounded = size <= POOL_LARGEST ? pool_class(size ? size : 1) * POOL_GRAIN : size;
     if (!mallocx)
-        return advise_huge(zeroed ? calloc(1, rounded) : malloc(rounded), rounded);
+        return advise_huge(self, zeroed ? calloc(1, rounded) : malloc(rounded), rounded);
     return mallocx(rounded, self->arena_flags | (zeroed ? MALLOCX_ZERO : 0) | (apart ? MALLOCX_TCACHE_NONE : 0));
 }
 

@@ -34,6 +34,9 @@ typedef struct {
         size_t room;
     } lists[POOL_LARGEST / POOL_GRAIN + 1];
     int arena_flags;
+    /* Without jemalloc: the bytes taken since the last block that was noted, and the last few of those. */
+    size_t unnoted_bytes;
+    char *noted[3];
     pool_reserve *reserve;
 } pool;
 
