@@ -83,17 +83,12 @@ static void see_to_new_image(task *caller)
     swans_prepare_image(caller);
     swans_audit_descriptors(self);
     self->family->real_changes++;
-    for (task *each = self->family->tasks; each; each = each->next) {
-        each->is_running |= each->lent_to == self;
-        each->lent_to = each->lent_to == self ? NULL : each->lent_to;
-    }
+    swans_resume_lender(self);
 }
 
 static void take_call(program *self, const struct seccomp_notif *call)
 {
-    task *caller = self->tasks;
-    while (caller && caller->id != (pid_t)call->pid)
-        caller = caller->next;
+    task *caller = swans_find_task(self, (pid_t)call->pid);
     caller = caller ? caller : welcome(self, (pid_t)call->pid);
     *caller = (task){caller->next,
                      caller->owner,

@@ -42,6 +42,24 @@ task *swans_add_task(process *owner, pid_t id)
     return *end;
 }
 
+task *swans_find_task(const program *self, pid_t id)
+{
+    task *each = self->tasks;
+    while (each && each->id != id)
+        each = each->next;
+    return each;
+}
+
+void swans_resume_lender(const process *borrower)
+{
+    for (task *each = borrower->family->tasks; each; each = each->next) {
+        if (each->lent_to == borrower) {
+            each->is_running = true;
+            each->lent_to = NULL;
+        }
+    }
+}
+
 void swans_remove_task(task *gone)
 {
     task **place = &gone->family->tasks;
@@ -103,10 +121,9 @@ void swans_bury(process *self)
     program *family = self->family;
     /* The kernel announces an end just before it signals the parent, under a lock that any wait takes too. */
     waitid(P_ALL, 0, &(siginfo_t){0}, WEXITED | WNOHANG | WNOWAIT);
+    swans_resume_lender(self);
     for (task *each = family->tasks, *next; each; each = next) {
         next = each->next;
-        each->is_running |= each->lent_to == self;
-        each->lent_to = each->lent_to == self ? NULL : each->lent_to;
         if (each->owner == self)
             swans_remove_task(each);
     }

@@ -188,7 +188,11 @@ long swans_read_stat(pid_t id, unsigned field);
 /* With its parent's descriptors, if it has one. */
 process *swans_add_process(program *family, pid_t pid, const task *maker);
 task *swans_add_task(process *owner, pid_t id);
+/* By its real id, or NULL. */
+task *swans_find_task(const program *self, pid_t id);
 void swans_remove_task(task *gone);
+/* A child of vfork() has ended or has an image of its own, so the kernel lets the thread that made it run on. */
+void swans_resume_lender(const process *borrower);
 /* Of a process that the kernel has ended: closes its descriptors, and tells its parent. */
 void swans_bury(process *self);
 /* Whether it still runs code of its parent's. */

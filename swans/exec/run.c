@@ -59,20 +59,12 @@ static void see_thread_out(supervision *watch, task *leaving)
     swans_remove_task(leaving);
 }
 
-static task *find_task(const program *self, pid_t id)
-{
-    task *each = self->tasks;
-    while (each && each->id != id)
-        each = each->next;
-    return each;
-}
-
 /* Returns whether the thread got anywhere. It may be gone then, and so may any process. */
 static bool run_task(program *self, supervision *watch, task *running)
 {
     bool moved = false;
     pid_t id = running->id;
-    for (long result; running && (result = handle(running)) != MUST_WAIT; running = find_task(self, id)) {
+    for (long result; running && (result = handle(running)) != MUST_WAIT; running = swans_find_task(self, id)) {
         moved = true;
         swans_answer(running, result);
         if (running->number == SYS_exit && id != running->owner->pid)

@@ -91,7 +91,7 @@ swans_tcp *swans_tcp_connect(swans_layer *self, uint16_t local_port, swans_tcp_e
 {
     if (!peer.port || !peer.address || peer.address == SWANS_BROADCAST)
         return NULL;
-    swans_address own = is_loopback_address(peer.address) ? SWANS_LOOPBACK : swans_own_address(self);
+    swans_address own = is_loopback(peer.address) ? SWANS_LOOPBACK : swans_own_address(self);
     swans_tcp *socket = create_for_user(self, (tcp_ends){{own, local_port}, peer}, options, handler, context);
     if (socket) {
         begin_handshake(socket, SWANS_TCP_SYN_SENT);

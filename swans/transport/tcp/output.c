@@ -8,7 +8,7 @@ static void emit(swans_layer *layer, tcp_ends ends, uint8_t priority, tcp_segmen
     header.source_port = ends.local.port;
     header.destination_port = ends.peer.port;
     swans_ip ip = {.destination = ends.peer.address, .protocol = SWANS_PROTOCOL_TCP, .priority = priority};
-    if (is_loopback_address(ends.local.address)) {
+    if (is_loopback(ends.local.address)) {
         ip.source = ends.local.address;
         ip.ttl = LOOPBACK_TTL;
     }

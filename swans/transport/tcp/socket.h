@@ -5,6 +5,7 @@
 #ifndef SWANS_TRANSPORT_TCP_SOCKET_H
 #define SWANS_TRANSPORT_TCP_SOCKET_H
 
+#include "ip/ip.h"
 #include "transport/tcp/buffer.h"
 #include "transport/tcp/segment.h"
 #include "transport/tcp/tcp.h"
@@ -173,11 +174,6 @@ static inline bool is_sending(const swans_tcp *self)
 static inline bool is_window_shut(const swans_tcp *self)
 {
     return is_sending(self) && !self->out.window && self->out.buffer.size;
-}
-
-static inline bool is_loopback_address(swans_address address)
-{
-    return address >> 24 == SWANS_LOOPBACK >> 24;
 }
 
 /* socket.c: a node's sockets, from their making to their end. `layer` is the node's TCP layer. */
