@@ -16,6 +16,11 @@ static size_t padded(const bins *self)
     return (size_t)self->count + BINS_OVERRUN;
 }
 
+static size_t size_of_marks(const bins *self)
+{
+    return (self->count / 64 + 1) * sizeof *self->marks;
+}
+
 static size_t cell_count(const bins *self)
 {
     return (size_t)self->columns * self->rows;
@@ -26,6 +31,7 @@ void swans_bins_free(bins *self)
     jist_free(self->x, padded(self) * sizeof *self->x);
     jist_free(self->y, padded(self) * sizeof *self->y);
     jist_free(self->radios, padded(self) * sizeof *self->radios);
+    jist_free(self->marks, size_of_marks(self));
     jist_free(self->cell_starts, (cell_count(self) + 2) * sizeof *self->cell_starts);
     jist_free(self->quads, self->quad_capacity * sizeof *self->quads);
     *self = (bins){0};
@@ -119,6 +125,7 @@ void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, c
     self->x = jist_alloc_zeroed(padded(self) * sizeof *self->x);
     self->y = jist_alloc_zeroed(padded(self) * sizeof *self->y);
     self->radios = jist_alloc_zeroed(padded(self) * sizeof *self->radios);
+    self->marks = jist_alloc_zeroed(size_of_marks(self));
 
     /* A grid takes no more memory than its radios. If that makes its cells wide, they lie in clusters. */
     double side = radius / CELLS_PER_RADIUS;
@@ -190,7 +197,30 @@ static float gap(float value, float low, float high)
     return value < low ? low - value : value > high ? value - high : 0;
 }
 
-static uint32_t *search_quads(const bins *self, const disc *area, uint32_t *found)
+/* As swans_filter_run(). Marks are few. */
+static inline uint32_t *filter_marked(const bins *self, const disc *area, uint32_t begin, uint32_t end, uint32_t *found)
+{
+    uint64_t from_begin = UINT64_MAX << begin % 64;
+    for (uint32_t word = begin / 64; word <= end / 64; word++, from_begin = UINT64_MAX) {
+        uint64_t before_end = word < end / 64 ? UINT64_MAX : ~(UINT64_MAX << end % 64);
+        for (uint64_t marks = self->marks[word] & from_begin & before_end; marks; marks &= marks - 1) {
+            uint32_t entry = 64 * word + (uint32_t)__builtin_ctzll(marks);
+            *found = self->radios[entry];
+            found += is_in_disc(area, self->x[entry], self->y[entry]);
+        }
+    }
+    return found;
+}
+
+static uint32_t *search_grid_marked(const bins *self, const disc *area, double radius, uint32_t *found)
+{
+    cell_window cells = window_over(self, area->x, area->y, radius);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        found = filter_marked(self, area, row[cells.left], row[cells.right + 1], found);
+    return found;
+}
+
+static uint32_t *search_quads(const bins *self, const disc *area, bool only_marked, uint32_t *found)
 {
     for (size_t index = 0; index < self->quad_count;) {
         const quad *each = &self->quads[index++];
@@ -199,9 +229,14 @@ static uint32_t *search_quads(const bins *self, const disc *area, uint32_t *foun
         if (dx * dx + dy * dy > area->squared_radius)
             index = each->after;
         else if (index == each->after)
-            found = swans_filter_run(self, area, each->begin, each->end, found);
+            found = (only_marked ? filter_marked : swans_filter_run)(self, area, each->begin, each->end, found);
     }
     return found;
+}
+
+static disc disc_around(const bins *self, swans_point centre, double radius)
+{
+    return (disc){(float)(centre.x - self->origin.x), (float)(centre.y - self->origin.y), (float)(radius * radius)};
 }
 
 size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found)
@@ -211,8 +246,17 @@ size_t swans_bins_search(const bins *self, swans_point centre, double radius, ui
         return self->count;
     }
     radius += self->tolerance;
-    disc area = {(float)(centre.x - self->origin.x), (float)(centre.y - self->origin.y), (float)(radius * radius)};
+    disc area = disc_around(self, centre, radius);
     return (size_t)((self->kind == BINNING_GRID ? search_grid(self, &area, radius, found)
-                                                : search_quads(self, &area, found)) -
+                                                : search_quads(self, &area, false, found)) -
+                    found);
+}
+
+size_t swans_bins_search_marked(const bins *self, swans_point centre, double radius, uint32_t *found)
+{
+    radius += self->tolerance;
+    disc area = disc_around(self, centre, radius);
+    return (size_t)((self->kind == BINNING_GRID ? search_grid_marked(self, &area, radius, found)
+                                                : search_quads(self, &area, true, found)) -
                     found);
 }

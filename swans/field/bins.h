@@ -23,6 +23,8 @@ typedef struct {
     /* The radios, ordered so that a row of cells or a quad is a run. Coordinates are from `origin`. */
     float *x, *y;
     uint32_t *radios;
+    /* A bit for each entry, which the user may set. */
+    uint64_t *marks;
     swans_point origin;
     /* More than single precision can be off by. */
     double tolerance;
@@ -43,6 +45,19 @@ void swans_bins_free(bins *self);
 /* Stores a superset of the radios within `radius`, each once, and returns how many. */
 size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found);
 
+/* The same for the marked radios alone. Linear bins have no marks. */
+size_t swans_bins_search_marked(const bins *self, swans_point centre, double radius, uint32_t *found);
+
+static inline void bins_mark(bins *self, uint32_t entry)
+{
+    self->marks[entry / 64] |= UINT64_C(1) << entry % 64;
+}
+
+static inline void bins_unmark(bins *self, uint32_t entry)
+{
+    self->marks[entry / 64] &= ~(UINT64_C(1) << entry % 64);
+}
+
 /* For a grid: the two steps of asking the processor for what a search will read. The second reads what the first
  * asked for. */
 void swans_bins_prefetch_cells(const bins *self, swans_point centre, double radius);
@@ -51,6 +66,13 @@ void swans_bins_prefetch_entries(const bins *self, swans_point centre, double ra
 typedef struct {
     float x, y, squared_radius;
 } disc;
+
+static inline bool is_in_disc(const disc *area, float x, float y)
+{
+    float dx = x - area->x;
+    float dy = y - area->y;
+    return dx * dx + dy * dy <= area->squared_radius;
+}
 
 /* Appends the entries from `begin` to `end` that lie in the disc, and returns the new end of `found`. */
 uint32_t *swans_filter_run(const bins *self, const disc *area, uint32_t begin, uint32_t end, uint32_t *found);

@@ -20,7 +20,7 @@ void swans_begin_demodulating(const signal_start *signal, arrival heard)
     swans_arrival frame = {signal->source.sender, heard.power * medium->power_unit,
                            signal->rate,          signal->channel,
                            signal->duration,      detail->tuned_rate,
-                           detail->tuned_channel, receiver->role == ROLE_STATION};
+                           detail->tuned_channel, detail->role == ROLE_STATION};
     if (!kind->demodulators->begin(kind->config, &detail->demodulators, &frame, receiver->flags & RADIO_TRANSMITTING) ||
         receiver->locked)
         return;

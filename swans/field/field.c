@@ -60,6 +60,18 @@ static double reach_of(const field *self, const radio_kind *kind, double share)
     return model->reach(self->path_loss.config, kind->wavelength, share);
 }
 
+/* The margin covers the rounding of powers to single precision. */
+static void find_lock_reach(field *self)
+{
+    double weakest = INFINITY;
+    for (const radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++)
+        weakest = fmin(weakest, self->least_threshold / kind->gain * (1 - 1e-6));
+    for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
+        kind->lock_reach = reach_of(self, kind, weakest / kind->radiated / self->greatest_gain) * (1 + 1e-9);
+        self->lock_reach = fmax(self->lock_reach, kind->lock_reach);
+    }
+}
+
 void swans_field_calibrate(field *self)
 {
     self->greatest_gain = 1;
@@ -84,6 +96,7 @@ void swans_field_calibrate(field *self)
         kind->reach = reach_of(self, kind, share) * (1 + 1e-9);
         self->reach = fmax(self->reach, kind->reach);
     }
+    find_lock_reach(self);
     swans_extend_reach(self, 1);
 }
 
@@ -152,9 +165,9 @@ void swans_field_add_node(field *self, const node *host)
     swans_motion motion = swans_first_motion(self->network, node_number(host));
     for (unsigned i = 0; i < host->stack->interface_count; i++) {
         uint32_t index = host->first_radio + i;
-        self->radios[index] =
-            (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i], .role = role_of(host, i)};
-        self->details[index] = (radio_detail){.mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity};
+        self->radios[index] = (radio){.position = motion.leg.from, .kind = host->stack->radio_kinds[i]};
+        self->details[index] = (radio_detail){
+            .mac = layer_in(host, &host->stack->layers[i]), .entity = host->entity, .role = role_of(host, i)};
         if (self->moves)
             self->streams[index] = motion.stream;
         if (self->rises)
@@ -169,6 +182,7 @@ void swans_field_free(field *self)
     for (region *part = self->regions; part && part < self->regions + self->region_count; part++) {
         swans_bins_free(&part->index);
         swans_bins_free(&part->stations);
+        swans_air_free(&part->signals);
         jist_free(part->coming, sizeof *part->coming);
     }
     for (size_t i = 0; i < JIST_MAX_THREADS; i++)

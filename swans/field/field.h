@@ -6,6 +6,7 @@
 #ifndef SWANS_FIELD_FIELD_H
 #define SWANS_FIELD_FIELD_H
 
+#include "field/air.h"
 #include "field/bins.h"
 #include "field/radio.h"
 #include "node/network.h"
@@ -69,6 +70,9 @@ typedef struct {
     /* The stations are the last of the members, and have bins of their own. */
     uint32_t station_count;
     bins index, stations;
+    /* If so, its signals are listed while they last; see idle.h. */
+    bool leaves_idle_alone;
+    air signals;
     /* It is cleared with each period, so it never holds a node that has left. */
     coming_nodes *coming;
     /* While a period is being prepared: when the first radio of this worker's share may leave its slack. */
@@ -92,7 +96,7 @@ typedef struct field {
     uint32_t kind_count;
     /* Powers are whole multiples of this, in mW, so that their sum does not depend on their order. */
     double power_unit;
-    double reach, slack;
+    double reach, lock_reach, slack;
     /* Of any node at any time. */
     double greatest_height;
     /* No antenna takes in less than this. */
@@ -130,7 +134,7 @@ typedef struct field {
     struct energy_account *accounts;
     /* Whether there are meters or accounts. */
     bool follows_states;
-    bool has_demodulators;
+    bool has_demodulators, has_left_any_alone;
     /* While a period is being prepared: where each radio is, and twice the worker that has it, plus one for a station.
      */
     swans_point *positions;
@@ -183,6 +187,16 @@ static inline swans_point radio_position(field *self, uint32_t index, jist_time 
     if (UNLIKELY(now >= self->legs[index].end))
         swans_advance_radio(self, index, now);
     return position_on_leg(self, index, now);
+}
+
+/* Within twice the slack of where it is, without moving it on to its next leg. */
+static inline swans_point whereabouts(const field *self, uint32_t index)
+{
+    if (!self->moves)
+        return self->radios[index].position;
+    jist_time now = jist_now();
+    jist_time end = self->legs[index].end;
+    return position_on_leg(self, index, now < end ? now : end);
 }
 
 /* Of a radio that has been moved on to `now`. */
@@ -312,8 +326,8 @@ typedef struct {
 /* At full power, from where the radio is. Only its worker, or lone code, may ask. */
 static inline emission emission_of(field *self, uint32_t index, jist_time now)
 {
-    emission signal = {radio_position(self, index, now),        index, self->radios[index].kind, false,
-                       self->radios[index].role == ROLE_DEVICE, 1};
+    emission signal = {radio_position(self, index, now),         index, self->radios[index].kind, false,
+                       self->details[index].role == ROLE_DEVICE, 1};
     signal.height = UNLIKELY(self->rises) ? radio_height(self, index, now) : 0;
     return signal;
 }
@@ -330,9 +344,15 @@ static inline search_space *space_for(field *self, const region *part)
     return own;
 }
 
-/* Finds the radios of a region that a signal starting now reaches. They are left in the space's `arrivals`. */
+/* Finds the radios of a region that a signal starting now reaches. They are left in the space's `arrivals`. Of those
+ * that are left alone, it may miss any that could not lock on it. */
 size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
                            jist_time now);
+
+/* The same among the first `count` of the space's `candidates`, for a signal that started at `start`. None of them may
+ * have been moved on past that. */
+size_t swans_arrivals_among(field *self, const search_space *space, size_t count, const emission *signal,
+                            jist_time start);
 
 /* Leaves at least the radios within `radius` in the space's `candidates`, and their squared distances in `shares`. */
 size_t swans_measure_distances(field *self, const region *part, const search_space *space, const emission *signal,

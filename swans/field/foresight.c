@@ -16,17 +16,6 @@ static const node *announced_before(const coming_nodes *coming, unsigned turns)
     return coming->nodes[(coming->count - turns) % COMING_NODES];
 }
 
-/* Near enough, and without moving the radio on to its next leg. */
-static swans_point whereabouts(const field *self, const node *host)
-{
-    uint32_t index = host->first_radio;
-    if (!self->moves)
-        return self->radios[index].position;
-    jist_time now = jist_now();
-    jist_time end = self->legs[index].end;
-    return position_on_leg(self, index, now < end ? now : end);
-}
-
 static inline __attribute__((always_inline)) void prefetch_radio(const field *self, uint32_t index)
 {
     __builtin_prefetch(&self->radios[index], 1);
@@ -42,14 +31,14 @@ static void foresee_searches(const field *self, const region *part)
     const node *for_radios = announced_before(part->coming, 6);
     if (!for_radios)
         return;
-    swans_bins_prefetch_cells(&part->index, whereabouts(self, for_cells), radius);
-    swans_bins_prefetch_entries(&part->index, whereabouts(self, for_entries), radius);
+    swans_bins_prefetch_cells(&part->index, whereabouts(self, for_cells->first_radio), radius);
+    swans_bins_prefetch_entries(&part->index, whereabouts(self, for_entries->first_radio), radius);
     /* A hint must not allocate. */
     const search_space *space = &self->spaces[jist_own_thread_()];
     uint32_t *candidates = space->candidates;
     if (space->room < (size_t)part->count + BINS_OVERRUN)
         return;
-    size_t count = swans_bins_search(&part->index, whereabouts(self, for_radios), radius, candidates);
+    size_t count = swans_bins_search(&part->index, whereabouts(self, for_radios->first_radio), radius, candidates);
     for (size_t i = 0; i < count; i++)
         prefetch_radio(self, candidates[i]);
 }

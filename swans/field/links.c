@@ -54,7 +54,7 @@ static void keep_strongest(void *context, arrival heard)
 void swans_find_link_budgets(field *self)
 {
     for (uint32_t i = 0; self->has_demodulators && i < self->radio_count; i++)
-        if (self->radios[i].role == ROLE_DEVICE && self->kinds[self->radios[i].kind].config->chooses_rate)
+        if (self->details[i].role == ROLE_DEVICE && self->kinds[self->radios[i].kind].config->chooses_rate)
             visit_arrivals(self, node_of(self->details[i].mac), i, keep_strongest, &self->details[i].locked_power);
 }
 

@@ -1,7 +1,7 @@
 /* Positions as a function of time. A leg is worked out when someone first asks past the last one's end,
  * so motion costs no events. */
 #include "field/course.h"
-#include "field/field.h"
+#include "field/idle.h"
 
 enum { LEGS_BETWEEN_POLLS = 4096 };
 
@@ -91,6 +91,9 @@ swans_motion swans_motion_at(const swans_network *network, uint32_t number, jist
 
 void swans_advance_radio(field *self, uint32_t index, jist_time now)
 {
+    /* Its place at the starts of the signals in the air is about to be forgotten. */
+    if (self->radios[index].is_left_alone && self->regions[self->details[index].region].signals.count)
+        swans_catch_up(self, index);
     const node *host = node_of(self->details[index].mac);
     swans_motion motion = motion_of(self, host, index);
     swans_advance_motion(host->stack, &motion, now);

@@ -1,6 +1,6 @@
 /* The work between periods, which all workers share: placing the nodes for the engine, and listing and binning the
  * radios of each region. */
-#include "field/field.h"
+#include "field/idle.h"
 #include "support/distribute.h"
 
 /* The engine's unit of distance exceeds what a signal can span by this factor, which covers its rounding of places. */
@@ -45,7 +45,7 @@ static void note_workers(void *context, size_t begin, size_t end)
     field *self = context;
     for (size_t i = begin; i < end; i++)
         self->owners[i] =
-            (uint16_t)(2 * jist_worker_of_(self->details[i].entity) + (self->radios[i].role == ROLE_STATION));
+            (uint16_t)(2 * jist_worker_of_(self->details[i].entity) + (self->details[i].role == ROLE_STATION));
 }
 
 static void list_members(field *self)
@@ -75,6 +75,7 @@ static void bin_region(void *context)
     swans_bins_build(&part->index, self->config.binning, self->positions, part->members, others, radius);
     swans_bins_build(&part->stations, self->config.binning, self->positions, part->members + others,
                      part->station_count, radius);
+    swans_leave_idle_alone(self, part);
 }
 
 static void end_period(void *context);
@@ -90,6 +91,7 @@ static void begin_period(void *context)
 {
     field *self = context;
     self->is_period_cut_short = false;
+    swans_catch_up_all(self);
     self->positions = jist_alloc(self->radio_count * sizeof *self->positions);
     for (unsigned i = 0; i < self->region_count; i++)
         self->regions[i].first_to_stray = JIST_END;

@@ -85,22 +85,27 @@ __attribute__((noinline)) static void add_heights(const field *self, const searc
     }
 }
 
-static inline __attribute__((always_inline)) size_t measure_distances(field *self, const region *part,
-                                                                      const search_space *space, const emission *signal,
-                                                                      double radius, jist_time now)
+static inline __attribute__((always_inline)) void
+measure_with_heights(field *self, const search_space *space, size_t count, const emission *signal, jist_time now)
 {
-    size_t count = find_candidates(self, signal->is_for_stations ? &part->stations : &part->index, signal->origin,
-                                   radius + self->slack, space->candidates);
     measure(self, space, count, signal->origin, now);
     if (UNLIKELY(self->rises))
         add_heights(self, space, count, signal, now);
-    return count;
+}
+
+static size_t find_within(const field *self, const region *part, const search_space *space, const emission *signal,
+                          double radius)
+{
+    return find_candidates(self, signal->is_for_stations ? &part->stations : &part->index, signal->origin,
+                           radius + self->slack, space->candidates);
 }
 
 size_t swans_measure_distances(field *self, const region *part, const search_space *space, const emission *signal,
                                double radius, jist_time now)
 {
-    return measure_distances(self, part, space, signal, radius, now);
+    size_t count = find_within(self, part, space, signal, radius);
+    measure_with_heights(self, space, count, signal, now);
+    return count;
 }
 
 static void attenuate(const field *self, const search_space *space, size_t count, const emission *signal)
@@ -202,14 +207,37 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
     return (size_t)(kept - space->arrivals);
 }
 
+size_t swans_arrivals_among(field *self, const search_space *space, size_t count, const emission *signal,
+                            jist_time start)
+{
+    measure_with_heights(self, space, count, signal, start);
+    attenuate(self, space, count, signal);
+    if (self->effect_count)
+        count = apply_channel(self, space, count, signal, start);
+    return self->kind_count == 1 ? keep_audible(self, space, count, signal, true)
+                                 : keep_audible(self, space, count, signal, false);
+}
+
+/* The radios that might lock on it, and those in its reach that keep their sums. */
+static size_t find_concerned(const field *self, const region *part, const search_space *space, const emission *signal)
+{
+    const radio_kind *sent = &self->kinds[signal->kind];
+    uint32_t *candidates = space->candidates;
+    size_t near = swans_bins_search(&part->index, signal->origin, sent->lock_reach + self->slack, candidates);
+    size_t left_alone = 0;
+    for (size_t i = 0; i < near; i++) {
+        candidates[left_alone] = candidates[i];
+        left_alone += self->radios[candidates[i]].is_left_alone;
+    }
+    return left_alone +
+           swans_bins_search_marked(&part->index, signal->origin, sent->reach + self->slack, candidates + left_alone);
+}
+
 size_t swans_find_arrivals(field *self, const region *part, const search_space *space, const emission *signal,
                            jist_time now)
 {
-    const radio_kind *sent = &self->kinds[signal->kind];
-    size_t count = measure_distances(self, part, space, signal, sent->reach, now);
-    attenuate(self, space, count, signal);
-    if (self->effect_count)
-        count = apply_channel(self, space, count, signal, now);
-    return self->kind_count == 1 ? keep_audible(self, space, count, signal, true)
-                                 : keep_audible(self, space, count, signal, false);
+    size_t count = part->leaves_idle_alone && !signal->is_for_stations
+                       ? find_concerned(self, part, space, signal)
+                       : find_within(self, part, space, signal, self->kinds[signal->kind].reach);
+    return swans_arrivals_among(self, space, count, signal, now);
 }

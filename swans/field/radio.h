@@ -12,7 +12,8 @@ typedef struct {
     const swans_radio_config *config;
     const swans_demodulators *demodulators;
     bool sums_signals, has_bit_errors;
-    double wavelength, gain, radiated, reach;
+    /* Beyond `lock_reach` no radio could lock on its signals. */
+    double wavelength, gain, radiated, reach, lock_reach;
     /* `least_lock` is the weakest signal that the model is asked about. */
     double cutoff, sensitivity, threshold, least_lock, noise;
     /* The part of the noise that counts towards the sensitivity. */
@@ -48,7 +49,9 @@ typedef struct {
     /* The sender of the frame that it is locked on, plus one, or 0. With demodulators, whether any is in use. */
     uint32_t locked;
     uint16_t kind;
-    uint8_t flags, role;
+    uint8_t flags;
+    /* See idle.h. A radio that is left alone has no sum. */
+    bool is_left_alone : 1, may_be_left_alone : 1;
 } radio;
 
 typedef struct radio_detail {
@@ -74,6 +77,11 @@ typedef struct radio_detail {
             void *demodulators;
         };
     };
+    /* If it may be left alone: the last signal of its region that it knew of then, and its place in the bins. */
+    uint64_t last_serial;
+    uint32_t entry;
+    uint16_t region;
+    uint8_t role;
 } radio_detail;
 
 enum { RADIO_SENT, RADIO_RECEIVED, RADIO_LOST };

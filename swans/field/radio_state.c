@@ -1,5 +1,5 @@
 /* What others can ask of a node's radios, apart from transmitting. */
-#include "field/field.h"
+#include "field/idle.h"
 
 static radio *radio_of(const swans_layer *mac)
 {
@@ -25,15 +25,16 @@ double swans_radio_power(const swans_layer *mac)
 swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface)
 {
     JIST_REQUIRE(interface < swans_interface_count(self), "the node has no interface %u", interface);
-    const field *medium = field_of(self);
+    field *medium = field_of(self);
     const node *host = node_of(self);
+    keep_sum(medium, host->first_radio + interface);
     bool is_off = medium->moves && swans_motion_at(medium->network, node_number(host), jist_now()).leg.off;
     return is_off ? SWANS_RADIO_OFF : state_of(medium, host->first_radio + interface);
 }
 
 bool swans_is_station(const swans_layer *self)
 {
-    return field_of(self)->radios[node_of(self)->first_radio].role == ROLE_STATION;
+    return field_of(self)->details[node_of(self)->first_radio].role == ROLE_STATION;
 }
 
 bool swans_get_reception(const swans_layer *self, swans_reception *found)
@@ -47,8 +48,11 @@ bool swans_get_reception(const swans_layer *self, swans_reception *found)
 
 bool swans_radio_busy(const swans_layer *mac)
 {
-    const radio *own = radio_of(mac);
-    return radio_is_busy(own, &field_of(mac)->kinds[own->kind]);
+    field *medium = field_of(mac);
+    uint32_t index = radio_index(mac);
+    keep_sum(medium, index);
+    const radio *own = &medium->radios[index];
+    return radio_is_busy(own, &medium->kinds[own->kind]);
 }
 
 bool swans_radio_transmitting(const swans_layer *mac)
@@ -76,7 +80,13 @@ void swans_radio_listen(swans_layer *mac, bool listening)
 {
     radio *own = radio_of(mac);
     JIST_REQUIRE(mac_model_of(mac)->carrier, "MAC %s listens but has no carrier function", mac->info_->model->name);
-    own->flags = (uint8_t)(listening ? own->flags | RADIO_LISTENING : own->flags & ~RADIO_LISTENING);
+    if (listening) {
+        keep_sum(field_of(mac), radio_index(mac));
+        own->flags |= RADIO_LISTENING;
+    } else {
+        own->flags &= (uint8_t)~RADIO_LISTENING;
+        leave_alone_if_idle(field_of(mac), radio_index(mac));
+    }
 }
 
 void swans_break_lock(field *self, uint32_t index, swans_fate fate)
@@ -117,6 +127,7 @@ void swans_switch_node(const node *host, bool off)
     off |= is_depleted(medium->network, node_number(host));
     for (uint32_t index = host->first_radio; index < host->first_radio + host->stack->interface_count; index++) {
         radio *own = &medium->radios[index];
+        keep_sum(medium, index);
         own->flags = (uint8_t)(off ? own->flags | RADIO_SWITCHED_OFF : own->flags & ~RADIO_SWITCHED_OFF);
         note_state(medium, index);
     }

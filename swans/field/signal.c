@@ -1,16 +1,32 @@
 /* A transmission: one batch for its start on each worker that it reaches, and one for its end. Most
- * radios only add and subtract its power, and their nodes are never touched. */
+ * radios at most add and subtract its power, and their nodes are never touched. */
 #include "field/signal.h"
 
-typedef struct {
-    signal_start signal;
-    size_t count;
-    arrival arrivals[];
-} signal_end;
+#include "field/idle.h"
 
-static void discard(void *signal)
+static void discard_start(void *signal)
 {
     swans_release(((signal_start *)signal)->frame);
+}
+
+static void discard_end(void *data)
+{
+    signal_end *end = data;
+    swans_air_remove(&end->listing);
+    free_arrivals(end);
+    swans_release(end->signal.frame);
+}
+
+/* It has room for `count` arrivals, and holds none yet. */
+static signal_end *begin_end(void *memory, const signal_start *signal, size_t count)
+{
+    signal_end *end = memory;
+    end->listing.table = NULL;
+    end->signal = *signal;
+    end->arrivals = end->first_arrivals;
+    end->count = 0;
+    end->capacity = count;
+    return end;
 }
 
 static void run_start(void *data);
@@ -45,8 +61,8 @@ static void rehome_end(void *data)
         size_t count = 0;
         for (size_t i = 0; i < end->count; i++)
             count += worker_of_radio(medium, end->arrivals[i].radio) == to;
-        signal_end *part = jist_batch_forward_(to, sizeof *part + count * sizeof(arrival));
-        *part = (signal_end){end->signal};
+        signal_end *part =
+            begin_end(jist_batch_forward_(to, sizeof *part + count * sizeof(arrival)), &end->signal, count);
         part->signal.home = (uint16_t)home;
         swans_retain(part->signal.frame);
         size_t left = 0;
@@ -60,8 +76,8 @@ static void rehome_end(void *data)
     }
 }
 
-static const struct jist_placed_batch_ start_batch = {{"signal start", run_start, discard}, rehome_start};
-static const struct jist_placed_batch_ end_batch = {{"signal end", run_end, discard}, rehome_end};
+static const struct jist_placed_batch_ start_batch = {{"signal start", run_start, discard_start}, rehome_start};
+static const struct jist_placed_batch_ end_batch = {{"signal end", run_end, discard_end}, rehome_end};
 
 static bool was_busy(const radio *receiver, const radio_kind *kind, uint64_t power_then)
 {
@@ -128,7 +144,7 @@ static void run_start(void *data)
     const signal_start *signal = data;
     field *medium = signal->medium;
     unsigned worker = jist_own_worker_();
-    const region *part = &medium->regions[worker];
+    region *part = &medium->regions[worker];
     const search_space *space = space_for(medium, part);
     bool is_home = signal->home == worker;
     size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, space, &signal->source, jist_now());
@@ -137,19 +153,25 @@ static void run_start(void *data)
     const uint32_t *concerned = space->candidates;
     bool demodulated = is_demodulated(signal);
     count = demodulated ? swans_keep_awake(medium, space->arrivals, count) : count;
+    if (part->leaves_idle_alone)
+        count = swans_admit_arrivals(medium, part, space, count, signal->source.origin);
+    bool is_listed = part->leaves_idle_alone && !signal->silent && !signal->source.is_for_stations;
     size_t concerned_count = demodulated      ? 0
                              : medium->meters ? add_powers(signal, space, count, true)
                                               : add_powers(signal, space, count, false);
     for (size_t i = 0; i < concerned_count; i++)
         __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
 
-    if (!count && !is_home) {
+    if (!count && !is_home && !is_listed) {
         swans_release(signal->frame);
         return;
     }
-    signal_end *end = jist_batch_follow_placed_(&end_batch, sizeof *end + count * sizeof(arrival), signal->duration);
-    end->signal = *signal;
+    signal_end *end = begin_end(
+        jist_batch_follow_placed_(&end_batch, sizeof *end + count * sizeof(arrival), signal->duration), signal, count);
+    end->start = jist_now();
     end->count = count;
+    if (is_listed)
+        swans_air_add(&part->signals, &end->listing, signal->source.origin);
     if (count)
         memcpy(end->arrivals, arrivals, count * sizeof(arrival));
     /* The end owns the frame now. */
@@ -200,8 +222,11 @@ static void finish_transmission(field *medium, uint32_t index)
     radio_detail *detail = &medium->details[index];
     const radio_kind *kind = &medium->kinds[sender->kind];
     sender->flags &= (uint8_t)~RADIO_TRANSMITTING;
-    if (!kind->sums_signals && sender->power)
-        sender->flags |= RADIO_HOLDING;
+    if (!kind->sums_signals) {
+        keep_sum(medium, index);
+        sender->flags |= sender->power ? RADIO_HOLDING : 0;
+    }
+    leave_alone_if_idle(medium, index);
     note_state(medium, index);
     jist_visit(detail->entity);
     if (mac_model_of(detail->mac)->transmitted)
@@ -209,17 +234,19 @@ static void finish_transmission(field *medium, uint32_t index)
 }
 
 /* Moves the arrivals that need more to the front, and returns their count. */
-static inline __attribute__((always_inline)) size_t subtract_powers(signal_end *end, bool metered)
+static inline __attribute__((always_inline)) size_t subtract_powers(signal_end *end, bool metered, bool leaves_alone)
 {
     radio *radios = end->signal.medium->radios;
     uint64_t busy_power = end->signal.medium->surely_busy_power;
+    arrival *arrivals = end->arrivals;
     size_t concerned = 0;
-    for (size_t i = 0; i < end->count; i++) {
-        arrival heard = end->arrivals[i];
+    for (size_t i = 0, count = end->count; i < count; i++) {
+        arrival heard = arrivals[i];
         radio *receiver = &radios[heard.radio];
         receiver->power -= whole_units(heard.power);
-        end->arrivals[concerned] = heard;
+        arrivals[concerned] = heard;
         concerned += ((receiver->locked | (receiver->flags & RADIO_ATTENTIVE)) != 0) |
+                     (leaves_alone & !receiver->power) |
                      (metered & (receiver->power < busy_power) & !!(receiver->flags & RADIO_METERED_BUSY));
     }
     return concerned;
@@ -229,15 +256,23 @@ static void run_end(void *data)
 {
     signal_end *end = data;
     field *medium = end->signal.medium;
+    unsigned worker = jist_own_worker_();
+    const region *part = &medium->regions[worker];
+    swans_air_remove(&end->listing);
     bool demodulated = is_demodulated(&end->signal);
     for (size_t i = 0; demodulated && i < end->count; i++)
         swans_end_demodulating(medium, &end->signal, end->arrivals[i]);
-    size_t concerned = demodulated ? 0 : medium->meters ? subtract_powers(end, true) : subtract_powers(end, false);
-    for (size_t i = 0; i < concerned; i++)
+    size_t concerned = demodulated               ? 0
+                       : medium->meters          ? subtract_powers(end, true, false)
+                       : part->leaves_idle_alone ? subtract_powers(end, false, true)
+                                                 : subtract_powers(end, false, false);
+    for (size_t i = 0; i < concerned; i++) {
         end_at(medium, &end->signal, end->arrivals[i]);
-    if (end->signal.home == jist_own_worker_())
+        leave_alone_if_idle(medium, end->arrivals[i].radio);
+    }
+    if (end->signal.home == worker)
         finish_transmission(medium, end->signal.source.sender);
-    swans_release(end->signal.frame);
+    discard_end(end);
 }
 
 static void transmit(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate, double attenuation)

@@ -19,6 +19,28 @@ typedef struct {
     bool silent;
 } signal_start;
 
+/* A signal in the air, with the radios of one region at which it must be subtracted when it ends. */
+typedef struct {
+    air_entry listing;
+    signal_start signal;
+    jist_time start;
+    /* They lie in `first_arrivals` until radios that catch up outgrow that. */
+    arrival *arrivals;
+    size_t count, capacity;
+    arrival first_arrivals[];
+} signal_end;
+
+static inline signal_end *signal_of(air_entry *listing)
+{
+    return (signal_end *)listing;
+}
+
+static inline void free_arrivals(signal_end *end)
+{
+    if (UNLIKELY(end->arrivals != end->first_arrivals))
+        jist_free(end->arrivals, end->capacity * sizeof(arrival));
+}
+
 static inline void tell_carrier(const radio_detail *detail, bool busy)
 {
     jist_visit(detail->entity);
