@@ -9,6 +9,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_definitions(_GNU_SOURCE)
 # Fused multiply-adds would make results depend on the processor.
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-ffp-contract=off;-fno-math-errno>")
+# Nothing reads the flags of floating-point exceptions. Without them, loops that compare and divide become vector code.
+add_compile_options($<$<COMPILE_LANGUAGE:C>:-fno-trapping-math>)
 add_compile_options("$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wpedantic;-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes;-Wvla>")
 # Pairs of words that are moved as one vector stall on the stores before them; see event_copy().
 add_compile_options($<$<COMPILE_LANGUAGE:C>:-fno-tree-slp-vectorize>)

@@ -117,6 +117,17 @@ jist_handle jist_visit(jist_handle handle)
     return before;
 }
 
+void jist_enter_(jist_handle handle)
+{
+    worker *self = running_worker();
+    if (UNLIKELY(self->watch.checker || self->processes.polled_triggers)) {
+        jist_visit(handle);
+        return;
+    }
+    act_as(self, handle, entity_at(self->sim, handle));
+    self->now = self->current.time;
+}
+
 void jist_prefetch(jist_handle handle)
 {
     const jist_sim *sim = running_worker()->sim;

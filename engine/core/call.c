@@ -58,6 +58,18 @@ __attribute__((noinline)) static char *box_with_references(worker *self, const m
     return box;
 }
 
+/* Up to 7 bytes, in loads of fixed sizes. */
+static uint64_t few_bytes(const unsigned char *bytes, size_t size)
+{
+    uint32_t four = 0;
+    uint16_t two = 0;
+    if (size & 4)
+        memcpy(&four, bytes, sizeof four);
+    if (size & 2)
+        memcpy(&two, bytes + (size & 4), sizeof two);
+    return four | (uint64_t)two << 8 * (size & 4) | (size & 1 ? (uint64_t)bytes[size - 1] << 8 * (size - 1) : 0);
+}
+
 uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments)
 {
     const method_entry *entry = &jist_methods[id];
@@ -66,10 +78,7 @@ uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments)
         return call_with_pointer(id, box_with_references(self, entry, arguments));
     if (entry->boxed)
         return call_with_pointer(id, new_box(self, entry, arguments, entry->header_size + size));
-    uint64_t bits = 0;
-    for (size_t i = 0; i < size; i++)
-        bits |= (uint64_t)((const unsigned char *)arguments)[i] << (8 * i);
-    return bits << 16 | id;
+    return few_bytes(arguments, size) << 16 | id;
 }
 
 void jist_release_arguments(const method_entry *entry, const char *box)

@@ -93,18 +93,28 @@ static inline void release_box(worker *self, const method_entry *entry, char *bo
 
 /* Queues a call at `time`, or fails the run and discards it. */
 void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call);
+/* The same, with a shortcut for a distant call to another group. */
+void jist_post_elsewhere(worker *self, jist_time time, jist_handle to, uint64_t call);
+
+/* For a call that may be made, to a group of this worker. As queue_try_push(). */
+HOT_INLINE bool try_to_post(worker *self, jist_time time, jist_handle to, uint64_t call)
+{
+    uint64_t *counter = self->counter;
+    event posted = {time, *counter + 1, to, call};
+    if (UNLIKELY(is_out_of_orders(posted.order)) ||
+        !(time == self->current.time ? queue_try_push_instant(&self->queue, posted)
+                                     : queue_try_push(&self->queue, posted)))
+        return false;
+    *counter = posted.order;
+    return true;
+}
 
 HOT_INLINE void post_call(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
-    if (UNLIKELY(handle_group(to) != handle_group(self->current.target) || !to.bits || self->careful_sends)) {
+    if (UNLIKELY(handle_group(to) != handle_group(self->current.target) || !to.bits || self->careful_sends))
+        jist_post_elsewhere(self, time, to, call);
+    else if (UNLIKELY(!try_to_post(self, time, to, call)))
         jist_post_carefully(self, time, to, call);
-        return;
-    }
-    event posted = {time, next_order(self), to, call};
-    if (time == self->current.time)
-        queue_push_instant(&self->queue, posted);
-    else
-        queue_push(&self->queue, posted);
 }
 
 /* Hands a finished event to the worker that must run it. */

@@ -11,6 +11,8 @@ enum {
     /* How many events ahead an entity's record is fetched, and then the state that it points to. */
     RECORD_LEAD = 15,
     STATE_LEAD = 7,
+    /* Up to this many entities stay in the cache by themselves. */
+    CACHED_ENTITIES = 4096,
 };
 
 static inline void begin_event(worker *self, const event *next, entity *record)
@@ -147,16 +149,18 @@ void jist_prefetch_with(const jist_class *type, void (*hint)(void *context, cons
     self->sim->hint_context = context;
 }
 
-/* Events from the near heap leave the run's cursor where it is, and so bring the same event up again. */
-__attribute__((noinline)) static void announce(worker *self, const event *coming, entity *record)
+static inline void prefetch_box(const event *coming)
 {
-    const jist_sim *sim = self->sim;
-    if (self->announced != coming)
-        sim->hint(sim->hint_context, entity_state(record, jist_classes[sim->hinted_class]));
-    self->announced = coming;
+    if (!jist_methods[call_id(coming->call)].boxed)
+        return;
+    const char *box = call_pointer(coming->call);
+    __builtin_prefetch(box);
+    if (call_id(coming->call) == CALL_RESUME)
+        for (size_t line = 1; line < 4; line++)
+            __builtin_prefetch(box + 64 * line);
 }
 
-static inline void prefetch_ahead(worker *self)
+static inline void prefetch_entities(worker *self)
 {
     const jist_sim *sim = self->sim;
     const event *far = self->queue.cursor + RECORD_LEAD;
@@ -164,18 +168,22 @@ static inline void prefetch_ahead(worker *self)
     __builtin_prefetch(&sim->counters[handle_group(far->target)], 1);
     const event *near = self->queue.cursor + STATE_LEAD;
     entity *record = entity_at(sim, near->target);
-    const method_entry *entry = &jist_methods[call_id(near->call)];
-    if (!entry->inline_state && entity_class_number(record, near->target))
+    if (!jist_methods[call_id(near->call)].inline_state && entity_class_number(record, near->target))
         __builtin_prefetch(record->state.pointer, 1);
     if (sim->hinted_class && entity_class_number(record, near->target) == sim->hinted_class)
-        announce(self, near, record);
-    if (entry->boxed) {
-        const char *box = call_pointer(near->call);
-        __builtin_prefetch(box);
-        if (call_id(near->call) == CALL_RESUME)
-            for (size_t line = 1; line < 4; line++)
-                __builtin_prefetch(box + 64 * line);
-    }
+        sim->hint(sim->hint_context, entity_state(record, jist_classes[sim->hinted_class]));
+}
+
+/* Events from the near heap leave the run's cursor where it is, and there is nothing new to fetch. */
+HOT_INLINE void prefetch_ahead(worker *self)
+{
+    const event *cursor = self->queue.cursor;
+    if (cursor == self->fetched_for)
+        return;
+    self->fetched_for = cursor;
+    prefetch_box(cursor + STATE_LEAD);
+    if (self->fetches_entities)
+        prefetch_entities(self);
 }
 
 /* Returns whether the slice goes on. */
@@ -229,8 +237,7 @@ void jist_event_loop(worker *self)
         return;
     }
     for (event next; take_next(self, &next);) {
-        if (self->queue.cursor != self->queue.run_end)
-            prefetch_ahead(self);
+        prefetch_ahead(self);
         const method_entry *entry = &jist_methods[call_id(next.call)];
         entity *record = entity_at(self->sim, next.target);
         if (LIKELY(entity_tag(record) == tag_for(next.target, entry->direct_class))) {
@@ -248,7 +255,9 @@ void jist_event_loop(worker *self)
 
 void jist_run_slice(worker *self, jist_time limit)
 {
+    const jist_sim *sim = self->sim;
     self->limit = limit;
+    self->fetches_entities = sim->worker_count > 1 || sim->hinted_class || sim->entities.claimed > CACHED_ENTITIES;
     self->budget = self->processes.polled_triggers ? 1 : SLICE_EVENTS;
     self->budget_set_aside = SLICE_EVENTS - self->budget;
     jist_context_run(self, jist_event_loop);

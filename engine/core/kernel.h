@@ -110,8 +110,9 @@ typedef struct worker {
     uint64_t inline_arguments;
     event next;
     const struct batch_box *running_batch;
-    /* The last event that the model's hint was called for. */
-    const event *announced;
+    /* Where the queue's cursor was when memory was last fetched ahead of it, and whether that includes entities. */
+    const event *fetched_for;
+    bool fetches_entities;
 
     /* Running entities that were destroyed, to be freed when the event ends. */
     struct {
@@ -248,10 +249,15 @@ static inline void act_as(worker *self, jist_handle handle, entity *record)
     self->counter = &self->sim->counters[handle_group(handle)];
 }
 
+static inline bool is_out_of_orders(uint64_t order)
+{
+    return !(order << (64 - ORDER_COUNTER_BITS));
+}
+
 static inline uint64_t next_order(worker *self)
 {
     uint64_t order = ++*self->counter;
-    if (UNLIKELY(!(order << (64 - ORDER_COUNTER_BITS))))
+    if (UNLIKELY(is_out_of_orders(order)))
         jist_fail("a group cannot make more than 2^%d calls", ORDER_COUNTER_BITS);
     return order;
 }

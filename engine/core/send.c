@@ -81,7 +81,7 @@ __attribute__((noreturn, cold)) static void refuse(worker *self, jist_time time,
               jist_format_time(self->sim->config.lookahead).text, reason);
 }
 
-void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call)
+__attribute__((noinline)) void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
     const char *reason = objection(self, time, to);
     if (UNLIKELY(reason))
@@ -95,6 +95,16 @@ void jist_post_carefully(worker *self, jist_time time, jist_handle to, uint64_t 
         route(self, self->sim->places[handle_group(to)].worker, &posted);
     else
         route_later(self, &posted);
+}
+
+__attribute__((noinline)) void jist_post_elsewhere(worker *self, jist_time time, jist_handle to, uint64_t call)
+{
+    const jist_sim *sim = self->sim;
+    bool is_plain = sim->worker_count == 1 && !self->careful_sends && self->counter && handle_group(to) &&
+                    handle_group(to) < sim->group_slots &&
+                    time - self->current.time >= sim->config.lookahead + sim->space.span;
+    if (!is_plain || !try_to_post(self, time, to, call))
+        jist_post_carefully(self, time, to, call);
 }
 
 void jist_check_call(jist_handle to, jist_time delay)

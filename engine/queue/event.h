@@ -26,9 +26,11 @@ HOT_INLINE void event_copy(event *to, const event *from)
     to->call = from->call;
 }
 
+/* No time is negative, and as one wide number the key takes two instructions to compare. */
 static inline bool event_before(const event *a, const event *b)
 {
-    return (a->time < b->time) | ((a->time == b->time) & (a->order < b->order));
+    __extension__ typedef unsigned __int128 key;
+    return ((key)(uint64_t)a->time << 64 | a->order) < ((key)(uint64_t)b->time << 64 | b->order);
 }
 
 /* Sorts in place, in O(n log n) at worst and O(n) if already sorted. */

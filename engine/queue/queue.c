@@ -76,15 +76,15 @@ static queue_chunk *take_chunk(queue *self)
     return chunk;
 }
 
-void jist_queue_add_chunk(queue *self, unsigned ring, unsigned digit)
+void jist_queue_add_chunk(queue *self, wheel_place place)
 {
     queue_chunk *chunk = take_chunk(self);
-    queue_bucket *bucket = &self->buckets[ring][digit];
+    queue_bucket *bucket = &self->buckets[place.ring][place.digit];
     queue_chunk *before = bucket->newest ? bucket->newest : chunk;
     chunk->next = bucket->newest ? bucket->newest->next : chunk;
     before->next = bucket->newest = chunk;
     bucket->room = self->chunk_events;
-    self->occupied[ring][digit / 64] |= UINT64_C(1) << digit % 64;
+    self->occupied[place.ring][place.digit / 64] |= UINT64_C(1) << place.digit % 64;
 }
 
 /* WHEEL_BUCKETS if the ring is empty. */
@@ -253,14 +253,16 @@ static void close_from_base(queue *self)
     }
 }
 
-bool jist_queue_make_room(queue *self, jist_time time)
+void jist_queue_make_room(queue *self, jist_time time)
 {
+    if (time >= self->open_end) {
+        jist_queue_add_chunk(self, place_in_wheel(self, time));
+        return;
+    }
     if (self->near.count >= NEAR_LIMIT && self->open_end - self->base > 1)
         close_from_base(self);
-    if (time >= self->open_end)
-        return false;
-    reserve(self, &self->near, self->near.count + 1);
-    return true;
+    if (time < self->open_end)
+        reserve(self, &self->near, self->near.count + 1);
 }
 
 void jist_queue_pop_instant(queue *self, event *taken)

@@ -76,44 +76,78 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
 /* Visits each event, and then drops those whose call the visit has set to zero. Not in the middle of an instant. */
 void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context);
 
-void jist_queue_add_chunk(queue *self, unsigned ring, unsigned digit);
-/* Makes room in the heap for an event at `time`, or else shortens the open run and returns false. */
-bool jist_queue_make_room(queue *self, jist_time time);
+typedef struct {
+    unsigned ring, digit;
+} wheel_place;
+
+void jist_queue_add_chunk(queue *self, wheel_place place);
+/* For an event at `time` that could not be pushed: grows the heap or its bucket, or shortens the open run. */
+void jist_queue_make_room(queue *self, jist_time time);
 /* Takes the next event while some of the running instant are pending. */
 void jist_queue_pop_instant(queue *self, event *taken);
 
-HOT_INLINE void queue_push_far(queue *self, event added)
+/* The functions that *try* call nothing, and so save no registers. They return false, and change nothing, if they would
+ * need memory. */
+
+HOT_INLINE wheel_place place_in_wheel(const queue *self, jist_time time)
 {
-    unsigned ring = (63 - (unsigned)__builtin_clzll((uint64_t)(added.time ^ self->base) | 1)) / 8;
-    unsigned digit = (unsigned)(added.time >> (8 * ring)) % WHEEL_BUCKETS;
-    queue_bucket *bucket = &self->buckets[ring][digit];
+    unsigned ring = (63 - (unsigned)__builtin_clzll((uint64_t)(time ^ self->base) | 1)) / 8;
+    return (wheel_place){ring, (unsigned)(time >> (8 * ring)) % WHEEL_BUCKETS};
+}
+
+HOT_INLINE bool queue_try_push_far(queue *self, event added)
+{
+    wheel_place place = place_in_wheel(self, added.time);
+    queue_bucket *bucket = &self->buckets[place.ring][place.digit];
     if (__builtin_expect(!bucket->room, 0))
-        jist_queue_add_chunk(self, ring, digit);
+        return false;
     event *slot = &bucket->newest->events[self->chunk_events - bucket->room--];
     __builtin_prefetch(slot + 4, 1);
     event_copy(slot, &added);
     bucket->count++;
-    self->ring_counts[ring]++;
+    self->ring_counts[place.ring]++;
+    return true;
 }
 
-/* Adds an event of depth 0. */
+HOT_INLINE void queue_push_far(queue *self, event added)
+{
+    while (!queue_try_push_far(self, added))
+        jist_queue_add_chunk(self, place_in_wheel(self, added.time));
+}
+
+/* These two add an event of depth 0. */
+HOT_INLINE bool queue_try_push(queue *self, event added)
+{
+    if (added.time >= self->open_end)
+        return queue_try_push_far(self, added);
+    if (__builtin_expect(self->near.count == self->near.capacity, 0))
+        return false;
+    heap_push(self->near.items, self->near.count++, added);
+    return true;
+}
+
 HOT_INLINE void queue_push(queue *self, event added)
 {
-    if (added.time < self->open_end &&
-        (__builtin_expect(self->near.count < self->near.capacity, 1) || jist_queue_make_room(self, added.time)))
-        heap_push(self->near.items, self->near.count++, added);
-    else
-        queue_push_far(self, added);
+    while (!queue_try_push(self, added))
+        jist_queue_make_room(self, added.time);
 }
 
-/* Adds an event at the time of the running one, and one deeper. */
+/* These two add an event at the time of the running one, and one deeper. */
+HOT_INLINE bool queue_try_push_instant(queue *self, event added)
+{
+    event_array *deeper = &self->deeper;
+    if (__builtin_expect(deeper->count == deeper->capacity, 0))
+        return false;
+    event_copy(&deeper->items[deeper->count++], &added);
+    self->instant_pending++;
+    return true;
+}
+
 HOT_INLINE void queue_push_instant(queue *self, event added)
 {
     event_array *deeper = &self->deeper;
-    if (deeper->count == deeper->capacity)
+    while (!queue_try_push_instant(self, added))
         deeper->items = jist_pool_grow(self->memory, deeper->items, &deeper->capacity, deeper->count + 1, sizeof added);
-    event_copy(&deeper->items[deeper->count++], &added);
-    self->instant_pending++;
 }
 
 /* Whether every pending event is later than `time`. It may deny that when it is so. */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { INSERTION_LIMIT = 24 };
+enum { INSERTION_LIMIT = 31, BINS_A_WORD = 4 };
 
 static void insertion_sort(event *events, size_t count)
 {
@@ -96,6 +96,26 @@ void jist_sort_events(event *events, size_t count)
         intro_sort(events, count, 3 * bit_length(count));
 }
 
+/* Turns the sizes of bins into their starts, four to a word: one multiplication sums each lane with those below it.
+ * Returns a number from the greatest size to twice that. */
+static unsigned accumulate(uint16_t *bins, size_t count)
+{
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the first bin must be the lowest lane");
+    const uint64_t each_lane = 0x0001000100010001;
+    uint64_t total = 0;
+    uint64_t all_sizes = 0;
+    for (uint16_t *four = bins; four < bins + count; four += BINS_A_WORD) {
+        uint64_t sizes = 0;
+        memcpy(&sizes, four, sizeof sizes);
+        uint64_t starts = ((sizes << 16) + total) * each_lane;
+        memcpy(four, &starts, sizeof starts);
+        total += sizes * each_lane >> 48;
+        all_sizes |= sizes;
+    }
+    all_sizes |= all_sizes >> 32;
+    return (uint16_t)(all_sizes | all_sizes >> 16);
+}
+
 void jist_spread_sort_events(const event *events, size_t count, event *sorted)
 {
     jist_time first = JIST_END;
@@ -111,18 +131,10 @@ void jist_spread_sort_events(const event *events, size_t count, event *sorted)
     size_t bins = (size_t)((last - first) >> shift) + 1;
 
     uint16_t starts[8 * SPREAD_SORT_LIMIT];
-    memset(starts, 0, bins * sizeof *starts);
-    unsigned fullest = 0;
-    for (size_t i = 0; i < count; i++) {
-        unsigned size = ++starts[(events[i].time - first) >> shift];
-        fullest = size > fullest ? size : fullest;
-    }
-    uint16_t total = 0;
-    for (size_t bin = 0; bin < bins; bin++) {
-        uint16_t size = starts[bin];
-        starts[bin] = total;
-        total += size;
-    }
+    memset(starts, 0, (bins + BINS_A_WORD - 1) / BINS_A_WORD * sizeof(uint64_t));
+    for (size_t i = 0; i < count; i++)
+        starts[(events[i].time - first) >> shift]++;
+    unsigned fullest = accumulate(starts, bins);
     for (size_t i = 0; i < count; i++)
         sorted[starts[(events[i].time - first) >> shift]++] = events[i];
 

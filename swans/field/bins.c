@@ -8,12 +8,17 @@ enum {
     LEAF_SIZE = 48,
     DEEPEST_QUAD = 24,
     CELLS_PER_RADIUS = 2,
-    ENTRIES_PER_LINE = 16,
+    ENTRIES_PER_LINE = 8,
+    STEPS_PER_RADIUS = 2048,
+    /* Twice as many stay under 2^16. */
+    STEPS_PER_SPAN = 30000,
+    /* The distance of two rough places is off by fewer steps than this. */
+    ROUGHNESS = 3,
 };
 
 static size_t padded(const bins *self)
 {
-    return (size_t)self->count + BINS_OVERRUN;
+    return (size_t)self->count + FILTER_OVERRUN;
 }
 
 static size_t size_of_marks(const bins *self)
@@ -28,20 +33,22 @@ static size_t cell_count(const bins *self)
 
 void swans_bins_free(bins *self)
 {
-    jist_free(self->x, padded(self) * sizeof *self->x);
-    jist_free(self->y, padded(self) * sizeof *self->y);
-    jist_free(self->radios, padded(self) * sizeof *self->radios);
+    jist_free(self->entries, padded(self) * sizeof *self->entries);
     jist_free(self->marks, size_of_marks(self));
     jist_free(self->cell_starts, (cell_count(self) + 2) * sizeof *self->cell_starts);
     jist_free(self->quads, self->quad_capacity * sizeof *self->quads);
     *self = (bins){0};
 }
 
+static rough_place rough_place_of(const bins *self, swans_point point)
+{
+    return (rough_place){(uint16_t)(int64_t)((point.x - self->origin.x) * self->steps_per_metre),
+                         (uint16_t)(int64_t)((point.y - self->origin.y) * self->steps_per_metre)};
+}
+
 static void store(bins *self, uint32_t entry, uint32_t radio, swans_point position)
 {
-    self->x[entry] = (float)(position.x - self->origin.x);
-    self->y[entry] = (float)(position.y - self->origin.y);
-    self->radios[entry] = radio;
+    self->entries[entry] = (bin_entry){rough_place_of(self, position), radio};
 }
 
 static size_t cell_of(const bins *self, swans_point point)
@@ -64,26 +71,22 @@ static void build_grid(bins *self, const swans_point *positions, swans_point ext
         store(self, starts[cell_of(self, positions[*radio]) + 1]++, *radio, positions[*radio]);
 }
 
+typedef enum { ALONG_X, ALONG_Y } axis;
+
 /* Moves the entries whose coordinate is under `middle` to the front, and returns where the rest begin. */
-static uint32_t split(bins *self, const float *coordinates, float middle, uint32_t begin, uint32_t end)
+static uint32_t split(bins *self, const swans_point *positions, axis along, double middle, uint32_t begin, uint32_t end)
 {
     for (uint32_t i = begin; i < end; i++) {
-        if (coordinates[i] >= middle)
+        bin_entry entry = self->entries[i];
+        if ((along == ALONG_X ? positions[entry.radio].x : positions[entry.radio].y) >= middle)
             continue;
-        float x = self->x[i];
-        float y = self->y[i];
-        uint32_t radio = self->radios[i];
-        self->x[i] = self->x[begin];
-        self->y[i] = self->y[begin];
-        self->radios[i] = self->radios[begin];
-        self->x[begin] = x;
-        self->y[begin] = y;
-        self->radios[begin++] = radio;
+        self->entries[i] = self->entries[begin];
+        self->entries[begin++] = entry;
     }
     return begin;
 }
 
-static void build_quad(bins *self, uint32_t begin, uint32_t end, unsigned depth)
+static void build_quad(bins *self, const swans_point *positions, uint32_t begin, uint32_t end, unsigned depth)
 {
     if (begin == end)
         return;
@@ -94,26 +97,27 @@ static void build_quad(bins *self, uint32_t begin, uint32_t end, unsigned depth)
     }
     box bounds = empty_box();
     for (uint32_t i = begin; i < end; i++)
-        extend_box(&bounds, (swans_point){self->x[i], self->y[i]});
+        extend_box(&bounds, positions[self->entries[i].radio]);
     size_t index = self->quad_count++;
-    self->quads[index] =
-        (quad){(float)bounds.low.x, (float)bounds.low.y, (float)bounds.high.x, (float)bounds.high.y, begin, end, 0};
+    self->quads[index] = (quad){bounds, begin, end, 0};
     if (end - begin > LEAF_SIZE && depth < DEEPEST_QUAD) {
-        float middle_x = (float)((bounds.low.x + bounds.high.x) / 2);
-        uint32_t upper = split(self, self->y, (float)((bounds.low.y + bounds.high.y) / 2), begin, end);
-        uint32_t cuts[] = {begin, split(self, self->x, middle_x, begin, upper), upper,
-                           split(self, self->x, middle_x, upper, end), end};
+        double middle_x = (bounds.low.x + bounds.high.x) / 2;
+        uint32_t upper = split(self, positions, ALONG_Y, (bounds.low.y + bounds.high.y) / 2, begin, end);
+        uint32_t cuts[] = {begin, split(self, positions, ALONG_X, middle_x, begin, upper), upper,
+                           split(self, positions, ALONG_X, middle_x, upper, end), end};
         for (size_t i = 0; i < 4; i++)
-            build_quad(self, cuts[i], cuts[i + 1], depth + 1);
+            build_quad(self, positions, cuts[i], cuts[i + 1], depth + 1);
     }
     self->quads[index].after = (uint32_t)self->quad_count;
 }
 
-void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, const uint32_t *members, uint32_t count,
-                      double radius)
+void swans_bins_build(bins *self, const bins_settings *settings, const swans_point *positions, const uint32_t *members,
+                      uint32_t count)
 {
+    unsigned kind = settings->kind;
+    double radius = settings->radius;
     swans_bins_free(self);
-    *self = (bins){.kind = BINNING_LINEAR, .members = members, .count = count};
+    *self = (bins){.kind = BINNING_LINEAR, .members = members, .count = count, .filter_run = settings->filter_run};
     if (kind == BINNING_LINEAR || count <= (kind == BINNING_AUTO ? LINEAR_LIMIT : 0))
         return;
     box bounds = empty_box();
@@ -121,10 +125,10 @@ void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, c
         extend_box(&bounds, positions[members[i]]);
     swans_point extent = {bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y};
     self->origin = bounds.low;
-    self->tolerance = 1e-6 * (extent.x + extent.y + radius);
-    self->x = jist_alloc_zeroed(padded(self) * sizeof *self->x);
-    self->y = jist_alloc_zeroed(padded(self) * sizeof *self->y);
-    self->radios = jist_alloc_zeroed(padded(self) * sizeof *self->radios);
+    double step = fmax(radius / STEPS_PER_RADIUS, settings->span / STEPS_PER_SPAN);
+    self->steps_per_metre = 1 / step;
+    self->tolerance = 2 * ROUGHNESS * step;
+    self->entries = jist_alloc_zeroed(padded(self) * sizeof *self->entries);
     self->marks = jist_alloc_zeroed(size_of_marks(self));
 
     /* A grid takes no more memory than its radios. If that makes its cells wide, they lie in clusters. */
@@ -138,7 +142,7 @@ void swans_bins_build(bins *self, unsigned kind, const swans_point *positions, c
     }
     for (uint32_t i = 0; i < count; i++)
         store(self, i, members[i], positions[members[i]]);
-    build_quad(self, 0, count, 0);
+    build_quad(self, positions, 0, count, 0);
 }
 
 /* The cells that cover a disc: some columns of the rows from `first` to `last`, which point into `cell_starts`. */
@@ -147,38 +151,21 @@ typedef struct {
     uint32_t left, right;
 } cell_window;
 
-static inline cell_window window_over(const bins *self, double x, double y, double radius)
+static inline cell_window window_over(const bins *self, swans_point centre, double radius)
 {
     double scale = self->cells_per_metre;
+    double x = centre.x - self->origin.x;
+    double y = centre.y - self->origin.y;
+    radius += self->tolerance;
     return (cell_window){self->cell_starts + (size_t)clamped_cell((y - radius) * scale, self->rows) * self->columns,
                          self->cell_starts + (size_t)clamped_cell((y + radius) * scale, self->rows) * self->columns,
                          clamped_cell((x - radius) * scale, self->columns),
                          clamped_cell((x + radius) * scale, self->columns)};
 }
 
-static inline __attribute__((always_inline)) void prefetch_entries(const bins *self, uint32_t begin, uint32_t end)
-{
-    for (uint32_t entry = begin; entry < end; entry += ENTRIES_PER_LINE) {
-        __builtin_prefetch(self->x + entry);
-        __builtin_prefetch(self->y + entry);
-        __builtin_prefetch(self->radios + entry);
-    }
-}
-
-static uint32_t *search_grid(const bins *self, const disc *area, double radius, uint32_t *found)
-{
-    cell_window cells = window_over(self, area->x, area->y, radius);
-    /* The rows lie far apart in memory, so all are asked for before any is needed. */
-    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
-        prefetch_entries(self, row[cells.left], row[cells.left] + 3 * ENTRIES_PER_LINE);
-    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
-        found = swans_filter_run(self, area, row[cells.left], row[cells.right + 1], found);
-    return found;
-}
-
 void swans_bins_prefetch_cells(const bins *self, swans_point centre, double radius)
 {
-    cell_window cells = window_over(self, centre.x - self->origin.x, centre.y - self->origin.y, radius);
+    cell_window cells = window_over(self, centre, radius);
     for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns) {
         __builtin_prefetch(row + cells.left);
         __builtin_prefetch(row + cells.right + 1);
@@ -187,76 +174,97 @@ void swans_bins_prefetch_cells(const bins *self, swans_point centre, double radi
 
 void swans_bins_prefetch_entries(const bins *self, swans_point centre, double radius)
 {
-    cell_window cells = window_over(self, centre.x - self->origin.x, centre.y - self->origin.y, radius);
+    cell_window cells = window_over(self, centre, radius);
     for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
-        prefetch_entries(self, row[cells.left] / ENTRIES_PER_LINE * ENTRIES_PER_LINE, row[cells.right + 1]);
+        for (uint32_t entry = row[cells.left]; entry < row[cells.right + 1] + ENTRIES_PER_LINE;
+             entry += ENTRIES_PER_LINE)
+            __builtin_prefetch(self->entries + entry);
 }
 
-static float gap(float value, float low, float high)
+void swans_bins_prefetch_marks(const bins *self, swans_point centre, double radius)
 {
-    return value < low ? low - value : value > high ? value - high : 0;
+    cell_window cells = window_over(self, centre, radius);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        __builtin_prefetch(self->marks + row[cells.left] / 64);
 }
 
-/* As swans_filter_run(). Marks are few. */
-static inline uint32_t *filter_marked(const bins *self, const disc *area, uint32_t begin, uint32_t end, uint32_t *found)
+static inline disc disc_around(const bins *self, swans_point centre, double radius)
 {
-    uint64_t from_begin = UINT64_MAX << begin % 64;
-    for (uint32_t word = begin / 64; word <= end / 64; word++, from_begin = UINT64_MAX) {
-        uint64_t before_end = word < end / 64 ? UINT64_MAX : ~(UINT64_MAX << end % 64);
-        for (uint64_t marks = self->marks[word] & from_begin & before_end; marks; marks &= marks - 1) {
-            uint32_t entry = 64 * word + (uint32_t)__builtin_ctzll(marks);
-            *found = self->radios[entry];
-            found += is_in_disc(area, self->x[entry], self->y[entry]);
+    double steps = radius * self->steps_per_metre + ROUGHNESS;
+    return (disc){rough_place_of(self, centre), steps < INT16_MAX ? (uint32_t)(steps * steps) : UINT32_MAX};
+}
+
+/* Marks are few, so most runs end after a word or two. */
+static inline uint32_t *filter_marked(const bins *self, disc area, uint32_t begin, uint32_t end, uint32_t *found)
+{
+    const uint64_t *word = self->marks + begin / 64;
+    const uint64_t *last = self->marks + end / 64;
+    if (last - word <= 1 && !(*word | *last))
+        return found;
+    for (uint64_t from_begin = UINT64_MAX << begin % 64; word <= last; word++, from_begin = UINT64_MAX) {
+        uint64_t before_end = word < last ? UINT64_MAX : ~(UINT64_MAX << end % 64);
+        for (uint64_t marks = *word & from_begin & before_end; marks; marks &= marks - 1) {
+            const bin_entry *entry = &self->entries[64 * (word - self->marks) + __builtin_ctzll(marks)];
+            *found = entry->radio;
+            found += is_in_disc(area, entry->place);
         }
     }
     return found;
 }
 
-static uint32_t *search_grid_marked(const bins *self, const disc *area, double radius, uint32_t *found)
+static inline __attribute__((always_inline)) uint32_t *search_run(const bins *self, disc area, uint32_t begin,
+                                                                  uint32_t end, bool only_marked, uint32_t *found)
 {
-    cell_window cells = window_over(self, area->x, area->y, radius);
-    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
-        found = filter_marked(self, area, row[cells.left], row[cells.right + 1], found);
-    return found;
+    return only_marked ? filter_marked(self, area, begin, end, found)
+                       : self->filter_run(self->entries + begin, self->entries + end, area, found);
 }
 
-static uint32_t *search_quads(const bins *self, const disc *area, bool only_marked, uint32_t *found)
+static double gap(double value, double low, double high)
 {
+    return value < low ? low - value : value > high ? value - high : 0;
+}
+
+static uint32_t *search_quads(const bins *self, swans_point centre, double radius, bool only_marked, uint32_t *found)
+{
+    disc area = disc_around(self, centre, radius);
+    radius += self->tolerance;
     for (size_t index = 0; index < self->quad_count;) {
         const quad *each = &self->quads[index++];
-        float dx = gap(area->x, each->low_x, each->high_x);
-        float dy = gap(area->y, each->low_y, each->high_y);
-        if (dx * dx + dy * dy > area->squared_radius)
+        double dx = gap(centre.x, each->bounds.low.x, each->bounds.high.x);
+        double dy = gap(centre.y, each->bounds.low.y, each->bounds.high.y);
+        if (dx * dx + dy * dy > radius * radius)
             index = each->after;
         else if (index == each->after)
-            found = (only_marked ? filter_marked : swans_filter_run)(self, area, each->begin, each->end, found);
+            found = search_run(self, area, each->begin, each->end, only_marked, found);
     }
     return found;
 }
 
-static disc disc_around(const bins *self, swans_point centre, double radius)
+static inline __attribute__((always_inline)) uint32_t *search(const bins *self, swans_point centre, double radius,
+                                                              bool only_marked, uint32_t *found)
 {
-    return (disc){(float)(centre.x - self->origin.x), (float)(centre.y - self->origin.y), (float)(radius * radius)};
+    if (self->kind != BINNING_GRID)
+        return search_quads(self, centre, radius, only_marked, found);
+    disc area = disc_around(self, centre, radius);
+    cell_window cells = window_over(self, centre, radius);
+    /* The rows lie far apart in memory, so all are asked for before any is needed. */
+    for (const uint32_t *row = cells.first; !only_marked && row <= cells.last; row += self->columns)
+        for (size_t line = 0; line < 3; line++)
+            __builtin_prefetch(self->entries + row[cells.left] + line * ENTRIES_PER_LINE);
+    for (const uint32_t *row = cells.first; row <= cells.last; row += self->columns)
+        found = search_run(self, area, row[cells.left], row[cells.right + 1], only_marked, found);
+    return found;
 }
 
 size_t swans_bins_search(const bins *self, swans_point centre, double radius, uint32_t *found)
 {
-    if (self->kind == BINNING_LINEAR) {
-        memcpy(found, self->members, self->count * sizeof *found);
-        return self->count;
-    }
-    radius += self->tolerance;
-    disc area = disc_around(self, centre, radius);
-    return (size_t)((self->kind == BINNING_GRID ? search_grid(self, &area, radius, found)
-                                                : search_quads(self, &area, false, found)) -
-                    found);
+    if (self->kind != BINNING_LINEAR)
+        return (size_t)(search(self, centre, radius, false, found) - found);
+    memcpy(found, self->members, self->count * sizeof *found);
+    return self->count;
 }
 
 size_t swans_bins_search_marked(const bins *self, swans_point centre, double radius, uint32_t *found)
 {
-    radius += self->tolerance;
-    disc area = disc_around(self, centre, radius);
-    return (size_t)((self->kind == BINNING_GRID ? search_grid_marked(self, &area, radius, found)
-                                                : search_quads(self, &area, true, found)) -
-                    found);
+    return (size_t)(search(self, centre, radius, true, found) - found);
 }

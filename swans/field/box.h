@@ -25,7 +25,9 @@ static inline void extend_box(box *bounds, swans_point point)
 /* The cell of `count` that holds a coordinate, which is in cells. Those outside go to the nearest. */
 static inline uint32_t clamped_cell(double coordinate, uint32_t count)
 {
-    return coordinate <= 0 ? 0 : coordinate >= count ? count - 1 : (uint32_t)coordinate;
+    double last = count - 1;
+    coordinate = coordinate > 0 ? coordinate : 0;
+    return (uint32_t)(coordinate < last ? coordinate : last);
 }
 
 #endif

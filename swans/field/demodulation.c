@@ -49,7 +49,7 @@ void swans_end_demodulating(field *medium, const signal_start *signal, arrival h
         decode(medium, signal, detail, heard);
     } else if (fate != SWANS_NOT_HEARD) {
         count_for(medium->network, node_of(detail->mac), kind->first_counter + RADIO_LOST, 1);
-        jist_visit(detail->entity);
+        jist_enter_(detail->entity);
         if (mac_model_of(detail->mac)->lost)
             mac_model_of(detail->mac)->lost(detail->mac, signal->frame, fate);
     }

@@ -133,10 +133,8 @@ static void prepare_meters(field *self)
 
 void swans_field_prepare(field *self, size_t radios)
 {
-    size_t typical_node = self->network->nodes.memory_size / self->network->nodes.count + CACHE_LINE / 2;
-    self->prefetched_bytes = typical_node < 6 * CACHE_LINE ? typical_node : 6 * CACHE_LINE;
     self->is_checked = self->network->options.check || jist_check_is_asked_for_();
-    self->bytes_before_mac = self->network->nodes.stacks[0]->layers->offset;
+    self->filter_run = swans_best_filter();
     self->radio_count = (uint32_t)radios;
     self->radios = jist_alloc_zeroed(radios * sizeof *self->radios);
     self->details = jist_alloc_zeroed(radios * sizeof *self->details);

@@ -60,7 +60,8 @@ typedef struct {
 /* The last nodes whose events the engine has announced. */
 typedef struct {
     const node *nodes[COMING_NODES];
-    unsigned count;
+    /* How many there have been, and up to which of them the receivers have been fetched. */
+    unsigned count, searched;
 } coming_nodes;
 
 /* One worker's radios. */
@@ -106,10 +107,11 @@ typedef struct field {
     size_t effect_count;
     double greatest_gain;
     bool is_checked;
+    filter *filter_run;
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
     /* How much of a node is fetched ahead, and how far it starts before its first MAC. */
-    size_t prefetched_bytes, bytes_before_mac;
+    size_t prefetched_lines, bytes_before_mac;
     bool moves;
     bool is_period_cut_short;
     jist_time period_end;
@@ -166,9 +168,6 @@ void swans_field_free(field *self);
 /* From lone code, after a change of motion that no period foresaw. The next begins before any event. */
 void swans_end_period_now(field *self);
 
-/* In a network that outgrows the caches, has memory fetched ahead of the nodes' events. */
-void swans_start_foresight(field *self);
-
 /* Moves a radio on to the leg that holds `now`. Only its worker, or lone code, may. */
 void swans_advance_radio(field *self, uint32_t index, jist_time now);
 
@@ -209,13 +208,6 @@ static inline double radio_height(const field *self, uint32_t index, jist_time n
 static inline double over_ground(const field *self, double height)
 {
     return height > self->config.ground ? height - self->config.ground : 0;
-}
-
-/* Always inline, since a compiler may drop calls to a function that only prefetches. */
-static inline __attribute__((always_inline)) void prefetch_node(const field *self, const void *host)
-{
-    for (size_t offset = 0; offset < self->prefetched_bytes; offset += CACHE_LINE)
-        __builtin_prefetch((const char *)host + offset, 1);
 }
 
 static inline const swans_path_loss_model *path_loss_of(const field *self)
@@ -339,8 +331,8 @@ void swans_free_space(search_space *self);
 static inline search_space *space_for(field *self, const region *part)
 {
     search_space *own = &self->spaces[jist_own_thread_()];
-    if (UNLIKELY(own->room < (size_t)part->count + BINS_OVERRUN))
-        swans_grow_space(own, (size_t)part->count + part->count / 8 + BINS_OVERRUN);
+    if (UNLIKELY(own->room < (size_t)part->count + FILTER_OVERRUN))
+        swans_grow_space(own, (size_t)part->count + part->count / 8 + FILTER_OVERRUN);
     return own;
 }
 

@@ -27,8 +27,8 @@ void swans_leave_idle_alone(field *self, region *part)
     /* From a signal's origin to the radios that it could lock, on to where they were, and on to what reached them. */
     swans_air_prepare(&part->signals, part->count, 1.001 * (self->lock_reach + 2 * self->slack + self->reach));
     for (uint32_t entry = 0; entry < part->index.count; entry++) {
-        radio *own = &self->radios[part->index.radios[entry]];
-        radio_detail *detail = &self->details[part->index.radios[entry]];
+        radio *own = &self->radios[part->index.entries[entry].radio];
+        radio_detail *detail = &self->details[part->index.entries[entry].radio];
         detail->entry = entry;
         detail->region = (uint16_t)(part - self->regions);
         detail->last_serial = 0;

@@ -1,5 +1,6 @@
 /* The work between periods, which all workers share: placing the nodes for the engine, and listing and binning the
  * radios of each region. */
+#include "field/foresight.h"
 #include "field/idle.h"
 #include "support/distribute.h"
 
@@ -71,10 +72,10 @@ static void bin_region(void *context)
         part->coming = jist_alloc(sizeof *part->coming);
     *part->coming = (coming_nodes){0};
     uint32_t others = part->count - part->station_count;
-    double radius = self->reach + self->slack;
-    swans_bins_build(&part->index, self->config.binning, self->positions, part->members, others, radius);
-    swans_bins_build(&part->stations, self->config.binning, self->positions, part->members + others,
-                     part->station_count, radius);
+    bins_settings settings = {self->config.binning, self->reach + self->slack,
+                              self->config.wrap ? fmax(self->size.x, self->size.y) : 0, self->filter_run};
+    swans_bins_build(&part->index, &settings, self->positions, part->members, others);
+    swans_bins_build(&part->stations, &settings, self->positions, part->members + others, part->station_count);
     swans_leave_idle_alone(self, part);
 }
 

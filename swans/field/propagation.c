@@ -46,32 +46,67 @@ static size_t find_candidates(const field *self, const bins *index, swans_point 
     return count;
 }
 
-static inline __attribute__((always_inline)) void measure_as(field *self, const search_space *space, size_t count,
-                                                             swans_point origin, jist_time now, bool moves, bool wraps)
+/* The two coordinates of a point, which go through the same arithmetic in one instruction. */
+typedef double coordinates __attribute__((vector_size(sizeof(swans_point))));
+
+static inline coordinates coordinates_of(const swans_point *point)
+{
+    coordinates both;
+    memcpy(&both, point, sizeof both);
+    return both;
+}
+
+static inline double squared_length(coordinates way)
+{
+    way *= way;
+    return way[0] + way[1];
+}
+
+static void measure_standing(const field *self, const search_space *space, size_t count, swans_point origin)
 {
     const radio *radios = self->radios;
+    for (size_t i = 0; i < count; i++)
+        space->shares[i] =
+            squared_length(coordinates_of(&radios[space->candidates[i]].position) - coordinates_of(&origin));
+}
+
+/* It has the arithmetic of swans_leg_position(). Returns false if some radio's leg has ended. */
+static bool measure_on_legs(const field *self, const search_space *space, size_t count, swans_point origin,
+                            jist_time now)
+{
+    const radio *radios = self->radios;
+    const radio_leg *legs = self->legs;
+    const uint32_t *candidates = space->candidates;
     for (size_t i = 0; i < count; i++) {
-        uint32_t index = space->candidates[i];
-        swans_point place = moves ? radio_position(self, index, now) : radios[index].position;
-        double dx = place.x - origin.x;
-        double dy = place.y - origin.y;
-        if (wraps) {
-            dx = remainder(dx, self->size.x);
-            dy = remainder(dy, self->size.y);
-        }
-        space->shares[i] = dx * dx + dy * dy;
+        const radio_leg *leg = &legs[candidates[i]];
+        if (UNLIKELY(now >= leg->end))
+            return false;
+        coordinates place = coordinates_of(&radios[candidates[i]].position) +
+                            coordinates_of(&leg->velocity) * ((double)(now - leg->start) * 1e-9);
+        space->shares[i] = squared_length(place - coordinates_of(&origin));
+    }
+    return true;
+}
+
+__attribute__((noinline)) static void measure_anyhow(field *self, const search_space *space, size_t count,
+                                                     swans_point origin, jist_time now)
+{
+    for (size_t i = 0; i < count; i++) {
+        swans_point place = radio_position(self, space->candidates[i], now);
+        coordinates way = {place.x - origin.x, place.y - origin.y};
+        if (self->config.wrap)
+            way = (coordinates){remainder(way[0], self->size.x), remainder(way[1], self->size.y)};
+        space->shares[i] = squared_length(way);
     }
 }
 
 /* Leaves each candidate's squared distance in `shares`. */
-static void measure(field *self, const search_space *space, size_t count, swans_point origin, jist_time now)
+static inline void measure(field *self, const search_space *space, size_t count, swans_point origin, jist_time now)
 {
-    if (self->config.wrap)
-        measure_as(self, space, count, origin, now, true, true);
-    else if (self->moves)
-        measure_as(self, space, count, origin, now, true, false);
-    else
-        measure_as(self, space, count, origin, now, false, false);
+    if (!self->config.wrap && !self->moves)
+        measure_standing(self, space, count, origin);
+    else if (self->config.wrap || !measure_on_legs(self, space, count, origin, now))
+        measure_anyhow(self, space, count, origin, now);
 }
 
 /* Bins are flat, and a height only adds to a distance, so they miss nothing. */

@@ -2,6 +2,7 @@
  * radios at most add and subtract its power, and their nodes are never touched. */
 #include "field/signal.h"
 
+#include "field/foresight.h"
 #include "field/idle.h"
 
 static void discard_start(void *signal)
@@ -94,11 +95,6 @@ static void start_at(field *medium, const airborne_frame *frame, arrival heard)
     bool listens =
         receiver->flags & RADIO_LISTENING && !was_busy(receiver, kind, receiver->power - whole_units(heard.power));
     swans_hear_start(receiver, detail, kind, frame, heard.power);
-    if (receiver->locked == frame->sender + 1) {
-        /* Its node will be needed when the frame ends. */
-        prefetch_node(medium, (const char *)detail->mac - medium->bytes_before_mac);
-        jist_prefetch(detail->entity);
-    }
     note_state(medium, heard.radio);
     if (listens && radio_is_busy(receiver, kind))
         tell_carrier(detail, true);
@@ -146,6 +142,7 @@ static void run_start(void *data)
     unsigned worker = jist_own_worker_();
     region *part = &medium->regions[worker];
     const search_space *space = space_for(medium, part);
+    swans_foresee_receivers(medium, part, space);
     bool is_home = signal->home == worker;
     size_t count = signal->silent ? 0 : swans_find_arrivals(medium, part, space, &signal->source, jist_now());
 
@@ -183,6 +180,8 @@ static void run_start(void *data)
                             (float)(8.0 * end->signal.frame->size / (double)signal->duration), (float)signal->duration};
     for (size_t i = 0; i < concerned_count; i++)
         start_at(medium, &frame, arrivals[concerned[i]]);
+    for (size_t i = 0; medium->prefetched_lines && i < concerned_count && i < RECEIVERS_AHEAD; i++)
+        prefetch_if_locked(medium, arrivals[concerned[i]].radio, frame.sender);
     for (size_t i = 0; demodulated && i < count; i++)
         swans_begin_demodulating(&end->signal, arrivals[i]);
     tally->in_signal_start = false;
@@ -228,7 +227,7 @@ static void finish_transmission(field *medium, uint32_t index)
     }
     leave_alone_if_idle(medium, index);
     note_state(medium, index);
-    jist_visit(detail->entity);
+    jist_enter_(detail->entity);
     if (mac_model_of(detail->mac)->transmitted)
         mac_model_of(detail->mac)->transmitted(detail->mac);
 }
@@ -267,6 +266,8 @@ static void run_end(void *data)
                        : part->leaves_idle_alone ? subtract_powers(end, false, true)
                                                  : subtract_powers(end, false, false);
     for (size_t i = 0; i < concerned; i++) {
+        if (i + RECEIVERS_AHEAD < concerned && medium->prefetched_lines)
+            prefetch_if_locked(medium, end->arrivals[i + RECEIVERS_AHEAD].radio, end->signal.source.sender);
         end_at(medium, &end->signal, end->arrivals[i]);
         leave_alone_if_idle(medium, end->arrivals[i].radio);
     }

@@ -43,7 +43,7 @@ static inline void free_arrivals(signal_end *end)
 
 static inline void tell_carrier(const radio_detail *detail, bool busy)
 {
-    jist_visit(detail->entity);
+    jist_enter_(detail->entity);
     mac_model_of(detail->mac)->carrier(detail->mac, busy);
 }
 
@@ -51,7 +51,7 @@ static inline void decode(field *medium, const signal_start *signal, const radio
 {
     swans_network *network = medium->network;
     const node *host = node_of(detail->mac);
-    jist_visit(detail->entity);
+    jist_enter_(detail->entity);
     worker_tally *tally = tally_of(network);
     tally->decoded = detail;
     tally->digest +=

@@ -168,7 +168,7 @@ struct swans_network {
     bool is_self_contained;
     /* Of any MAC. It is the engine's hop. */
     jist_time shortest_frame;
-    bool has_run;
+    bool has_run, is_closing;
     double wall_seconds;
 
     /* The parts that other folders own. Any but the field may be NULL. */

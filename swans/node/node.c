@@ -103,6 +103,8 @@ static void swans_node_on_destroy(swans_node *self)
     if (!self->host)
         return;
     const stack *layers = self->host->stack;
+    JIST_REQUIRE(layers->ip->network->is_closing,
+                 "a model has destroyed the entity of its node, which must last for the whole run");
     for (unsigned i = layers->layer_count; i--;)
         if (layers->layers[i].model->stop)
             layers->layers[i].model->stop(layer_in(self->host, &layers->layers[i]));

@@ -177,6 +177,7 @@ void swans_destroy(swans_network *network)
 {
     if (!network)
         return;
+    network->is_closing = true;
     jist_sim_destroy(network->sim);
     if (network->has_run)
         swans_recorder_publish(network, NULL);

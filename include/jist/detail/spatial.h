@@ -27,6 +27,9 @@ JIST_API void *jist_batch_follow_placed_(const struct jist_placed_batch_ *batch,
 /* From `rehome`: puts the batch on a worker again, and returns `size` bytes to fill. It may visit any group there. */
 JIST_API void *jist_batch_forward_(unsigned worker, size_t size);
 
+/* From a batch: as jist_visit(), for an entity that is known to live on this worker. It reads nothing of the entity. */
+JIST_API void jist_enter_(jist_handle entity);
+
 /* The rest are for code that runs alone. */
 
 /* Gives the groups their workers now, rather than before the next event. Returns false if none can have moved. */

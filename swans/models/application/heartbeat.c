@@ -10,15 +10,21 @@ typedef struct {
     jist_time shortest, longest;
 } heartbeat_config;
 
-/* An entry is the low 24 bits of a neighbour's address, above the beats that it has left. */
-enum { BEAT_BITS = 8, BEAT_MASK = (1 << BEAT_BITS) - 1, INLINE_CAPACITY = 14 };
+/* An entry is the low 24 bits of a neighbour's address, above the beats that it has left. A free one is zero. */
+enum { BEAT_BITS = 8, BEAT_MASK = (1 << BEAT_BITS) - 1, BUCKET_SIZE = 16 };
+
+/* Loops over a whole bucket have no branches, and become vector instructions. */
+typedef struct {
+    uint32_t entries[BUCKET_SIZE];
+} bucket;
 
 typedef struct {
     swans_layer layer;
-    /* The capacity is 0 while the table is inline, which spares each beacon's receivers a cache miss. */
-    uint32_t count, capacity;
+    /* There are 2 to this power buckets. A single one lies inline, which spares each beacon's receivers a cache miss.
+     */
+    uint32_t order;
     union {
-        uint32_t few[INLINE_CAPACITY], *many;
+        bucket one, *many;
     } table;
 } heartbeat;
 
@@ -47,16 +53,73 @@ static const char *configure(void *settings)
     return NULL;
 }
 
-static uint32_t *neighbours_of(heartbeat *self)
+static bucket *buckets_of(heartbeat *self)
 {
-    return self->capacity ? self->table.many : self->table.few;
+    return self->order ? self->table.many : &self->table.one;
+}
+
+static bucket *bucket_for(heartbeat *self, uint32_t entry)
+{
+    uint32_t hash = (entry >> BEAT_BITS) * 0x9e3779b1U;
+    return self->order ? &self->table.many[hash >> (32 - self->order)] : &self->table.one;
 }
 
 static void stop(swans_layer *layer)
 {
     heartbeat *self = (heartbeat *)layer;
-    if (self->capacity)
-        jist_free(self->table.many, self->capacity * sizeof(uint32_t));
+    if (self->order)
+        jist_free(self->table.many, sizeof(bucket) << self->order);
+}
+
+/* Returns false if the bucket is full. */
+static bool add_entry(bucket *into, uint32_t entry)
+{
+    for (size_t i = 0; i < BUCKET_SIZE; i++) {
+        if (!into->entries[i]) {
+            into->entries[i] = entry;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Each bucket splits in two, so all fit. */
+static void double_table(heartbeat *self)
+{
+    heartbeat larger = {.order = self->order + 1, .table.many = jist_alloc_zeroed(sizeof(bucket) << (self->order + 1))};
+    const bucket *buckets = buckets_of(self);
+    for (const bucket *old = buckets; old < buckets + ((size_t)1 << self->order); old++)
+        for (size_t i = 0; i < BUCKET_SIZE; i++)
+            if (old->entries[i])
+                add_entry(bucket_for(&larger, old->entries[i]), old->entries[i]);
+    stop(&self->layer);
+    self->order = larger.order;
+    self->table.many = larger.table.many;
+}
+
+/* Returns how many neighbours are lost. */
+static uint32_t age_entries(bucket *own)
+{
+    uint32_t lost = 0;
+    for (size_t i = 0; i < BUCKET_SIZE; i++) {
+        int32_t beats = (int32_t)(own->entries[i] & BEAT_MASK);
+        lost += beats == 1;
+        own->entries[i] = beats > 1 ? own->entries[i] - 1 : 0;
+    }
+    return lost;
+}
+
+/* Returns whether the neighbour was there. */
+static bool renew_entry(bucket *own, uint32_t entry)
+{
+    uint32_t found = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < BUCKET_SIZE; i++) {
+        uint32_t is_same = -(uint32_t)((own->entries[i] ^ entry) >> BEAT_BITS == 0);
+        own->entries[i] ^= (own->entries[i] ^ entry) & is_same;
+        found |= is_same;
+    }
+    return found;
 }
 
 static void schedule_beat(swans_layer *layer)
@@ -77,37 +140,28 @@ static void beat(swans_layer *layer, unsigned kind, uint32_t value)
     swans_release(payload);
     schedule_beat(layer);
 
-    uint32_t *neighbours = neighbours_of(self);
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < self->count; i++) {
-        neighbours[kept] = neighbours[i] - 1;
-        kept += (neighbours[kept] & BEAT_MASK) != 0;
-    }
-    swans_count(layer, LOST, self->count - kept);
-    self->count = kept;
+    bucket *buckets = buckets_of(self);
+    uint32_t lost = 0;
+    for (size_t i = 0; i < (size_t)1 << self->order; i++)
+        lost += age_entries(&buckets[i]);
+    swans_count(layer, LOST, lost);
+}
+
+__attribute__((noinline)) static void add_neighbour(heartbeat *self, uint32_t entry)
+{
+    while (!add_entry(bucket_for(self, entry), entry))
+        double_table(self);
+    swans_count(&self->layer, FOUND, 1);
 }
 
 static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
 {
     (void)from;
     heartbeat *self = (heartbeat *)layer;
-    swans_count(layer, RECEIVED, 1);
-    uint32_t *neighbours = neighbours_of(self);
     uint32_t entry = packet->source << BEAT_BITS | ((const heartbeat_config *)swans_config(layer))->lifetime;
-    for (uint32_t i = 0; i < self->count; i++) {
-        if ((neighbours[i] ^ entry) <= BEAT_MASK) {
-            neighbours[i] = entry;
-            return;
-        }
-    }
-    if (self->count == (self->capacity ? self->capacity : INLINE_CAPACITY)) {
-        neighbours = memcpy(jist_alloc(2 * self->count * sizeof entry), neighbours, self->count * sizeof entry);
-        stop(layer);
-        self->table.many = neighbours;
-        self->capacity = 2 * self->count;
-    }
-    neighbours[self->count++] = entry;
-    swans_count(layer, FOUND, 1);
+    swans_count(layer, RECEIVED, 1);
+    if (!renew_entry(bucket_for(self, entry), entry))
+        add_neighbour(self, entry);
 }
 
 static const swans_model model = {
