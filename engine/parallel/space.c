@@ -154,8 +154,10 @@ unsigned jist_worker_of_(jist_handle handle)
 
 unsigned jist_workers_in_reach_(jist_handle handle, unsigned *workers)
 {
-    const jist_sim *sim = running_worker()->sim;
-    const worker *owner = worker_of(sim, handle);
+    const worker *self = running_worker();
+    const jist_sim *sim = self->sim;
+    /* The running entity's worker is known without a look at its place, which is rarely in the cache. */
+    const worker *owner = !self->alone && handle.bits == self->current.target.bits ? self : worker_of(sim, handle);
     site place = sim->space.sites[handle_group(handle)];
     const hull point = {{place.at[0], place.at[1]}, {place.at[0], place.at[1]}};
     unsigned count = 0;

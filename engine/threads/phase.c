@@ -9,8 +9,8 @@
 #include "threads/machine.h"
 
 enum {
-    /* Looking at another thread's seats takes their lines from it, which a short wait is not worth. */
-    HELP_AFTER_NS = 4000,
+    /* Taking another thread's worker drags its memory over and back, which a short wait is not worth. */
+    HELP_AFTER_NS = 20000,
     LONGEST_CHAIN = 6,
     TURNS_BETWEEN_CLOCKS = 32,
     /* The lines that a turn uses whatever its events: of the worker, its queue, its run and its heap. */

@@ -30,8 +30,9 @@ void swans_begin_demodulating(const signal_start *signal, arrival heard)
         tell_carrier(detail, true);
 }
 
-void swans_end_demodulating(field *medium, const signal_start *signal, arrival heard)
+void swans_end_demodulating(field *medium, const delivery *frame, arrival heard)
 {
+    const signal_start *signal = frame->signal;
     radio *receiver = &medium->radios[heard.radio];
     radio_detail *detail = &medium->details[heard.radio];
     const radio_kind *kind = &medium->kinds[receiver->kind];
@@ -46,7 +47,7 @@ void swans_end_demodulating(field *medium, const signal_start *signal, arrival h
         detail->locked_power = heard.power;
         detail->worst_background = (float)(heard.power / sinr);
         detail->rate = (float)signal->rate;
-        decode(medium, signal, detail, heard);
+        decode(frame, kind, detail, heard.power);
     } else if (fate != SWANS_NOT_HEARD) {
         count_for(medium->network, node_of(detail->mac), kind->first_counter + RADIO_LOST, 1);
         jist_enter_(detail->entity);

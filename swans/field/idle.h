@@ -37,19 +37,21 @@ static inline bool is_idle(const radio *own)
     return !(own->power | own->locked | (own->flags & RADIO_ATTENTIVE));
 }
 
-/* Leaving it out costs only time. */
-static inline void leave_alone_if_idle(field *self, uint32_t index)
+/* Leaving these two out costs only time. The first is for a region that leaves idle radios alone. */
+static inline void leave_idle_alone_in(region *part, radio *own, radio_detail *detail)
 {
-    radio *own = &self->radios[index];
-    if (!own->may_be_left_alone || own->is_left_alone || !is_idle(own))
-        return;
-    radio_detail *detail = &self->details[index];
-    region *part = &self->regions[detail->region];
-    if (!part->leaves_idle_alone)
+    if (own->is_left_alone || !is_idle(own))
         return;
     own->is_left_alone = true;
     detail->last_serial = part->signals.last_serial;
     bins_unmark(&part->index, detail->entry);
+}
+
+static inline void leave_alone_if_idle(field *self, uint32_t index)
+{
+    radio_detail *detail = &self->details[index];
+    if (self->radios[index].may_be_left_alone && self->regions[detail->region].leaves_idle_alone)
+        leave_idle_alone_in(&self->regions[detail->region], &self->radios[index], detail);
 }
 
 #endif

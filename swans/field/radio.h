@@ -112,6 +112,7 @@ static inline bool radio_is_busy(const radio *self, const radio_kind *kind)
 typedef struct {
     uint32_t sender;
     float rate, bits_per_tick, duration;
+    jist_time start;
 } airborne_frame;
 
 /* The rules of reception. `self->power` already includes a signal that starts, and no longer one that

@@ -86,8 +86,8 @@ static void lose_frame(radio *self, const radio_detail *detail, const radio_kind
     count_for(detail->mac->info_->network, node_of(detail->mac), kind->first_counter + RADIO_LOST, 1);
 }
 
-static void lock_on(radio *self, radio_detail *detail, const radio_kind *kind, const airborne_frame *frame,
-                    const swans_signal *heard, swans_verdict verdict)
+static inline void lock_on(radio *self, radio_detail *detail, const radio_kind *kind, const airborne_frame *frame,
+                           const swans_signal *heard, swans_verdict verdict)
 {
     self->locked = frame->sender + 1;
     self->flags |= kind->sums_signals ? 0 : RADIO_HOLDING;
@@ -97,7 +97,7 @@ static void lock_on(radio *self, radio_detail *detail, const radio_kind *kind, c
     detail->bits_per_tick = kind->has_bit_errors && !kind->model->log_survival ? frame->bits_per_tick : frame->duration;
     detail->log_survival = verdict == SWANS_LOCK_IN_VAIN ? -INFINITY : 0;
     detail->time_left = frame->duration;
-    detail->since = jist_now();
+    detail->since = frame->start;
 }
 
 static swans_verdict hear_while_locked(const radio *self, radio_detail *detail, const radio_kind *kind,
@@ -111,27 +111,47 @@ static swans_verdict hear_while_locked(const radio *self, radio_detail *detail, 
     return kind->model->hear(kind->config, heard, &locked);
 }
 
-void swans_hear_start(radio *self, radio_detail *detail, const radio_kind *kind, const airborne_frame *frame,
-                      float power)
+static bool is_lock(swans_verdict verdict)
 {
-    if (self->flags & (RADIO_TRANSMITTING | RADIO_ASLEEP) || (!self->locked && power < kind->least_lock))
-        return;
+    return verdict == SWANS_LOCK || verdict == SWANS_LOCK_IN_VAIN || verdict == SWANS_LOCK_INSTEAD;
+}
+
+__attribute__((noinline)) static void start_while_locked(radio *self, radio_detail *detail, const radio_kind *kind,
+                                                         const airborne_frame *frame, float power)
+{
     swans_signal heard = signal_among(kind, self->power, power, frame->duration);
-    swans_verdict verdict =
-        self->locked ? hear_while_locked(self, detail, kind, &heard) : kind->model->hear(kind->config, &heard, NULL);
-    bool locks = verdict == SWANS_LOCK || verdict == SWANS_LOCK_IN_VAIN || verdict == SWANS_LOCK_INSTEAD;
+    swans_verdict verdict = hear_while_locked(self, detail, kind, &heard);
     if (verdict >= SWANS_FORGET) {
         self->locked = 0;
         detail->since = 0;
     }
-    if (self->locked && (locks || verdict == SWANS_UNLOCK))
+    if (self->locked && (is_lock(verdict) || verdict == SWANS_UNLOCK))
         lose_frame(self, detail, kind);
-    if (locks)
+    if (is_lock(verdict))
         lock_on(self, detail, kind, frame, &heard, verdict);
     else if (self->locked && verdict == SWANS_RUIN)
         detail->log_survival = -INFINITY;
     else if (self->locked && kind->has_bit_errors)
         count_bit_errors(detail, kind, self->power - whole_units(power));
+}
+
+void swans_hear_start(radio *self, radio_detail *detail, const radio_kind *kind, const airborne_frame *frame,
+                      float power)
+{
+    if (self->flags & (RADIO_TRANSMITTING | RADIO_ASLEEP))
+        return;
+    if (self->locked) {
+        start_while_locked(self, detail, kind, frame, power);
+        return;
+    }
+    if (power < kind->least_lock)
+        return;
+    swans_signal heard = signal_among(kind, self->power, power, frame->duration);
+    swans_verdict verdict = kind->model->hear(kind->config, &heard, NULL);
+    if (is_lock(verdict))
+        lock_on(self, detail, kind, frame, &heard, verdict);
+    else if (verdict >= SWANS_FORGET)
+        detail->since = 0;
 }
 
 bool swans_hear_end(radio *self, radio_detail *detail, const radio_kind *kind, uint32_t sender, float power,

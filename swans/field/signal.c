@@ -156,7 +156,7 @@ static void run_start(void *data)
     size_t concerned_count = demodulated      ? 0
                              : medium->meters ? add_powers(signal, space, count, true)
                                               : add_powers(signal, space, count, false);
-    for (size_t i = 0; i < concerned_count; i++)
+    for (size_t i = 0; medium->prefetched_lines && !part->leaves_idle_alone && i < concerned_count; i++)
         __builtin_prefetch(&medium->details[arrivals[concerned[i]].radio], 1);
 
     if (!count && !is_home && !is_listed) {
@@ -177,7 +177,8 @@ static void run_start(void *data)
     worker_tally *tally = tally_of(medium->network);
     tally->in_signal_start = true;
     airborne_frame frame = {signal->source.sender, (float)signal->rate,
-                            (float)(8.0 * end->signal.frame->size / (double)signal->duration), (float)signal->duration};
+                            (float)(8.0 * end->signal.frame->size / (double)signal->duration), (float)signal->duration,
+                            end->start};
     for (size_t i = 0; i < concerned_count; i++)
         start_at(medium, &frame, arrivals[concerned[i]]);
     for (size_t i = 0; medium->prefetched_lines && i < concerned_count && i < RECEIVERS_AHEAD; i++)
@@ -194,21 +195,31 @@ static void note_idle(radio *self, radio_detail *detail)
     self->flags &= (uint8_t)~RADIO_GARBLED;
 }
 
-static void end_at(field *medium, const signal_start *signal, arrival heard)
+__attribute__((noinline)) void swans_record_reception(const signal_start *signal, const radio_detail *detail,
+                                                      float power)
+{
+    const field *medium = signal->medium;
+    swans_record_frame(medium->network, &(frame_record){node_of(detail->mac), signal->sender_node, signal->frame,
+                                                        signal->rate, medium->kinds[signal->source.kind].config,
+                                                        10 * log10(power * medium->power_unit),
+                                                        10 * log10((double)power / detail->worst_background)});
+}
+
+static void end_at(field *medium, const delivery *frame, arrival heard)
 {
     radio *receiver = &medium->radios[heard.radio];
     radio_detail *detail = &medium->details[heard.radio];
     const radio_kind *kind = &medium->kinds[receiver->kind];
-    bool busy_before = was_busy(receiver, kind, receiver->power + whole_units(heard.power));
-    uint32_t sender = signal->source.sender;
+    bool busy_before = receiver->locked || was_busy(receiver, kind, receiver->power + whole_units(heard.power));
+    uint32_t sender = frame->signal->source.sender;
     uint64_t bits = kind->has_bit_errors && receiver->locked == sender + 1
                         ? jist_mix(reception_salt(medium, sender, ~jist_now()) + heard.radio)
                         : 0;
     bool is_decoded = swans_hear_end(receiver, detail, kind, sender, heard.power, bits);
     note_state(medium, heard.radio);
     if (is_decoded)
-        decode(medium, signal, detail, heard);
-    if (!busy_before || radio_is_busy(receiver, kind))
+        decode(frame, kind, detail, heard.power);
+    if (!(receiver->flags & (RADIO_GARBLED | RADIO_LISTENING)) || !busy_before || radio_is_busy(receiver, kind))
         return;
     note_idle(receiver, detail);
     if (receiver->flags & RADIO_LISTENING)
@@ -256,20 +267,24 @@ static void run_end(void *data)
     signal_end *end = data;
     field *medium = end->signal.medium;
     unsigned worker = jist_own_worker_();
-    const region *part = &medium->regions[worker];
+    region *part = &medium->regions[worker];
     swans_air_remove(&end->listing);
+    delivery frame = delivery_of(&end->signal);
     bool demodulated = is_demodulated(&end->signal);
     for (size_t i = 0; demodulated && i < end->count; i++)
-        swans_end_demodulating(medium, &end->signal, end->arrivals[i]);
+        swans_end_demodulating(medium, &frame, end->arrivals[i]);
     size_t concerned = demodulated               ? 0
                        : medium->meters          ? subtract_powers(end, true, false)
                        : part->leaves_idle_alone ? subtract_powers(end, false, true)
                                                  : subtract_powers(end, false, false);
+    const arrival *arrivals = end->arrivals;
+    size_t fetched = medium->prefetched_lines ? concerned : 0;
     for (size_t i = 0; i < concerned; i++) {
-        if (i + RECEIVERS_AHEAD < concerned && medium->prefetched_lines)
-            prefetch_if_locked(medium, end->arrivals[i + RECEIVERS_AHEAD].radio, end->signal.source.sender);
-        end_at(medium, &end->signal, end->arrivals[i]);
-        leave_alone_if_idle(medium, end->arrivals[i].radio);
+        if (i + RECEIVERS_AHEAD < fetched)
+            prefetch_if_locked(medium, arrivals[i + RECEIVERS_AHEAD].radio, end->signal.source.sender);
+        end_at(medium, &frame, arrivals[i]);
+        if (part->leaves_idle_alone)
+            leave_idle_alone_in(part, &medium->radios[arrivals[i].radio], &medium->details[arrivals[i].radio]);
     }
     if (end->signal.home == worker)
         finish_transmission(medium, end->signal.source.sender);

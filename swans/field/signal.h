@@ -47,22 +47,35 @@ static inline void tell_carrier(const radio_detail *detail, bool busy)
     mac_model_of(detail->mac)->carrier(detail->mac, busy);
 }
 
-static inline void decode(field *medium, const signal_start *signal, const radio_detail *detail, arrival heard)
+/* What the receivers of one frame have in common as it ends. */
+typedef struct {
+    const signal_start *signal;
+    worker_tally *tally;
+    /* With a receiver's number added and mixed, its part of the digest. */
+    uint64_t digest_salt;
+} delivery;
+
+static inline delivery delivery_of(const signal_start *signal)
 {
-    swans_network *network = medium->network;
-    const node *host = node_of(detail->mac);
-    jist_enter_(detail->entity);
-    worker_tally *tally = tally_of(network);
+    return (delivery){signal, tally_of(signal->medium->network),
+                      jist_mix((uint64_t)jist_now()) + ((uint64_t)signal->sender_node << 32)};
+}
+
+void swans_record_reception(const signal_start *signal, const radio_detail *detail, float power);
+
+static inline void decode(const delivery *frame, const radio_kind *kind, const radio_detail *detail, float power)
+{
+    swans_layer *mac = detail->mac;
+    const layer_info *info = mac->info_;
+    const node *host = node_of(mac);
+    worker_tally *tally = frame->tally;
     tally->decoded = detail;
-    tally->digest +=
-        jist_mix(jist_mix((uint64_t)jist_now()) + ((uint64_t)signal->sender_node << 32 | node_number(host)));
-    count_for(network, host, medium->kinds[medium->radios[heard.radio].kind].first_counter + RADIO_RECEIVED, 1);
-    if (UNLIKELY(network->recorder))
-        swans_record_frame(network, &(frame_record){host, signal->sender_node, signal->frame, signal->rate,
-                                                    medium->kinds[signal->source.kind].config,
-                                                    10 * log10(heard.power * medium->power_unit),
-                                                    10 * log10((double)heard.power / detail->worst_background)});
-    mac_model_of(detail->mac)->receive(detail->mac, signal->frame);
+    tally->digest += jist_mix(frame->digest_salt + node_number(host));
+    count_in(tally, info->network, host, kind->first_counter + RADIO_RECEIVED, 1);
+    jist_enter_(detail->entity);
+    if (UNLIKELY(info->network->recorder))
+        swans_record_reception(frame->signal, detail, power);
+    ((const swans_mac_model *)info->model)->receive(mac, frame->signal->frame);
     tally->decoded = NULL;
 }
 
@@ -75,6 +88,6 @@ static inline bool is_demodulated(const signal_start *signal)
 /* For radios with demodulators. The first drops the arrivals at those that sleep, and returns how many are left. */
 size_t swans_keep_awake(const field *medium, arrival *arrivals, size_t count);
 void swans_begin_demodulating(const signal_start *signal, arrival heard);
-void swans_end_demodulating(field *medium, const signal_start *signal, arrival heard);
+void swans_end_demodulating(field *medium, const delivery *frame, arrival heard);
 
 #endif
