@@ -12,6 +12,8 @@ enum {
     GROUPS_PER_THREAD = 2048,
     /* Enough for a thread to find one that can go on. More have more border. */
     WORKERS_PER_THREAD = 4,
+    /* A smaller region runs so few events in a turn that its thread had better wait than have another. */
+    GROUPS_PER_REGION = 3000,
     /* Programs were compiled with this as JIST_MAX_THREADS, and size arrays by it. */
     MOST_UNASKED_THREADS = 64,
     DEFAULT_PLACED_DISTANCE = 24,
@@ -86,7 +88,10 @@ static unsigned workers_for(jist_config config)
         return config.lookahead ? config.workers : 1;
     config.workers = config.threads;
     unsigned threads = jist_threads_for(&config);
-    unsigned regions = config.placed && threads > 1 ? least(WORKERS_PER_THREAD * threads, JIST_MAX_THREADS) : 1;
+    unsigned each = WORKERS_PER_THREAD;
+    while (each > 1 && config.expected_groups && config.expected_groups / threads / each < GROUPS_PER_REGION)
+        each /= 2;
+    unsigned regions = config.placed && threads > 1 ? least(each * threads, JIST_MAX_THREADS) : 1;
     return regions > config.threads ? regions : config.threads;
 }
 

@@ -7,7 +7,11 @@ enum {
     FEW_EVENTS = 8,
     /* Neighbouring buckets join a run up to this size, which spreads the cost of opening one. */
     RUN_TARGET = 256,
-    NEAR_LIMIT = 256,
+    /* A heap of the first size is given up if it is cluttered, and one of the second in any case. */
+    SMALL_HEAP = 32,
+    LARGE_HEAP = 256,
+    /* An event is distant if it is this many times as far off as another. */
+    DISTANT = 16,
 };
 
 void jist_queue_init(queue *self, pool *memory, unsigned queues)
@@ -48,6 +52,7 @@ void jist_queue_finish(queue *self)
     }
     free_chunks(self->spare_chunks);
     self->spare_chunks = NULL;
+    self->near_limit = 0;
     event_array *arrays[] = {&self->near, &self->instant, &self->deeper, &self->run, &self->unsorted};
     for (size_t i = 0; i < sizeof arrays / sizeof(event_array *); i++) {
         jist_pool_give_back(arrays[i]->items);
@@ -253,16 +258,26 @@ static void close_from_base(queue *self)
     }
 }
 
+/* Whether an event that is due soon has to pass many distant ones, which would cost little to sort into the run. */
+static bool is_cluttered(const queue *self, jist_time time)
+{
+    const event *heap = self->near.items;
+    size_t count = self->near.count;
+    return count >= SMALL_HEAP && count >= (size_t)(self->run_end - self->cursor) &&
+           time - heap->time < (heap[count - 1].time - heap->time) / DISTANT;
+}
+
 void jist_queue_make_room(queue *self, jist_time time)
 {
     if (time >= self->open_end) {
         jist_queue_add_chunk(self, place_in_wheel(self, time));
         return;
     }
-    if (self->near.count >= NEAR_LIMIT && self->open_end - self->base > 1)
+    if ((self->near.count >= LARGE_HEAP || is_cluttered(self, time)) && self->open_end - self->base > 1)
         close_from_base(self);
-    if (time < self->open_end)
-        reserve(self, &self->near, self->near.count + 1);
+    size_t limit = self->near.count + SMALL_HEAP / 4;
+    reserve(self, &self->near, limit);
+    self->near_limit = limit;
 }
 
 void jist_queue_pop_instant(queue *self, event *taken)

@@ -43,6 +43,8 @@ typedef struct {
     const event *cursor, *run_end;
     jist_time base, open_end;
     event_array near;
+    /* From this count on, a push into the heap asks whether the run should be closed. It is within the capacity. */
+    size_t near_limit;
     /* Events of the running instant: those of the depth now running, and those one deeper. */
     size_t instant_pending, instant_cursor;
     event_array instant, deeper;
@@ -120,7 +122,7 @@ HOT_INLINE bool queue_try_push(queue *self, event added)
 {
     if (added.time >= self->open_end)
         return queue_try_push_far(self, added);
-    if (__builtin_expect(self->near.count == self->near.capacity, 0))
+    if (__builtin_expect(self->near.count >= self->near_limit, 0))
         return false;
     heap_push(self->near.items, self->near.count++, added);
     return true;

@@ -85,6 +85,7 @@ void swans_field_calibrate(field *self)
     self->power_unit = weakest / UNITS_IN_WEAKEST;
     self->faintest_heard = INFINITY;
     self->least_threshold = INFINITY;
+    self->overload = (float)OVERLOAD;
     for (radio_kind *kind = self->kinds; kind < self->kinds + self->kind_count; kind++) {
         swans_calibrate_radio(kind, self->power_unit);
         kind->cutoff = cutoff_of(self, kind) / self->power_unit;

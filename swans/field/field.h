@@ -110,6 +110,8 @@ typedef struct field {
     filter *filter_run;
     /* No radio locks on a signal weaker than this. */
     float least_threshold;
+    /* OVERLOAD. As a constant, GCC would compare with it by a branch. */
+    float overload;
     /* How much of a node is fetched ahead, and how far it starts before its first MAC. */
     size_t prefetched_lines, bytes_before_mac;
     bool moves;

@@ -77,13 +77,14 @@ static bool measure_on_legs(const field *self, const search_space *space, size_t
     const radio *radios = self->radios;
     const radio_leg *legs = self->legs;
     const uint32_t *candidates = space->candidates;
+    double *shares = space->shares;
     for (size_t i = 0; i < count; i++) {
         const radio_leg *leg = &legs[candidates[i]];
         if (UNLIKELY(now >= leg->end))
             return false;
         coordinates place = coordinates_of(&radios[candidates[i]].position) +
                             coordinates_of(&leg->velocity) * ((double)(now - leg->start) * 1e-9);
-        space->shares[i] = squared_length(place - coordinates_of(&origin));
+        shares[i] = squared_length(place - coordinates_of(&origin));
     }
     return true;
 }
@@ -230,12 +231,14 @@ static inline __attribute__((always_inline)) size_t keep_audible(const field *se
     double radiated = sent->radiated * signal->power_share;
     const radio *radios = self->radios;
     uint32_t sender = signal->sender;
+    float ceiling = self->overload;
     arrival *kept = space->arrivals;
     for (size_t i = 0; i < count; i++) {
         uint32_t index = space->candidates[i];
         const radio_kind *heard = uniform ? &heard_alike : &self->kinds[radios[index].kind];
         double power = radiated * heard->gain * space->shares[i];
-        *kept = (arrival){index, (float)(power < (double)OVERLOAD ? power : (double)OVERLOAD)};
+        float rounded = (float)power;
+        *kept = (arrival){index, rounded < ceiling ? rounded : ceiling};
         kept += (power >= heard->cutoff) & (index != sender) & !(radios[index].flags & RADIO_SILENT) &
                 (uniform || heard->wavelength == sent->wavelength);
     }

@@ -98,6 +98,7 @@ static swans_status start(swans_network *network, swans_error *error)
         .seed = network->settings.seed,
         .threads = threads,
         .workers = network->is_self_contained ? 0 : threads,
+        .expected_groups = network->nodes.count,
         .placed = threads > 1,
         .lookahead = SWANS_TURNAROUND,
         .hop = network->shortest_frame,

@@ -202,14 +202,13 @@ SWANS_REGISTER(indexer);
 Test(parallel, only_self_contained_models_get_more_workers_than_threads)
 {
     setenv("JIST_PROCESSORS", "3", true);
-    swans_destroy(
-        rig_create("duration = 1, placement = { {0, 0} }, apps = { 'indexer' }", (swans_options){.threads = 3}));
+    swans_destroy(rig_create("duration = 0, nodes = 40000, field = { neighbours = 1 }, apps = { 'indexer' }",
+                             (swans_options){.threads = 3}));
     assert_equal(workers_seen, 3);
-    assert_contains(
-        test_command(
-            "swans run scenarios/manet.lua --set duration=0.1 --threads 3 --json | grep -o waiting_seconds | wc -l")
-            .out,
-        "12");
+    assert_contains(test_command("swans run scenarios/beacons.lua --set nodes=40000 --set duration=0 --threads 3 "
+                                 "--json | grep -o waiting_seconds | wc -l")
+                        .out,
+                    "12");
 }
 
 Test(parallel, the_scalar_and_vector_filters_agree)
