@@ -70,7 +70,13 @@ static void measure_standing(const field *self, const search_space *space, size_
             squared_length(coordinates_of(&radios[space->candidates[i]].position) - coordinates_of(&origin));
 }
 
-/* It has the arithmetic of swans_leg_position(). Returns false if some radio's leg has ended. */
+/* It has the arithmetic of swans_leg_position(). */
+static inline coordinates coordinates_on_leg(const radio *own, const radio_leg *leg, jist_time now)
+{
+    return coordinates_of(&own->position) + coordinates_of(&leg->velocity) * ((double)(now - leg->start) * 1e-9);
+}
+
+/* Returns false if some radio's leg has ended. */
 static bool measure_on_legs(const field *self, const search_space *space, size_t count, swans_point origin,
                             jist_time now)
 {
@@ -82,9 +88,7 @@ static bool measure_on_legs(const field *self, const search_space *space, size_t
         const radio_leg *leg = &legs[candidates[i]];
         if (UNLIKELY(now >= leg->end))
             return false;
-        coordinates place = coordinates_of(&radios[candidates[i]].position) +
-                            coordinates_of(&leg->velocity) * ((double)(now - leg->start) * 1e-9);
-        shares[i] = squared_length(place - coordinates_of(&origin));
+        shares[i] = squared_length(coordinates_on_leg(&radios[candidates[i]], leg, now) - coordinates_of(&origin));
     }
     return true;
 }
@@ -168,13 +172,19 @@ static size_t keep_above(const search_space *space, size_t count, double least)
     return kept;
 }
 
-static swans_point nearest_image(field *self, uint32_t index, swans_point origin, jist_time now)
+/* Of radios that have been moved on to `now`. In a field that wraps, each is at its image nearest to `origin`. */
+static void locate_receivers(const field *self, const uint32_t *radios, size_t count, swans_point origin, jist_time now,
+                             swans_point *places)
 {
-    swans_point place = radio_position(self, index, now);
-    if (!self->config.wrap)
-        return place;
-    return (swans_point){origin.x + remainder(place.x - origin.x, self->size.x),
-                         origin.y + remainder(place.y - origin.y, self->size.y)};
+    for (size_t i = 0; !self->moves && i < count; i++)
+        places[i] = self->radios[radios[i]].position;
+    for (size_t i = 0; self->moves && i < count; i++) {
+        coordinates place = coordinates_on_leg(&self->radios[radios[i]], &self->legs[radios[i]], now);
+        places[i] = (swans_point){place[0], place[1]};
+    }
+    for (size_t i = 0; self->config.wrap && i < count; i++)
+        places[i] = (swans_point){origin.x + remainder(places[i].x - origin.x, self->size.x),
+                                  origin.y + remainder(places[i].y - origin.y, self->size.y)};
 }
 
 __attribute__((noinline)) static void apply_checked(const channel_effect *effect, const swans_paths *paths,
@@ -209,8 +219,8 @@ static size_t apply_channel(field *self, const search_space *space, size_t count
         for (size_t first = 0; first < count; first += PATHS_AT_ONCE) {
             paths.count = count - first < PATHS_AT_ONCE ? count - first : PATHS_AT_ONCE;
             paths.radios_ = space->candidates + first;
-            for (size_t i = 0; effect->model->needs_positions && i < paths.count; i++)
-                receivers[i] = nearest_image(self, paths.radios_[i], signal->origin, now);
+            if (effect->model->needs_positions)
+                locate_receivers(self, paths.radios_, paths.count, signal->origin, now, receivers);
             for (size_t i = 0; effect->model->needs_positions && self->rises && i < paths.count; i++)
                 space->heights[i] = over_ground(self, radio_height(self, paths.radios_[i], now));
             if (UNLIKELY(self->is_checked))
