@@ -39,6 +39,12 @@ endforeach()
 add_executable(mistaken programs/mistaken.c)
 target_link_libraries(mistaken PRIVATE jist::engine)
 
+# It stands alone, so that it also runs where only the engine can be built.
+add_executable(vector_tests vectors/filter_test.c ${PROJECT_SOURCE_DIR}/swans/field/filter.c)
+target_include_directories(vector_tests PRIVATE ${PROJECT_SOURCE_DIR}/swans)
+target_link_libraries(vector_tests PRIVATE jist::engine test_framework)
+add_checked_test(vectors ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:vector_tests> --jobs 1 --filter "filter/*")
+
 # With no warning flags: a wrong call must be an error in anyone's build.
 foreach(mistake RANGE 0 7)
     add_test(NAME compile.mistake_${mistake}

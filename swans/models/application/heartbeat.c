@@ -10,7 +10,8 @@ typedef struct {
     jist_time shortest, longest;
 } heartbeat_config;
 
-/* An entry is the low 24 bits of a neighbour's address, above the beats that it has left. A free one is zero. */
+/* An entry is the low 24 bits of a neighbour's address, above the beats that it has left. Those bits are inverted, so
+ * that only the broadcast address could match a free entry, which is zero. */
 enum { BEAT_BITS = 8, BEAT_MASK = (1 << BEAT_BITS) - 1, BUCKET_SIZE = 16 };
 
 /* Loops over a whole bucket have no branches, and become vector instructions. */
@@ -158,7 +159,7 @@ static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
 {
     (void)from;
     heartbeat *self = (heartbeat *)layer;
-    uint32_t entry = packet->source << BEAT_BITS | ((const heartbeat_config *)swans_config(layer))->lifetime;
+    uint32_t entry = ~packet->source << BEAT_BITS | ((const heartbeat_config *)swans_config(layer))->lifetime;
     swans_count(layer, RECEIVED, 1);
     if (!renew_entry(bucket_for(self, entry), entry))
         add_neighbour(self, entry);

@@ -61,12 +61,17 @@ static jist_time two_clusters(void)
     return (jist_time)jist_random_below(4) + (jist_bernoulli(0.5) ? INT64_C(1) << 40 : 0);
 }
 
+static jist_time mostly_soon(void)
+{
+    return (jist_time)jist_random_below(jist_bernoulli(0.9) ? 100 : 1000000);
+}
+
 Test(queue, events_run_in_order_under_any_distribution_and_population)
 {
-    jist_time (*const delays[])(void) = {one_instant, uniform, nanoseconds_to_hours, two_clusters};
-    static const uint32_t populations[] = {1, 9, 300, 5000, 60000};
-    for (size_t i = 0; i < 4; i++) {
-        for (size_t k = 0; k < 5; k++) {
+    jist_time (*const delays[])(void) = {one_instant, uniform, nanoseconds_to_hours, two_clusters, mostly_soon};
+    static const uint32_t populations[] = {1, 9, 70, 300, 5000, 60000};
+    for (size_t i = 0; i < 5; i++) {
+        for (size_t k = 0; k < 6; k++) {
             load all = {delays[i], populations[k], 30000};
             outcome result = run_model((jist_config){.seed = i + 4 * k}, start, &all);
             cr_assert_eq(result.status, JIST_OK, "%s", result.error);

@@ -89,3 +89,29 @@ Test(models, any_mac_can_be_captured)
     swans_destroy(network);
     assert_contains(test_command("capinfos -E %s", capture).out, "USER 0");
 }
+
+static void destroy_own_node(swans_layer *self, unsigned kind, uint32_t value)
+{
+    (void)self;
+    (void)kind;
+    (void)value;
+    jist_destroy(jist_this());
+}
+
+static void plan_destruction(swans_layer *self)
+{
+    swans_schedule(self, SWANS_SECOND, 0, 0);
+}
+
+static const swans_model vandal = {SWANS_APPLICATION, "vandal", .start = plan_destruction, .timer = destroy_own_node};
+SWANS_REGISTER(vandal);
+
+Test(models, destroying_a_nodes_entity_fails_the_run)
+{
+    swans_network *network = rig_create(
+        "duration = 10, placement = { {0, 0}, {9, 9} }, apps = { 'heartbeat', 'vandal' }", (swans_options){0});
+    swans_error error;
+    cr_assert_eq(swans_run(network, &error), SWANS_FAILED);
+    assert_contains(error.message, "destroyed the entity of its node");
+    swans_destroy(network);
+}
