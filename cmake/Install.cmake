@@ -2,7 +2,8 @@
 include(CMakePackageConfigHelpers)
 
 set(targets jist_static jist_shared)
-install(DIRECTORY include/jist DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT runtime)
+# Those left out are between our own libraries, and no public header includes them.
+install(DIRECTORY include/jist DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT runtime REGEX "detail/(clock|diagnosis|spatial)\\.h$" EXCLUDE)
 if(JIST_BUILD_BENCHMARKS)
     install(TARGETS jist-bench)
 endif()

@@ -1,6 +1,7 @@
 /* How many processors and how much memory this process may use. */
 #include "host/resources.h"
 
+#include <jist/detail/diagnosis.h>
 #include <jist/sim.h>
 #include <limits.h>
 #include <math.h>
@@ -115,7 +116,7 @@ unsigned jist_available_processors(void)
     return (unsigned)fmax(1, fmin(count, jist_cgroup_processors(own_cgroup)));
 }
 
-size_t jist_available_memory(void)
+size_t jist_available_memory_(void)
 {
     double unused = 1024 * read_number("/proc", "meminfo", "MemAvailable:", 0);
     double bytes = fmin(unused > 0 ? unused : INFINITY, jist_cgroup_bytes(own_cgroup));

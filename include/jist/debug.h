@@ -29,8 +29,8 @@ JIST_API void jist_format_values(char *text, size_t size, const jist_value_info 
 JIST_API void jist_log_causes(void);
 
 /** For a program's own handler of a signal that is about to end it: writes to standard error the time, entity, method
- *  and backtrace of the calling thread's event, or else of an event that is stuck on another thread, if there is one.
- */
+ *  and backtrace of the calling thread's event, or else of an event that is stuck on another thread, if there is
+ *  one. */
 JIST_API void jist_report_place(void);
 
 typedef struct {

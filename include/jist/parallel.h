@@ -31,7 +31,7 @@ JIST_API unsigned jist_worker_index(void);
  *  The distance between two groups is the greater of their differences in x and in y, rounded up to a whole number and
  *  capped at `max_distance`. A call from one to the other must lie `lookahead + distance * hop` after its event, at
  *  every thread count. A group that has no place is at the cap from all. Places count in 256ths of a unit, rounded
- * down.
+ *  down.
  *
  *  In return the engine chooses the workers. Neighbours share one, each gets an equal share of the work, and none waits
  *  for events that are too far away to matter yet. A group may be placed anew, and changes worker whenever it could be
@@ -39,14 +39,14 @@ JIST_API unsigned jist_worker_index(void);
 JIST_API void jist_group_place(jist_group group, double x, double y);
 
 /** From code that runs alone: shares the indices from 0 to `count` out among the workers, and calls `body` for each
- * share, side by side. It may allocate, reach any entity's state and place groups. It must not write what another share
- *  uses, nor visit, call, draw or print. A failure in it fails the run, even under jist_try(). */
+ *  share, side by side. It may allocate, reach any entity's state and place groups. It must not write what another
+ *  share uses, nor visit, call, draw or print. A failure in it fails the run, even under jist_try(). */
 JIST_API void jist_in_parallel(size_t count, void (*body)(void *context, size_t begin, size_t end), void *context);
 
 /** For a model that is not `placed`. Promises that an event of this group at time t leads to no event on another worker
- * before `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much further without
- * waiting. Distances start at 0 and are capped at `max_distance`. Only code that runs alone can set them. A promise
- * need not hold past the next function that runs alone. A broken one fails the run. */
+ *  before `t + lookahead + distance * hop`, directly or through other groups. Workers then run that much further
+ *  without waiting. Distances start at 0 and are capped at `max_distance`. Only code that runs alone can set them. A
+ *  promise need not hold past the next function that runs alone. A broken one fails the run. */
 JIST_API void jist_group_set_distance(jist_group group, unsigned distance);
 
 /** A batch is one event per worker that acts for many entities there, such as all who hear a signal.

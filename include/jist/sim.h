@@ -33,8 +33,8 @@ typedef enum {
 typedef struct {
     uint64_t seed;
     /** The most threads, though never more than there are processors, and the number of workers unless `placed`. By
-     * default as many as there are processors and as `expected_groups` can keep busy, up to 64 unless `placed`; and one
-     *  without a lookahead. */
+     *  default as many as there are processors and as `expected_groups` can keep busy, up to 64 unless `placed`; and
+     *  one without a lookahead. */
     unsigned threads;
     size_t expected_groups;
     /** The least time from an event to a call that it makes to another group. With zero, all groups
@@ -74,7 +74,8 @@ typedef struct {
     /** The groups have places in a plane, which the engine cuts into regions of equal work. See jist_group_place(). */
     bool placed;
     /** A worker is a share of the groups with a queue of its own, which any thread may run. By default one for each of
-     *  `threads`, or several if `placed`; and always one without a lookahead. */
+     *  `threads`, or up to four if `placed`, unless `expected_groups` are too few for that; and always one without a
+     *  lookahead. */
     unsigned workers;
     JIST_ROOM_TO_GROW_(11);
 } jist_config;
@@ -130,8 +131,6 @@ JIST_API int jist_main(const jist_config *config, jist_function *first, void *co
 /** The processors that this process may use, given its affinity and its cgroup's quota; or JIST_PROCESSORS from
  *  the environment. */
 JIST_API unsigned jist_available_processors(void);
-/** The bytes that the machine has to spare, or the limit of this process's cgroup if that is less. */
-JIST_API size_t jist_available_memory(void);
 
 JIST_API const char *jist_status_text(jist_status status);
 JIST_API const char *jist_version(void);

@@ -24,12 +24,12 @@ typedef struct {
     uint64_t seed;
     /** A share under this is heard by nobody, and so need not be worked out exactly. */
     double least_share;
-    /* private */
-    uint64_t salt_;
-    const uint32_t *radios_;
     /** Over the ground, and only with `needs_positions`. The list is NULL if no node has a height. */
     double sender_height;
     const double *receiver_heights;
+    /* private */
+    uint64_t salt_;
+    const uint32_t *radios_;
 } swans_paths;
 
 /** Random bits for one of the paths. They differ from frame to frame, receiver to receiver and model to model. */

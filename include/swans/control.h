@@ -10,8 +10,8 @@
 JIST_BEGIN_C_
 
 /** Takes a node from its mobility model for good. It goes straight to a place at `speed`, in metres a second, or at
- * once if that is INFINITY, and stays there. A `height` of NaN keeps the present one, and any other needs a scenario
- * with heights. */
+ *  once if that is INFINITY, and stays there. A `height` of NaN keeps the present one, and any other needs a scenario
+ *  with heights. */
 SWANS_API swans_status swans_move(swans_network *network, size_t node, swans_point to, double height, double speed,
                                   swans_error *error);
 

@@ -69,8 +69,8 @@ typedef struct {
 SWANS_API swans_point swans_own_position(const swans_layer *self);
 SWANS_API swans_point swans_own_velocity(const swans_layer *self);
 SWANS_API double swans_own_height(const swans_layer *self);
-/** How far the node was from a place at a time not long ago, going back along its present leg. It heeds `field.wrap`.
- */
+/** How far the node was from a place at a time not long ago, going back along its present leg. It heeds
+ *  `field.wrap`. */
 SWANS_API double swans_distance_at(const swans_layer *self, jist_time time, swans_point place, double height);
 
 /** How far swans_locate_node() has followed a node's motion. It starts as zero, and needs no freeing. */

@@ -10,7 +10,7 @@ JIST_BEGIN_C_
 /** From the decision to transmit to the start of the signal. It is the simulation's lookahead. */
 #define SWANS_TURNAROUND (5 * SWANS_MICROSECOND)
 
-/** Two values of `link_type`. */
+/** The commonest values of `link_type`, as pcap numbers them. */
 enum { SWANS_LINKTYPE_ETHERNET = 1, SWANS_LINKTYPE_IEEE802_11 = 105 };
 
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
     /** Optional: the most bytes of a packet, with its IP header, that a frame can carry, or 0 for any. */
     size_t (*largest_packet)(const void *config);
     /** Optional, for a star: whether a node is a base station. Stations then hear only the others, and those only
-     * stations. */
+     *  stations. */
     bool (*is_station)(const void *config, swans_address address);
     /** Optional, over a radio with demodulators: a frame that was strong enough has been lost. */
     void (*lost)(swans_layer *self, const swans_packet *frame, swans_fate fate);
@@ -58,9 +58,10 @@ typedef enum {
 
 /** Reports on the packet in hand. The next one may be given to `send` before this returns. */
 SWANS_API void swans_mac_done(swans_layer *self, swans_mac_outcome outcome);
+/** The same for a MAC that `has_classes`, which says which of its packets it is done with. */
 SWANS_API void swans_mac_done_with(swans_layer *self, const swans_ip *packet, swans_mac_outcome outcome);
 
-/** Those of 802.11. */
+/** The access categories of 802.11, and the one that a packet's priority gives it. */
 typedef enum { SWANS_BEST_EFFORT, SWANS_BACKGROUND, SWANS_VIDEO, SWANS_VOICE, SWANS_CLASSES } swans_class;
 
 static inline swans_class swans_access_class(const swans_ip *packet)
@@ -78,12 +79,12 @@ SWANS_API void swans_mac_deliver(swans_layer *self, const swans_ip *packet, swan
  *  frame's bits go at `rate`, which only the error model and captures use. */
 SWANS_API void swans_radio_transmit(swans_layer *self, const swans_packet *frame, jist_time duration, double rate);
 
-/** The same at a lower power than the radio's own, which is its greatest. */
+/** The same at a lower power than the `power` of swans_radio_config_of(), which is the radio's greatest. */
 SWANS_API void swans_radio_transmit_at(swans_layer *self, const swans_packet *frame, jist_time duration, double rate,
                                        double dbm);
 
-/** For a radio with demodulators: the channel on which it sends, and with the rate, or 0 for any, what it listens for.
- */
+/** For a radio with demodulators: the channel on which it sends, and with the rate, or 0 for any, what it listens
+ *  for. */
 SWANS_API void swans_radio_tune(swans_layer *self, unsigned channel, double rate);
 
 /** From `start`, over a radio that `chooses_rate`: the power in dBm at which the best station hears this node without
@@ -91,15 +92,14 @@ SWANS_API void swans_radio_tune(swans_layer *self, unsigned channel, double rate
 SWANS_API double swans_link_budget(const swans_layer *self);
 
 /** Hands a message to the same MAC of another node after `delay`, as over a cable. That must be at least 25 times the
- * MAC's shortest frame. */
+ *  MAC's shortest frame. */
 SWANS_API void swans_send_by_wire(swans_layer *self, swans_address to, const swans_packet *message, jist_time delay);
 
 /** Which of its node's interfaces this MAC is. */
 SWANS_API unsigned swans_own_interface(const swans_layer *self);
 
-/** As configured, in bit/s and in dBm. */
+/** As configured, in bit/s. */
 SWANS_API double swans_radio_rate(const swans_layer *self);
-SWANS_API double swans_radio_power(const swans_layer *self);
 /** Whether the radio transmits, receives or senses a signal. */
 SWANS_API bool swans_radio_busy(const swans_layer *self);
 SWANS_API bool swans_radio_transmitting(const swans_layer *self);
@@ -134,7 +134,7 @@ SWANS_API jist_time swans_radio_busy_time(const swans_layer *self, unsigned inte
 SWANS_API bool swans_is_station(const swans_layer *self);
 
 /** A radio that sleeps decodes nothing, and wakes for each frame that it sends. It sleeps while its MAC says so, or
- * while any other layer has said so and the MAC has no packet. */
+ *  while any other layer has said so and the MAC has no packet. */
 SWANS_API void swans_radio_sleep(swans_layer *self, unsigned interface, bool asleep);
 
 /** The joules in the node's battery: INFINITY if it has none, and NaN if the scenario has no `energy` for it. */

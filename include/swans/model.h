@@ -154,8 +154,8 @@ typedef struct {
     /** Runs as a process of its own once all layers have started, and may block. See <swans/socket.h>. */
     void (*main)(swans_layer *self);
     /** Promises that `start` and `stop` too touch only their own node, and that the model makes no groups, keeps
-     * nothing by worker and does not end the run. If all of a network's models do, it scales better: it is cut into
-     * more regions than there are threads, and its nodes start and stop side by side. */
+     *  nothing by worker and does not end the run. If all of a network's models do, it scales better: it is cut into
+     *  more regions than there are threads, and its nodes start and stop side by side. */
     bool self_contained;
     /** It ends with an entry of zeros. */
     const swans_statistic *statistics;
@@ -188,7 +188,7 @@ SWANS_API void swans_register_built_in_(const swans_model *model, size_t table_s
     struct swans_wants_a_semicolon_
 
 /** From `configure`: zeroed memory that lasts as long as the network, or NULL. After that the scenario fails for lack
- * of memory, whatever `configure` returns. */
+ *  of memory, whatever `configure` returns. */
 SWANS_API void *swans_config_alloc(size_t count, size_t size);
 
 /** The configuration that the scenario gave this layer. Nodes share it. */

@@ -56,7 +56,7 @@ typedef struct {
 } swans_routing_model;
 
 /** What no real node knows: the first of the fewest hops to another node, over the links that worked both ways at time
- * 0. Its address is zero if there is no way. */
+ *  0. Its address is zero if there is no way. */
 SWANS_API swans_hop swans_shortest_next_hop(const swans_layer *self, swans_address destination);
 
 SWANS_API unsigned swans_interface_count(const swans_layer *self);

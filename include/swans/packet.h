@@ -69,8 +69,8 @@ static inline uint32_t swans_get32(const uint8_t *at)
     return (uint32_t)swans_get16(at) << 16 | swans_get16(at + 2);
 }
 
-/** Stores the six bytes of a node's link address: a locally administered one that ends in its IP address, or all ones.
- */
+/** Stores the six bytes of a node's link address: a locally administered one that ends in its IP address, or all
+ *  ones. */
 static inline uint8_t *swans_put_link_address(uint8_t *at, swans_address address)
 {
     return swans_put32(swans_put16(at, address == SWANS_BROADCAST ? 0xffff : 0x0200), address);

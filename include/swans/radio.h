@@ -32,7 +32,7 @@ typedef struct {
     /** Those of a real chip, if the voltage is not zero. */
     swans_supply supply;
     /** The rest is for 802.11. The preamble includes the header of the PHY, and the last is the ACK that EIFS allows
-     * for. */
+     *  for. */
     jist_time slot, sifs, preamble, slowest_ack;
     unsigned cw_min;
     bool is_ofdm, is_for_vehicles;
@@ -55,7 +55,7 @@ typedef struct swans_radio_config {
     /** Whether the MAC is to choose the rate, by swans_link_budget(). */
     bool chooses_rate;
     /** NULL for none. A standard radio sums signals down to its noise, unless `field.limit` is given. It is busy by
-     * that sum alone, without the noise, and the field measures for how long. */
+     *  that sum alone, without the noise, and the field measures for how long. */
     const swans_radio_standard *standard;
     JIST_ROOM_TO_GROW_(7);
 } swans_radio_config;
@@ -88,6 +88,7 @@ typedef struct {
     double sinr, rate, begin, end, duration;
 } swans_stretch;
 
+/** What a radio does about a signal that starts. */
 typedef enum {
     SWANS_IGNORE,       /**< All stays as it is. */
     SWANS_LOCK,         /**< Lock on the new frame. The old one, if any, is lost. */
@@ -112,6 +113,7 @@ typedef struct {
     bool is_at_station;
 } swans_arrival;
 
+/** What has become of such a frame. */
 typedef enum {
     SWANS_NOT_HEARD, /**< It was too weak, or the radio was not listening for it. */
     SWANS_DECODED,
@@ -120,8 +122,8 @@ typedef enum {
     SWANS_WAS_SENDING,
 } swans_fate;
 
-/** For a radio that follows several frames at once, such as LoRa's. The field then sums nothing for it. `*state` is the
- *  model's own for each radio, starts as NULL, and comes from jist_alloc(). */
+/** For a radio that follows several frames at once, such as LoRa's. It needs all five functions. The field then sums
+ *  nothing for it. `*state` is the model's own for each radio, starts as NULL, and comes from jist_alloc(). */
 typedef struct {
     /** Returns whether it begins to demodulate the frame. Frames that start while it sleeps never come. */
     bool (*begin)(const void *config, void **state, const swans_arrival *frame, bool is_sending);
@@ -131,6 +133,7 @@ typedef struct {
     void (*interrupt)(void *state, swans_fate fate);
     bool (*is_demodulating)(const void *state);
     void (*free)(void *state);
+    JIST_ROOM_TO_GROW_(7);
 } swans_demodulators;
 
 typedef struct {

@@ -61,7 +61,7 @@ SWANS_API swans_status swans_sweep(const swans_scenario *scenario, const swans_s
 SWANS_API swans_status swans_print_study(const char *database, swans_table_format format, FILE *to, swans_error *error);
 
 /** The same for the sweep with this id, or the last if it is 0. `measures` are as in the options; NULL means the
- * sweep's own. */
+ *  sweep's own. */
 SWANS_API swans_status swans_print_sweep(const char *database, int64_t id, const char *measures,
                                          swans_table_format format, FILE *to, swans_error *error);
 

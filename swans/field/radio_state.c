@@ -17,11 +17,6 @@ double swans_radio_rate(const swans_layer *mac)
     return swans_radio_config_of(mac, mac->info_->interface)->rate;
 }
 
-double swans_radio_power(const swans_layer *mac)
-{
-    return swans_radio_config_of(mac, mac->info_->interface)->power;
-}
-
 swans_radio_state swans_radio_state_of(const swans_layer *self, unsigned interface)
 {
     JIST_REQUIRE(interface < swans_interface_count(self), "the node has no interface %u", interface);

@@ -333,7 +333,7 @@ void swans_radio_transmit(swans_layer *mac, const swans_packet *frame, jist_time
 
 void swans_radio_transmit_at(swans_layer *mac, const swans_packet *frame, jist_time duration, double rate, double dbm)
 {
-    double most = swans_radio_power(mac);
+    double most = swans_radio_config_of(mac, mac->info_->interface)->power;
     JIST_REQUIRE(dbm <= most && dbm >= -200,
                  "MAC %s transmits at %g dBm, which is not from -200 to its radio's power of %g",
                  mac->info_->model->name, dbm, most);

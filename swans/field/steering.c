@@ -1,6 +1,5 @@
 /* Taking an order to move. */
 #include "field/course.h"
-#include "field/idle.h"
 
 static void append(course *self, ordered_leg leg)
 {
@@ -26,7 +25,6 @@ static void let_radios_move(field *self)
 void swans_order_move(field *self, uint32_t number, swans_point to, double height, double speed)
 {
     jist_time now = jist_now();
-    swans_catch_up_all(self);
     swans_motion motion = swans_motion_at(self->network, number, now);
     ordered_leg way = {now, swans_leg_position(&motion.leg, now), .height = height_on_leg(&motion, now)};
     swans_point shift = {to.x - way.from.x, to.y - way.from.y};

@@ -10,6 +10,9 @@ static const char *fault_of_radio(const swans_radio_model *radio, size_t size)
     const swans_model *model = &radio->model;
     if (size < sizeof *radio || !radio->hear)
         return "it must be a swans_radio_model with hear";
+    const swans_demodulators *several = radio->demodulators;
+    if (several && !(several->begin && several->end && several->interrupt && several->is_demodulating && several->free))
+        return "its demodulators need all five functions";
     for (size_t i = 0; i < sizeof common / sizeof *common; i++)
         if (!model->parameters || !model->parameters[i].name || model->parameters[i].offset != common[i].offset)
             return "its parameters must begin with SWANS_RADIO_PARAMETERS";

@@ -3,6 +3,7 @@
 #include "results/results.h"
 
 #include "support/shortage.h"
+#include <jist/detail/diagnosis.h>
 #include <math.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -153,7 +154,7 @@ bool swans_dispatch(dispatcher *owner, json_t *tasks)
     const swans_study_options *options = owner->options;
     workload self = {owner, tasks, .free_processors = processors_for(options),
                      .free_bytes = options->memory ? (double)options->memory
-                                                   : USABLE_SHARE_OF_MEMORY * (double)jist_available_memory(),
+                                                   : USABLE_SHARE_OF_MEMORY * (double)jist_available_memory_(),
                      .remote = options->cluster ? (json_t **)calloc(options->cluster->size, sizeof(json_t *)) : NULL};
     bool goes_on = true;
     while (goes_on && (self.next < json_array_size(tasks) || self.local_count || self.remote_count))

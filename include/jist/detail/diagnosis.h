@@ -1,4 +1,4 @@
-/* Private: what the network simulator needs in order to diagnose models in its own terms. */
+/* Private: what the network simulator needs in order to diagnose models in its own terms, and to size its runs. */
 #ifndef JIST_DETAIL_DIAGNOSIS_H
 #define JIST_DETAIL_DIAGNOSIS_H
 
@@ -22,6 +22,9 @@ JIST_API void jist_locate_with_(bool (*locate)(void *context, const struct jist_
 
 /* Whether JIST_CHECK is set in the environment. */
 JIST_API bool jist_check_is_asked_for_(void);
+
+/* The bytes that the machine has to spare, or the limit of this process's cgroup if that is less. */
+JIST_API size_t jist_available_memory_(void);
 
 /* As jist_worker_index(), but the check of global variables does not take it to excuse the event's writes. */
 JIST_API unsigned jist_own_worker_(void);

@@ -94,7 +94,7 @@ Test(idle, a_radio_misses_the_signals_that_began_while_it_was_off)
             fprintf(trace, "$ns_ at %g \"$node_(%d) %s\"\n", 0.1 * change + 0.0004 * i, i,
                     change % 4 == 1 ? "off" : "on");
     }
-    fclose(trace);
+    cr_assert_eq(fclose(trace), 0);
     assert_unchanged("mobility = { model = 'trace', file = 'trace' }", "", NULL);
 }
 
