@@ -1,14 +1,14 @@
 #!/usr/bin/env python3
-"""Prints the ratios of docs/performance.md. The part `peers` needs Debian's ns2, libns3-dev, libgsl-dev and g++."""
+"""Prints the ratios of docs/performance.md. The parts `ns2` and `ns3` need Debian's ns2, libns3-dev, libgsl-dev and g++."""
 
 import argparse
-import json
-import subprocess
-import time
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
-from measure import BIN, PEERS, ROOT, best_of, build, output_of, seconds_a_frame, seconds_each, simulate
+from measure import BIN, best_of, build, seconds_a_frame, seconds_each, simulate
+from other_simulators import Contest, hold, ns2_contests, ns3_contests
 
 BEACONS = "scenarios/beacons.lua"
 
@@ -31,10 +31,11 @@ def engine(rounds: int) -> None:
                              partial(phold, 65536, 20, 1), partial(phold, 65536, 20, 2))
     row("PHOLD 65,536 over the binary heap", heap / one)
     row("PHOLD 65,536, two threads over one", one / two)
-    heap, one, chain = best_of(rounds, partial(seconds_each, BIN / "heap_phold", 1024, 500), partial(phold, 1024, 500, 1),
-                               partial(seconds_each, BIN / "jist-bench", "chain", "--json"))
+    heap, one, chain, call = best_of(rounds, partial(seconds_each, BIN / "heap_phold", 1024, 500), partial(phold, 1024, 500, 1),
+                                     *(partial(seconds_each, BIN / "jist-bench", name, "--json") for name in ("chain", "call")))
     row("PHOLD 1,024 over the binary heap", heap / one)
     row("Event chain over that heap", heap / chain)
+    row("A blocking call over two events", call / chain / 2)
 
 
 def bare_halves() -> float:
@@ -59,6 +60,14 @@ def growth(rounds: int) -> None:
     row("Cost of a beacon, a million nodes over 10,000", large / small)
 
 
+def city(rounds: int) -> None:
+    whole = partial(seconds_a_frame, "scenarios/city.lua", 1)
+    tenth = partial(whole, nodes=10000, field__size="{5000, 5000}", duration=1)
+    large, small, bare = best_of(rounds, partial(whole, duration=0.1), tenth, partial(tenth, field__buildings="false"))
+    row("Cost of a vehicle in a city, 100,000 over 10,000", large / small)
+    row("10,000 vehicles, time with buildings over without", small / bare)
+
+
 def routing(rounds: int) -> None:
     for name, duration in (("AODV", 20), ("ZRP", 15)):
         run = partial(wall, f"scenarios/{name.lower()}-large.lua", nodes=100000, duration=duration)
@@ -74,32 +83,20 @@ def automatic(rounds: int) -> None:
         row(f"Automatic thread count over the best, {nodes:,} nodes", times[counts.index(chosen)] / min(times))
 
 
-def against(what: str, rounds: int, command: list[object], scenario: str, **changes: object) -> None:
-    began = time.perf_counter()
-    output = subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stderr
-    seconds = time.perf_counter() - began
-    theirs = json.loads(output.splitlines()[-1])
-    ours, results = min((simulate(scenario, 1, **changes) for _ in range(rounds)), key=lambda run: run[0])
-    counts = results.get("heartbeat") or {**results["flows"], "received": results["flows"]["delivered"]}
-    row(f"{what} ({counts['received']:,} received of {counts['sent']:,} sent, against {theirs['received']:,} of {theirs['sent']:,})",
-        seconds / ours)
-
-
-def peers(rounds: int) -> None:
-    for protocol in ("AODV", "DSR"):
-        against(f"50 nodes, {protocol}, over ns-2", rounds, ["ns", PEERS / "ns2.tcl", protocol, ROOT / "tests/validation/ns2/pause0-a"],
-                "tests/validation/like_ns2.lua", routing=protocol.lower())
-    against("2,000 beaconing nodes over ns-2", rounds, ["ns", PEERS / "ns2.tcl", "beacons", 2000, 10], "bench/peers/beacons.lua")
-    modules = ("wifi", "spectrum", "propagation", "mobility", "network", "core")
-    output_of("g++", "-std=c++17", "-O3", PEERS / "ns3_beacons.cpp", *(f"-lns3-{name}" for name in modules), "-o", BIN / "ns3_beacons")
-    against("2,000 beaconing nodes over ns-3", rounds, [BIN / "ns3_beacons", 2000, 10], "bench/peers/beacons.lua")
+def contests(held: Iterable[Contest], rounds: int) -> None:
+    for contest in held:
+        row(*hold(contest, rounds))
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (engine, network, growth, routing, automatic, peers)}
+    parts: dict[str, Callable[[int], None]] = {part.__name__: part for part in (engine, network, growth, city, routing, automatic)}
+    parts["ns2"] = lambda rounds: contests(ns2_contests(), rounds)
+    parts["ns3"] = lambda rounds: contests(ns3_contests(options.ns3), rounds)
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="the best of this many runs counts")
+    parser.add_argument("--rounds", type=int, default=3, help="the best of this many runs counts, or against a peer the median")
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    parser.add_argument("--ns3", type=lambda path: Path(path).resolve(), metavar="FOLDER",
+                        help="the `build` folder of an optimized ns-3, to time beside Debian's; the faster counts")
     options = parser.parse_args()
     print("| What | Ratio |\n|---|---|")
     for name in options.parts:

@@ -1,5 +1,5 @@
 # ns ns2.tcl beacons NODES SECONDS: bench/peers/beacons.lua in ns-2.
-# ns ns2.tcl AODV|DSR STEM: tests/validation/like_ns2.lua, on STEM.ns_movements and STEM.flows.csv.
+# ns ns2.tcl AODV|DSR STEM SECONDS: tests/validation/like_ns2.lua, on STEM.ns_movements and STEM.flows.csv.
 # Nothing is traced, packets carry only the headers in use, and the channel passes signals on only within
 # sensing range. The last line is JSON with the counts.
 
@@ -62,7 +62,7 @@ proc beacons {count seconds} {
     return $seconds
 }
 
-proc routed {routing stem} {
+proc routed {routing stem seconds} {
     global ns_ node_ god_
     Mac/802_11 set dataRate_ 2Mb
     build $routing 50 1500 300
@@ -81,7 +81,7 @@ proc routed {routing stem} {
         $ns_ at $start [list $source start]
         $ns_ at $stop [list $source stop]
     }
-    return 300
+    return $seconds
 }
 
 proc finish {} {

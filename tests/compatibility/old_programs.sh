@@ -16,7 +16,7 @@ cd "$old/source"
 # Runs a command on the programs, libraries and Python package of one build. Timings differ from run to run.
 on() {
     PATH=$1/bin:$PATH LD_LIBRARY_PATH=$1/lib PYTHONPATH=$1/python "${@:2}" >output
-    grep -av '^run ' output
+    sed "/^run /d" output
 }
 
 same() {
@@ -26,6 +26,7 @@ same() {
     echo "same: $*"
 }
 
+# Takes a scenario, options for the new build alone, and then options for both.
 same_digest() {
     on "$old" swans run "$1" --set nodes=300 --set duration=20 "${@:3}" | grep digest >before
     # shellcheck disable=SC2086
@@ -54,15 +55,19 @@ same python3 docs/examples/ring.py ./ring_model.so
 same_digest docs/examples/gossip.lua "" --load ./gossip_routing.so
 same_digest scenarios/beacons.lua "" --load ./test_plugin.so --set mobility=drift --set 'field={ size = {900, 900}, pathloss = "disc" }'
 
-for name in beacons neighbour-discovery zrp-aggregation zrp-density zrp-large zrp-radius; do
+for name in beacons neighbour-discovery zrp-aggregation zrp-large; do
     same_digest "scenarios/$name.lua" ""
+done
+for name in zrp-density zrp-radius; do
+    same_digest "scenarios/$name.lua" "" --set 'flows.start={5,10}'
 done
 # These have the corrections of docs/upgrading.md undone.
 for name in manet aodv-large showcase; do
-    same_digest "scenarios/$name.lua" "--set routing.active_route_timeout=3 --set routing.blacklist_timeout=5.6 --set tcp.strict=false" --set flows.count=10
+    same_digest "scenarios/$name.lua" "--set routing.active_route_timeout=3 --set routing.blacklist_timeout=5.6 --set tcp.strict=false" \
+        --set flows.count=10 --set 'flows.start={5,10}'
 done
 
 rm -f study.sqlite
-on "$old" swans sweep scenarios/zrp-radius.lua --set nodes=50 --set duration=10 --vary routing.radius=1,2 --seeds 2 --db study.sqlite >/dev/null
+on "$old" swans sweep scenarios/zrp-radius.lua --set nodes=50 --set duration=10 --set 'flows.start={2,3}' --vary routing.radius=1,2 --seeds 2 --db study.sqlite >/dev/null
 on "$new" swans report study.sqlite -o study.html
 on "$new" swans verify study.sqlite

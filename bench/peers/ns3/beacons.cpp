@@ -1,6 +1,7 @@
-// ns3_beacons NODES SECONDS: beacons.lua in ns-3. It has no IP stack and no tracing, and its channel drops
+// beacons NODES SECONDS: beacons.lua in ns-3. It has no IP stack and no tracing, and its channel drops
 // a signal that is too weak to sense before any event is scheduled for it.
-#include <ns3/core-module.h>
+#include "common.h"
+
 #include <ns3/mobility-module.h>
 #include <ns3/network-module.h>
 #include <ns3/propagation-module.h>
@@ -9,9 +10,6 @@
 #include <ns3/wifi-mac-helper.h>
 
 #include <cmath>
-#include <cstdio>
-
-using namespace ns3;
 
 namespace
 {
@@ -87,8 +85,6 @@ int main(int argument_count, char **arguments)
         devices.Get(i)->SetReceiveCallback(MakeCallback(count));
         beacon(devices.Get(i), gap, false);
     }
-    Simulator::Stop(Seconds(std::stod(arguments[2])));
-    Simulator::Run();
-    std::fprintf(stderr, "{\"sent\": %lu, \"received\": %lu}\n", sent, received);
-    std::_Exit(0);
+    run_until(std::stod(arguments[2]));
+    finish(sent, received);
 }
