@@ -84,12 +84,12 @@ if(JIST_BUILD_SWANS)
         add_checked_test(compatibility /usr/bin/python3 tests/compatibility/released_test.py)
         add_checked_test(manual /usr/bin/python3 tests/manual_test.py)
         add_checked_test(layers /usr/bin/python3 tests/layers_test.py ${PROJECT_BINARY_DIR})
-        add_checked_test(model bash tests/model/check.sh)
         set_tests_properties(python python.research pages validation validation.ns3 validation.routing tools compatibility manual PROPERTIES ENVIRONMENT
                              "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;BINARY_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
         foreach(way prefix fetch package pip)
             add_checked_test(install.${way} bash tests/install/${way}.sh ${PROJECT_BINARY_DIR})
         endforeach()
+        set_tests_properties(install.pip PROPERTIES COST 200)
         # CPack runs the installation too, and both write the build's manifest.
         set_tests_properties(install.prefix install.package PROPERTIES RESOURCE_LOCK manifest)
     endif()

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs with pip into fresh virtual environments, from a repository and from a wheel, and runs the examples there.
+# Installs with pip into fresh virtual environments, from a repository by way of a wheel, and runs the examples there.
 # shellcheck source=tests/install/common.sh
 source tests/install/common.sh
 unset PYTHONPATH
@@ -18,8 +18,8 @@ cp repository/docs/examples/{compare,relay_drone}.py .
 offline=(-q --no-index --no-build-isolation)
 refusal=$(PKG_CONFIG_LIBDIR=/nowhere with-debian/bin/pip install "${offline[@]}" ./repository 2>&1) && exit 1
 expect "sudo apt install libjemalloc-dev" echo "$refusal"
-with-debian/bin/pip install "${offline[@]}" "git+file://$scratch/repository"
-with-debian/bin/pip wheel "${offline[@]}" --no-deps ./repository
+with-debian/bin/pip wheel "${offline[@]}" --no-deps "git+file://$scratch/repository"
+with-debian/bin/pip install -q --no-index ./jist_swans-*-py3-none-linux_*.whl
 /usr/bin/python3 -m venv bare
 bare/bin/pip install -q --no-index ./jist_swans-*-py3-none-linux_*.whl
 rm -rf repository

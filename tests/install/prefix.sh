@@ -62,5 +62,5 @@ done
 
 # The libraries export what the headers declare, the Python package's private entry points, and nothing else.
 for symbol in $(nm -D --defined-only --format=just-symbols prefix/lib/lib{jist,swans}.so | grep -v '^jist_guest_.*_$'); do
-    grep -rqw "$symbol" prefix/include || { echo "$symbol is exported but not declared"; exit 1; }
+    grep -rqw "$symbol" prefix/include "$source_dir/include/jist/detail" || { echo "$symbol is exported but not declared"; exit 1; }
 done

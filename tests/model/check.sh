@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks promises.pml, and that it fails when broken. With "long" it adds three workers, which takes minutes and 4 GB.
+# Checks promises.pml, and that it fails when broken. It takes minutes and 4 GB.
 set -euo pipefail
 model=$(realpath "$(dirname "${BASH_SOURCE[0]}")/promises.pml")
 scratch=$(mktemp -d)
@@ -28,10 +28,9 @@ expect 1 -DALL_FAR -DBREAK_MAILED
 expect 1 -DWORKERS=3 -DLIMIT=2 -DBREAK_RECOUNT
 expect 1 -DWORKERS=3 -DLIMIT=2 -DIN_A_ROW -DBREAK_GAP
 expect 1 -DWORKERS=3 -DLIMIT=2 -DIN_A_ROW -DBREAK_FLOOR_FIRST
-if [[ ${1-} == long ]]; then
-    optimization=-O2 table_bits=27
-    expect 0 -DLIMIT=3 -DALL_FAR
-    for layout in ALL_NEAR ALL_FAR IN_A_ROW; do
-        expect 0 -DWORKERS=3 -DLIMIT=2 "-D$layout"
-    done
-fi
+
+optimization=-O2 table_bits=27
+expect 0 -DLIMIT=3 -DALL_FAR
+for layout in ALL_NEAR ALL_FAR IN_A_ROW; do
+    expect 0 -DWORKERS=3 -DLIMIT=2 "-D$layout"
+done

@@ -80,10 +80,10 @@ class Engine(unittest.TestCase):
                 jist.run_at(at, lambda ticks=ticks: hold(station, ticks))
             jist.stop_at(50)
 
-        threads = threading.active_count()
+        threads = set(threading.enumerate())
         self.assertEqual(jist.run(first), 50)
         self.assertEqual(seen, [(5, 7), 5, (5, 11), 10, 1000])
-        self.assertEqual(threading.active_count(), threads)
+        self.assertEqual(set(threading.enumerate()) - threads, set())
 
     def test_mistakes_are_exceptions(self):
         for kind, message, body in [

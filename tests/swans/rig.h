@@ -8,8 +8,9 @@
 
 /* For a shell: the shipped scenarios. Three are large however few nodes they get, and take minutes under a sanitizer.
  */
+#define SCALABLE_SCENARIOS "$(ls scenarios/*.lua | grep -vE 'city|meters|sensors')"
 #if defined(JIST_ADDRESS_SANITIZER) || defined(JIST_THREAD_SANITIZER)
-#define SHIPPED_SCENARIOS "$(ls scenarios/*.lua | grep -vE 'city|meters|sensors')"
+#define SHIPPED_SCENARIOS SCALABLE_SCENARIOS
 #else
 #define SHIPPED_SCENARIOS "scenarios/*.lua"
 #endif

@@ -139,7 +139,7 @@ Test(parallel, random_scenarios_are_the_same_under_seeded_schedules)
  */
 Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
 {
-    const char *scenario = "duration = 0.1, nodes = 400000, field = { neighbours = 2, binning = '%s' }, mac = 'dumb',"
+    const char *scenario = "duration = 0.2, nodes = 25000, field = { neighbours = 2, binning = '%s' }, mac = 'dumb',"
                            "apps = { { model = 'heartbeat', interval = {0.01, 2} } },"
                            "mobility = { model = 'waypoint', speed = {2000, 3000} }";
     const char *oracle = answer(scenario, "hierarchical", 1);

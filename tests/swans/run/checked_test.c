@@ -62,14 +62,15 @@ Test(checked, the_engine_s_own_classes_have_no_names_that_users_meet)
 
 Test(checked, every_scenario_passes_and_gives_the_same_results)
 {
-    command_result result =
-        test_command("for file in " SHIPPED_SCENARIOS " docs/examples/gossip.lua; do "
-                     "small=$(grep -qE 'nodes *= *[0-9]{4}' $file && echo --set nodes=500); "
-                     "grep -q 'flows' $file && test -n \"$small\" && small=\"$small --set duration=2 --set "
-                     "flows={count=5,rate=4}\"; "
-                     "run=\"swans run $file --load " BINARY_DIR "/gossip.so --set duration=30 $small --json\"; "
-                     "plain=$($run) && checked=$($run --check --threads 2) && "
-                     "test \"${plain%%\\\"run\\\":*}\" = \"${checked%%\\\"run\\\":*}\" && echo $file || exit 1; done");
+    command_result result = test_command(
+        "for file in " SCALABLE_SCENARIOS
+        " tests/faults/city.lua tests/faults/meters.lua tests/faults/sensors.lua docs/examples/gossip.lua; do "
+        "small=$(grep -qE 'nodes *= *[0-9]{4}' $file && echo --set nodes=500); "
+        "grep -q 'flows' $file && test -n \"$small\" && small=\"$small --set duration=2 --set "
+        "flows={count=5,rate=4}\"; "
+        "run=\"swans run $file --load " BINARY_DIR "/gossip.so --set duration=30 $small --json\"; "
+        "plain=$($run) && checked=$($run --check --threads 2) && "
+        "test \"${plain%%\\\"run\\\":*}\" = \"${checked%%\\\"run\\\":*}\" && echo $file || exit 1; done");
     cr_assert_eq(result.status, 0, "after %s: %s", result.out, result.err);
     assert_contains(result.out, "manet.lua");
 }
