@@ -30,7 +30,7 @@ static char *answer(const char *path, swans_status *status, swans_error *error)
     swans_network *network = NULL;
     *error = (swans_error){"out of memory"};
     if ((*status = swans_scenario_load(path, &scenario, error)) == SWANS_OK &&
-        (*status = swans_scenario_set(scenario, error, "mac.rts_threshold", "%d", 0)) == SWANS_OK &&
+        (*status = swans_scenario_set(scenario, error, "net.ttl", "%d", 60)) == SWANS_OK &&
         (*status = swans_create(scenario, &(swans_options){.threads = 2}, &network, error)) == SWANS_OK)
         *status = swans_run(network, error);
     char *results = *status == SWANS_OK ? swans_results_json(network) : NULL;
