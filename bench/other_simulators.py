@@ -49,7 +49,7 @@ def ns3(optimized: Path | None, name: str, *arguments: object) -> dict[str, list
 def ns2_contests() -> Iterator[Contest]:
     for protocol in ("AODV", "DSR"):
         yield Contest(f"50 nodes, {protocol}, over ns-2", ns2(protocol, MOBILE), 300, "tests/validation/like_ns2.lua", {"routing": protocol.lower()})
-    yield Contest("1,000 beaconing nodes over ns-2", ns2("beacons", 1000), 100, "bench/peers/beacons.lua")
+    yield Contest("1,000 beaconing nodes over ns-2", ns2("beacons", 1000), 2500, "bench/peers/beacons.lua")
 
 
 def ns3_contests(optimized: Path | None) -> Iterator[Contest]:
