@@ -11,6 +11,8 @@ enum {
     LONGEST_PAUSE_NS = 200 * WINDOW_NS,
     /* A trial from one region regroups twice, so the pause is longer by this many times what that takes. */
     RUNS_PER_REGROUPING = 40,
+    /* Joining the regions holds much of their memory twice for a while, which a larger model may not have to spare. */
+    MOST_JOINED_GROUPS = 500000,
 };
 
 /* Fewer threads are tried if they work less than this share of the time. */
@@ -34,11 +36,16 @@ static void set_active(jist_sim *sim, unsigned count)
         jist_ring(&crew->threads[i]);
 }
 
+static bool can_join(const jist_sim *sim)
+{
+    return sim->space.is_cut && sim->space.groups_then <= MOST_JOINED_GROUPS;
+}
+
 /* Takes effect with the next phase, which is asked for. */
 static void want_whole(jist_sim *sim, bool wanted)
 {
     pace_state *pace = &sim->team.pace;
-    if (pace->wants_whole == wanted || !sim->space.is_cut)
+    if (pace->wants_whole == wanted || (wanted ? !can_join(sim) : !sim->space.is_cut))
         return;
     pace->wants_whole = wanted;
     sim->team.pausing = sim->space.changed = pace->is_regrouping = true;
@@ -127,14 +134,13 @@ static void judge_trial(jist_sim *sim, double speed_after, int64_t now)
     double faster = speed_after + pace->usual_speed - slower;
     bool pays = pace->direction == MORE
                     ? pace->tried_speed > LEAST_GAIN * slower
-                    : pace->tried_speed * (pace->tried == 1 && sim->space.is_cut ? WHOLE_GAIN : 1) >= faster;
+                    : pace->tried_speed * (pace->tried == 1 && can_join(sim) ? WHOLE_GAIN : 1) >= faster;
     unsigned loser = pays ? FEWER + MORE - pace->direction : pace->direction;
     pace->pause[loser] = earlier(BACK_OFF * later(pace->pause[loser], WINDOW_NS), LONGEST_PAUSE_NS);
     pace->next_trial[loser] =
         now + pace->pause[loser] + (loser == MORE ? RUNS_PER_REGROUPING * pace->regrouping_ns : 0);
     pace->stage = PACE_STEADY;
     if (pays) {
-
         set_active(sim, pace->tried);
         want_whole(sim, pace->tried == 1);
     }
