@@ -59,7 +59,7 @@ for name in beacons neighbour-discovery zrp-aggregation zrp-large; do
     same_digest "scenarios/$name.lua" ""
 done
 for name in zrp-density zrp-radius; do
-    same_digest "scenarios/$name.lua" "" --set 'flows.start={5,10}'
+    same_digest "scenarios/$name.lua" "" --set 'flows={ count = 5, start = {5, 10}, rate = 1 }'
 done
 # These have the corrections of docs/upgrading.md undone.
 for name in manet aodv-large showcase; do
@@ -68,6 +68,6 @@ for name in manet aodv-large showcase; do
 done
 
 rm -f study.sqlite
-on "$old" swans sweep scenarios/zrp-radius.lua --set nodes=50 --set duration=10 --set 'flows.start={2,3}' --vary routing.radius=1,2 --seeds 2 --db study.sqlite >/dev/null
+on "$old" swans sweep scenarios/zrp-radius.lua --set nodes=50 --set duration=10 --set 'flows={ count = 2, rate = 1 }' --vary routing.radius=1,2 --seeds 2 --db study.sqlite >/dev/null
 on "$new" swans report study.sqlite -o study.html
 on "$new" swans verify study.sqlite
