@@ -17,13 +17,12 @@ static const node *announced_before(const coming_nodes *coming, unsigned turns)
     return coming->nodes[(coming->count - turns) % COMING_NODES];
 }
 
-static inline __attribute__((always_inline)) void prefetch_radio(const field *self, uint32_t index, bool with_detail)
+static inline __attribute__((always_inline)) void prefetch_radio(const field *self, uint32_t index)
 {
     __builtin_prefetch(&self->radios[index], 1);
     if (self->moves)
         __builtin_prefetch(&self->legs[index]);
-    if (with_detail)
-        __builtin_prefetch(&self->details[index], 1);
+    __builtin_prefetch(&self->details[index], 1);
 }
 
 /* A wider search would ask for too much at once, and a processor finds its long runs by itself. */
@@ -43,7 +42,7 @@ void swans_foresee_receivers(const field *self, const region *part, const search
     swans_point centre = whereabouts(self, announced_before(coming, turns)->first_radio);
     size_t count = swans_bins_search(&part->index, centre, self->lock_reach + self->slack, space->candidates);
     for (size_t i = 0; i < count; i++)
-        prefetch_radio(self, space->candidates[i], true);
+        prefetch_radio(self, space->candidates[i]);
 }
 
 static void foresee(void *context, const void *state)
@@ -57,7 +56,7 @@ static void foresee(void *context, const void *state)
     coming->nodes[++coming->count % COMING_NODES] = host;
     prefetch_node(self, host);
     if ((host = announced_before(coming, RADIO_TURN)))
-        prefetch_radio(self, host->first_radio, true);
+        prefetch_radio(self, host->first_radio);
     if (!(host = announced_before(coming, ENTRIES_TURN)) || !foresees_searches(self, part))
         return;
     double reach = self->reach + self->slack;
