@@ -9,16 +9,6 @@
 
 enum { VEHICLES = 150 };
 
-static const char *pick(uint64_t *stream, const char *const *choices)
-{
-    size_t count = 0;
-    while (choices[count])
-        count++;
-    return choices[jist_stream_next(stream) % count];
-}
-
-#define PICK(...) pick(&stream, (const char *const[]){__VA_ARGS__, NULL})
-
 /* With the standard radios, and the channels and kinds of motion that came with them. */
 static const char *random_city(uint64_t seed, bool measured)
 {

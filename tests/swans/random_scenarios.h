@@ -2,11 +2,21 @@
 #ifndef TESTS_SWANS_RANDOM_SCENARIOS_H
 #define TESTS_SWANS_RANDOM_SCENARIOS_H
 
+#include <jist/jist.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 enum { MOST_ABSENCES = 1000 };
+
+/* One of some texts, drawn from the caller's variable `stream`. */
+#define PICK(...) \
+    pick(&stream, (const char *const[]){__VA_ARGS__}, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))
+
+static inline const char *pick(uint64_t *stream, const char *const *choices, size_t count)
+{
+    return choices[jist_stream_next(stream) % count];
+}
 
 /* A node is off the road or switched off between these times, in seconds. */
 typedef struct {

@@ -1,14 +1,7 @@
 #include "swans/random_wlan.h"
 
+#include "swans/random_scenarios.h"
 #include "swans/rig.h"
-
-#define PICK(...) \
-    pick(&stream, (const char *const[]){__VA_ARGS__}, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))
-
-static const char *pick(uint64_t *stream, const char *const *choices, size_t count)
-{
-    return choices[jist_stream_next(stream) % count];
-}
 
 /* Of the 150 nodes, those whose numbers end in 0 or 5 are access points. Stations move so fast that they roam. */
 const char *random_wlan(uint64_t seed)
