@@ -157,8 +157,8 @@ jist_handle jist_visit(jist_handle handle)
 
 void jist_enter_(jist_handle handle)
 {
-    worker *self = running_worker();
-    if (UNLIKELY(self->debug.checker || self->processes.polled_triggers)) {
+    worker *self = jist_running_worker;
+    if (UNLIKELY((uintptr_t)self->debug.checker | self->processes.polled_triggers)) {
         jist_visit(handle);
         return;
     }

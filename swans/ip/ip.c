@@ -101,16 +101,15 @@ const swans_ip *swans_ip_create(swans_layer *self, swans_ip header, const swans_
     JIST_REQUIRE(header.priority <= SWANS_PRIORITY_VOICE, "there is no priority %u", header.priority);
     if (UNLIKELY(header.has_power))
         note_own_power(self, header.power);
-    if (!header.source) {
-        const node *host = node_of(self);
-        header.source = host->address;
-        header.id = ((ip_layer *)ip_layer_of(host))->next_id++;
-        header.ttl = header.ttl ? header.ttl : (uint8_t)((const ip_config *)host->stack->ip->config)->ttl;
-    }
     swans_ip *made =
         swans_packet_create(&swans_ip_type, sizeof *made, header.is_bare ? 0 : SWANS_IP_HEADER_SIZE, payload);
-    header.packet = made->packet;
-    *made = header;
+    memcpy(&made->packet + 1, &header.packet + 1, sizeof header - sizeof header.packet);
+    if (!header.source) {
+        const node *host = node_of(self);
+        made->source = host->address;
+        made->id = ((ip_layer *)ip_layer_of(host))->next_id++;
+        made->ttl = header.ttl ? header.ttl : (uint8_t)((const ip_config *)host->stack->ip->config)->ttl;
+    }
     return made;
 }
 

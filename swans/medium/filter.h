@@ -50,12 +50,14 @@ typedef struct {
     uint32_t begin, end;
 } entry_run;
 
-/* How far an entry moves from a period's start to its end, in parts of a step. */
-typedef struct drift {
-    int16_t x, y;
-} drift;
+/* Where an entry was at some time, and its *drift*: how far it moves from then until a later time, in parts of a step.
+ */
+typedef struct {
+    rough_place place;
+    int16_t drift_x, drift_y;
+} moving_place;
 
-/* The `x` of an entry whose drift says nothing. */
+/* The `drift_x` of an entry whose place says nothing. */
 enum { UNKNOWN_DRIFT = INT16_MIN };
 
 /* Bins of distance around a place. */
@@ -63,16 +65,18 @@ typedef struct {
     rough_place centre;
     /* In steps, from the middle of the centre's step to the centre; and for each part of a drift. */
     float offset_x, offset_y, steps_per_part;
-    /* A distance within `error` bins of a bin's edge is uncertain. So is that of the radio at the centre. */
+    /* A distance within `error` bins of a bin's edge is uncertain. */
     float bins_per_step, error;
     int32_t bin_count;
-    uint32_t radio;
 } rings;
 
-/* Counts each entry under its bin, or else under `bin_count`. Appends the radios whose bin is uncertain, and returns
- * the new end of `uncertain`. */
-typedef uint32_t *distance_filter(const bin_entry *entries, const drift *drifts, entry_run run, const rings *around,
-                                  uint32_t *counts, uint32_t *uncertain);
+/* A bin's count is the sum of this many, so that neighbours in one bin do not wait for each other's addition. */
+enum { COUNTS_PER_BIN = 4 };
+
+/* Counts each entry of the runs under its bin, or else under `bin_count`. Appends the numbers of the entries whose bin
+ * is uncertain, and returns the new end of `uncertain`. */
+typedef uint32_t *distance_filter(const moving_place *places, const entry_run *runs, size_t run_count,
+                                  const rings *around, uint32_t *counts, uint32_t *uncertain);
 
 typedef enum { FILTER_PLAIN, FILTER_NEON, FILTER_AVX2, FILTER_AVX512, FILTER_KINDS } filter_kind;
 

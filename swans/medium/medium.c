@@ -142,7 +142,7 @@ void swans_switch_antenna(medium *self, uint32_t index, bool off, bool is_gone)
     track_for_rest_of_period(self, index);
     forget_arrivals(self);
     outdate_small_field(self);
-    swans_distrust_drift(self, index);
+    swans_distrust_place(self, index);
     own->flags &= (uint8_t)~ANTENNA_SWITCHED_OFF;
     if (off)
         own->flags |= ANTENNA_SWITCHED_OFF;

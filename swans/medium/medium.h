@@ -38,7 +38,7 @@ enum {
 
 /* Each antenna begins a cache line, whose rest belongs to the physical layer. */
 typedef struct {
-    /* Its place in the bins of its index, and its worker, while it may be untracked or has a drift. */
+    /* Its place in the bins of its index, and its worker, while it may be untracked or is in a place table. */
     uint32_t entry;
     uint16_t kind;
     uint8_t region;
@@ -156,8 +156,8 @@ typedef struct {
     bool has_cells_named;
     /* See remembered.h. */
     bool remembers;
-    /* NULL, or one for each entry of `settled`; see rough_distances.h. */
-    struct drift *drifts;
+    /* NULL unless pairs are counted; see rough_distances.h. */
+    struct place_table *place_table;
 } spatial_index;
 
 typedef struct {
@@ -188,9 +188,12 @@ typedef struct {
     void *notes;
 } search_space;
 
-/* How much of a node is fetched ahead, and how far a node starts before its first MAC. See prefetch.h. */
+/* See prefetch.h. */
 typedef struct {
-    size_t lines, bytes_before_mac;
+    /* Whether the nodes of receivers are fetched ahead, and whether their routing has any state. */
+    bool is_on, is_routed;
+    /* In bytes from the start of a node: its first MAC, and the layer that most frames are for. */
+    size_t mac_offset, user_offset;
     /* NULL, or the legs, if they are fetched with the nodes. */
     const present_leg *legs;
 } prefetch_settings;

@@ -58,7 +58,9 @@ static void announce_node(void *context, const void *state)
     const node *host = ((const swans_node *)state)->host;
     pipeline->count++;
     pipeline->nodes[pipeline->count % COMING_NODES] = host;
-    prefetch_node(self, host);
+#pragma GCC unroll 8
+    for (size_t line = 0; line < LINES_OF_NODE; line++)
+        __builtin_prefetch((const char *)host + line * CACHE_LINE, 1);
     const node *earlier = announced_before(pipeline, ANTENNA_STEP);
     if (earlier)
         prefetch_antenna(self, earlier->first_radio);
@@ -69,11 +71,12 @@ static void announce_node(void *context, const void *state)
 void swans_start_prefetching(medium *self)
 {
     const population *nodes = &self->network->nodes;
-    size_t node_size = self->network->sumo ? nodes->newcomer_stacks[0]->node_size : nodes->memory_size / nodes->count;
-    size_t typical_node = node_size + CACHE_LINE / 2;
-    if (self->radio_count >= FETCH_RECEIVERS_FROM)
-        self->prefetch.lines = (typical_node + CACHE_LINE - 1) / CACHE_LINE;
-    self->prefetch.bytes_before_mac = (self->network->sumo ? nodes->newcomer_stacks : nodes->stacks)[0]->layers->offset;
+    const stack *usual = (self->network->sumo ? nodes->newcomer_stacks : nodes->stacks)[0];
+    self->prefetch.is_on = self->radio_count >= FETCH_RECEIVERS_FROM;
+    self->prefetch.is_routed = usual->routing->model->layer_size > sizeof(swans_layer);
+    self->prefetch.mac_offset = usual->layers->offset;
+    self->prefetch.user_offset =
+        (self->prefetch.is_routed ? usual->routing : &usual->layers[usual->layer_count - 1])->offset;
     if (self->motion->histories)
         self->prefetch.legs = self->motion->legs;
     if (self->radio_count >= PIPELINE_FROM)

@@ -8,7 +8,9 @@
 #include "medium/medium.h"
 
 /* The nodes of a frame's receivers are fetched this many ahead of the one that decodes it. */
-enum { RECEIVERS_AHEAD = 3, FEWEST_PREFETCHED_LINES = 4, MOST_PREFETCHED_LINES = 6, COMING_NODES = 8 };
+enum { RECEIVERS_AHEAD = 3, COMING_NODES = 8, LISTED_RECEIVERS = 64 };
+/* The lines at the start of a node that are fetched for an event of its own, and the bytes of a layer for a frame. */
+enum { LINES_OF_NODE = 6, BYTES_OF_USER = 80 };
 
 /* The last nodes whose events the engine has announced to one worker. It is cleared with each period, so it never holds
  * a node that has gone to another worker. */
@@ -16,6 +18,10 @@ typedef struct prefetch_pipeline {
     const node *nodes[COMING_NODES];
     /* How many there have been, and up to which of them the receivers have been fetched. */
     unsigned count, searched;
+    /* A ring of the MACs that have locked on a frame, and whose nodes are yet to be fetched. Each delivery of an
+     * earlier frame fetches one. */
+    const swans_layer *receivers[LISTED_RECEIVERS];
+    unsigned receivers_listed, receivers_fetched;
 } prefetch_pipeline;
 
 /* From serial code, once the nodes are built. */
@@ -24,25 +30,49 @@ void swans_start_prefetching(medium *self);
 /* As a signal starts, and before its search: fetches the antennas around a node that may transmit soon. */
 void swans_prefetch_coming_receivers(const medium *self, const region *part, const search_space *space);
 
-static inline __attribute__((always_inline)) void prefetch_node(const medium *self, const void *host)
+static inline prefetch_pipeline *own_pipeline(const medium *self)
 {
-    const char *first = host;
-#pragma GCC unroll 8
-    for (size_t line = 0; line < FEWEST_PREFETCHED_LINES; line++)
-        __builtin_prefetch(first + line * CACHE_LINE, 1);
-    if (self->prefetch.lines <= FEWEST_PREFETCHED_LINES)
+    return self->regions[jist_own_worker_()].pipeline;
+}
+
+/* A frame that it receives touches the node's head, the start of its MAC, and the layer that the frame is for. */
+static inline __attribute__((always_inline)) void prefetch_receiver(const medium *self, const swans_layer *mac)
+{
+    const char *first = (const char *)mac - self->prefetch.mac_offset;
+    __builtin_prefetch(first, 1);
+    __builtin_prefetch(first + CACHE_LINE - 1, 1);
+    __builtin_prefetch(first + self->prefetch.user_offset, 1);
+    __builtin_prefetch(first + self->prefetch.user_offset + BYTES_OF_USER - 1, 1);
+    if (!self->prefetch.is_routed)
         return;
-#pragma GCC unroll 8
-    for (size_t line = FEWEST_PREFETCHED_LINES; line < MOST_PREFETCHED_LINES; line++)
-        __builtin_prefetch(first + line * CACHE_LINE, 1);
+    __builtin_prefetch(first + 2 * (size_t)CACHE_LINE - 1, 1);
+    __builtin_prefetch(first + self->prefetch.user_offset + BYTES_OF_USER - 1 + CACHE_LINE, 1);
 }
 
 static inline __attribute__((always_inline)) void prefetch_node_of(const medium *self, const antenna *own)
 {
-    prefetch_node(self, (const char *)own->mac - self->prefetch.bytes_before_mac);
+    prefetch_receiver(self, own->mac);
     /* A delivery that is counted by distance needs the receiver's place. */
     if (self->prefetch.legs)
         __builtin_prefetch(self->prefetch.legs + ((const char *)own - self->antennas) / CACHE_LINE);
+}
+
+static inline bool has_room_for_receiver(const prefetch_pipeline *pipeline)
+{
+    return pipeline->receivers_listed - pipeline->receivers_fetched < LISTED_RECEIVERS;
+}
+
+static inline void list_receiver(prefetch_pipeline *pipeline, const antenna *own, bool is_wanted)
+{
+    pipeline->receivers[pipeline->receivers_listed % LISTED_RECEIVERS] = own->mac;
+    pipeline->receivers_listed += is_wanted;
+}
+
+static inline __attribute__((always_inline)) void prefetch_listed_receiver(const medium *self,
+                                                                           prefetch_pipeline *pipeline)
+{
+    if (pipeline->receivers_fetched != pipeline->receivers_listed)
+        prefetch_receiver(self, pipeline->receivers[pipeline->receivers_fetched++ % LISTED_RECEIVERS]);
 }
 
 #endif

@@ -131,7 +131,7 @@ void swans_index_region(void *context)
                                   .span = field->wraps ? fmax(field->size.x, field->size.y) : 0,
                                   .is_for_boxes = self->channel.naming_stage != NULL,
                                   .filter_run = self->filter_run};
-        swans_free_drifts(index);
+        swans_free_place_table(index);
         swans_bins_build(&index->settled, &settings, period->places, part->members + member_starts[number],
                          member_starts[number + 1] - member_starts[number]);
         swans_bins_build(&index->roaming, &settings, period->stay_places,
@@ -140,7 +140,7 @@ void swans_index_region(void *context)
         index->has_cells_named = swans_is_worth_naming_cells(self, part, index, group->reach);
         swans_make_lazy_if_worthwhile(self, index, group);
         index->remembers = swans_is_worth_remembering(self, index);
-        swans_find_drifts(self, index);
+        swans_make_place_table(self, index);
     }
     jist_free(member_starts, 2 * start_count * sizeof *member_starts);
 }
@@ -152,7 +152,7 @@ void swans_free_indexes(medium *self)
         if (!part->indexes)
             continue;
         for (spatial_index *index = part->indexes; index < part->indexes + index_count(self); index++) {
-            swans_free_drifts(index);
+            swans_free_place_table(index);
             swans_bins_free(&index->settled);
             swans_bins_free(&index->roaming);
             swans_air_free(&index->signals);

@@ -1,125 +1,190 @@
 #include "medium/rough_distances.h"
 
 enum {
-    PARTS_PER_STEP = 64,
+    MOST_PARTS_PER_STEP = 64,
     /* Rough places repeat after twice as many steps. */
     FARTHEST_STEPS = 32000,
     MOST_BINS = 255,
     MOST_ROWS = 2 * 64 + 8,
+    /* A table is meant to serve one search for every so many entries. The shorter it lasts, the fewer legs end in it.
+     */
+    ENTRIES_PER_SEARCH = 4,
+    FEWEST_SEARCHES = 64,
 };
 
-/* In steps: half the diagonal of one, and the rounding of a drift and of single precision. */
-#define DISTANCE_ERROR 0.8F
+/* The places of an index's entries, from `begin` until just before `end`. */
+typedef struct place_table {
+    jist_time begin, end;
+    /* The greatest radius of a search that it serves, or 0 if it has not been filled. */
+    double radius;
+    /* No antenna comes west or south of the origin. */
+    swans_point origin;
+    double steps_per_metre, parts_per_step;
+    uint64_t search_count;
+    moving_place places[];
+} place_table;
 
-/* Up to the last instant at which pairs can be counted. */
-static jist_time length_of_period(const medium *self)
+static size_t size_of_table(const spatial_index *index)
 {
-    jist_time last = self->network->settings.duration + SWANS_TURNAROUND + 1;
-    return (self->period.end < last ? self->period.end : last) - self->period.begin;
+    return sizeof(place_table) + ((size_t)index->settled.count + FILTER_OVERRUN) * sizeof(moving_place);
 }
 
-static size_t size_of_drifts(const spatial_index *index)
+void swans_free_place_table(spatial_index *index)
 {
-    return ((size_t)index->settled.count + FILTER_OVERRUN) * sizeof(drift);
+    jist_free(index->place_table, size_of_table(index));
+    index->place_table = NULL;
 }
 
-void swans_free_drifts(spatial_index *index)
+void swans_make_place_table(const medium *self, spatial_index *index)
 {
-    jist_free(index->drifts, size_of_drifts(index));
-    index->drifts = NULL;
+    const motion *all = self->motion;
+    if (all->histories && !all->heights && !all->field.wraps && index->settled.kind == BINNING_GRID)
+        index->place_table = jist_alloc_zeroed(size_of_table(index));
 }
 
-static drift drift_of(const medium *self, uint32_t number, double parts_per_speed)
+static moving_place moving_place_of(const medium *self, const place_table *table, uint32_t radio)
 {
-    const drift unknown = {.x = UNKNOWN_DRIFT};
-    if (antenna_at(self, number)->flags & ANTENNA_OFF)
+    const moving_place unknown = {.drift_x = UNKNOWN_DRIFT};
+    const motion *all = self->motion;
+    if (antenna_at(self, radio)->flags & ANTENNA_OFF || (all->moves && all->legs[radio].end < table->end))
         return unknown;
-    if (!self->motion->moves)
-        return (drift){0};
-    const present_leg *leg = &self->motion->legs[number];
-    double x = leg->velocity.x * parts_per_speed;
-    double y = leg->velocity.y * parts_per_speed;
-    if (leg->end - self->period.begin < length_of_period(self) || !(fabs(x) < INT16_MAX && fabs(y) < INT16_MAX))
+    swans_point place = position_on_leg(all, radio, table->begin);
+    swans_point velocity = all->moves ? all->legs[radio].velocity : (swans_point){0};
+    double parts_per_speed = swans_seconds(table->end - table->begin) * table->steps_per_metre * table->parts_per_step;
+    swans_point drift = {velocity.x * parts_per_speed, velocity.y * parts_per_speed};
+    if (!(fabs(drift.x) < INT16_MAX && fabs(drift.y) < INT16_MAX))
         return unknown;
-    return (drift){.x = (int16_t)x, .y = (int16_t)y};
+    return (moving_place){.place = {(uint16_t)(int64_t)((place.x - table->origin.x) * table->steps_per_metre),
+                                    (uint16_t)(int64_t)((place.y - table->origin.y) * table->steps_per_metre)},
+                          .drift_x = (int16_t)drift.x,
+                          .drift_y = (int16_t)drift.y};
 }
 
-void swans_find_drifts(const medium *self, spatial_index *index)
+static uint64_t searches_per_table(const spatial_index *index)
+{
+    return index->settled.count / ENTRIES_PER_SEARCH + FEWEST_SEARCHES;
+}
+
+/* Twice as far ahead as its searches would take at the last table's pace, but never past the last instant of the period
+ * at which pairs can be counted. */
+static jist_time end_of_next_table(const medium *self, const spatial_index *index)
+{
+    const place_table *last = index->place_table;
+    jist_time now = jist_now();
+    jist_time end = self->network->settings.duration + SWANS_TURNAROUND + 1;
+    end = self->period.end < end ? self->period.end : end;
+    if (!last->search_count || !self->motion->moves)
+        return end;
+    double lifetime =
+        2 * (double)(now - last->begin + 1) * (double)searches_per_table(index) / (double)last->search_count;
+    return lifetime < (double)(end - now) ? now + 1 + (jist_time)lifetime : end;
+}
+
+static void fill_table(const medium *self, const spatial_index *index, double radius)
 {
     const bins *sorted = &index->settled;
-    const motion *all = self->motion;
-    if (!all->histories || all->heights || all->field.wraps || sorted->kind != BINNING_GRID)
-        return;
-    index->drifts = jist_alloc_zeroed(size_of_drifts(index));
-    double parts_per_speed = swans_seconds(length_of_period(self)) * sorted->steps_per_metre * PARTS_PER_STEP;
+    place_table *table = index->place_table;
+    table->end = end_of_next_table(self, index);
+    table->begin = jist_now();
+    table->search_count = 0;
+    table->radius = fmax(table->radius, radius);
+    double margin = 2 * self->slack + 1 / sorted->cells_per_metre;
+    table->origin = (swans_point){sorted->origin.x - margin, sorted->origin.y - margin};
+    table->steps_per_metre = FARTHEST_STEPS / (table->radius + 2 * margin);
+    table->parts_per_step = fmin(MOST_PARTS_PER_STEP, FARTHEST_STEPS / (margin * table->steps_per_metre));
     for (uint32_t entry = 0; entry < sorted->count; entry++) {
-        uint32_t number = sorted->entries[entry].radio;
-        antenna_at(self, number)->entry = entry;
-        antenna_at(self, number)->region = (uint8_t)jist_own_worker_();
-        index->drifts[entry] = drift_of(self, number, parts_per_speed);
+        uint32_t radio = sorted->entries[entry].radio;
+        antenna_at(self, radio)->entry = entry;
+        antenna_at(self, radio)->region = (uint8_t)jist_own_worker_();
+        table->places[entry] = moving_place_of(self, table, radio);
     }
 }
 
-void swans_distrust_drift(const medium *self, uint32_t number)
+static bool is_outdated(const medium *self, const spatial_index *index, double radius)
 {
-    const antenna *own = antenna_at(self, number);
-    const spatial_index *index = &self->regions[own->region].indexes[own_index_number(self, own)];
-    if (index->drifts && own->entry < index->settled.count && index->settled.entries[own->entry].radio == number)
-        index->drifts[own->entry].x = UNKNOWN_DRIFT;
+    const place_table *table = index->place_table;
+    bool has_served = self->motion->moves && table->search_count >= searches_per_table(index);
+    return radius > table->radius || jist_now() >= table->end || has_served;
 }
 
-static rings rings_around(const medium *self, const bins *sorted, const emission *source, distance_bins into)
+/* NULL if the antenna has no place in that index. */
+static moving_place *place_in(const medium *self, const spatial_index *index, uint32_t radio)
 {
-    double x = (source->origin.x - sorted->origin.x) * sorted->steps_per_metre;
-    double y = (source->origin.y - sorted->origin.y) * sorted->steps_per_metre;
-    double share_of_period = (double)(jist_now() - self->period.begin) / (double)length_of_period(self);
-    float bins_per_step = (float)(1 / (into.width * sorted->steps_per_metre));
-    return (rings){.radio = source->sender,
-                   .bin_count = (int32_t)into.count,
+    uint32_t entry = antenna_at(self, radio)->entry;
+    bool is_there = index->place_table && entry < index->settled.count && index->settled.entries[entry].radio == radio;
+    return is_there ? &index->place_table->places[entry] : NULL;
+}
+
+void swans_distrust_place(const medium *self, uint32_t radio)
+{
+    const antenna *own = antenna_at(self, radio);
+    moving_place *place = place_in(self, &self->regions[own->region].indexes[own_index_number(self, own)], radio);
+    if (place)
+        place->drift_x = UNKNOWN_DRIFT;
+}
+
+static rings rings_around(const place_table *table, swans_point centre, distance_bins into)
+{
+    double x = (centre.x - table->origin.x) * table->steps_per_metre;
+    double y = (centre.y - table->origin.y) * table->steps_per_metre;
+    double share_of_lifetime = (double)(jist_now() - table->begin) / (double)(table->end - table->begin);
+    double bins_per_step = 1 / (into.width * table->steps_per_metre);
+    /* In steps: half the diagonal of one, the rounding of single precision, and the diagonal of one part. */
+    double error = 0.71 + 0.04 + 1.42 / table->parts_per_step;
+    return (rings){.bin_count = (int32_t)into.count,
                    .centre = {(uint16_t)(int64_t)x, (uint16_t)(int64_t)y},
                    .offset_x = (float)(x - (double)(int64_t)x - 0.5),
                    .offset_y = (float)(y - (double)(int64_t)y - 0.5),
-                   .steps_per_part = (float)(share_of_period / PARTS_PER_STEP),
-                   .bins_per_step = bins_per_step,
-                   .error = DISTANCE_ERROR * bins_per_step};
+                   .steps_per_part = (float)(share_of_lifetime / table->parts_per_step),
+                   .bins_per_step = (float)bins_per_step,
+                   .error = (float)(error * bins_per_step)};
 }
 
-static bool can_tell(const spatial_index *index, double radius, distance_bins into)
+/* The sender is no pair of its own message, so it is left to the exact test. Returns how many entries are uncertain. */
+static size_t filter_runs(const medium *self, const spatial_index *index, uint32_t sender, const entry_run *runs,
+                          size_t run_count, const rings *around, uint32_t *counts, uint32_t *uncertain)
 {
-    const bins *sorted = &index->settled;
-    if (!index->drifts || into.count > MOST_BINS || 2 * radius * sorted->cells_per_metre + 3 > MOST_ROWS)
-        return false;
-    return (radius + 2 / sorted->cells_per_metre) * sorted->steps_per_metre < FARTHEST_STEPS &&
-           into.width * sorted->steps_per_metre > 8 * DISTANCE_ERROR;
+    bool is_sender_here = jist_worker_of_(node_of_antenna(self, sender)->entity) == jist_own_worker_();
+    moving_place nobodys = {0};
+    moving_place *senders = is_sender_here ? place_in(self, index, sender) : NULL;
+    senders = senders ? senders : &nobodys;
+    int16_t drift_x = senders->drift_x;
+    senders->drift_x = UNKNOWN_DRIFT;
+    distance_filter *count_runs = swans_distance_filter_like(self->filter_run);
+    uint32_t *end = count_runs(index->place_table->places, runs, run_count, around, counts, uncertain);
+    senders->drift_x = drift_x;
+    return (size_t)(end - uncertain);
 }
 
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,
                                    const emission *source, distance_bins into, size_t *uncertain_count)
 {
     const bins *sorted = &index->settled;
+    place_table *table = index->place_table;
     double radius = into.count * into.width + self->slack;
-    if (!can_tell(index, radius, into))
+    if (!table || into.count > MOST_BINS || 2 * radius * sorted->cells_per_metre + 3 > MOST_ROWS)
         return false;
+    if (is_outdated(self, index, radius))
+        fill_table(self, index, radius);
+    rings around = rings_around(table, source->origin, into);
+    if (around.error > 0.125F)
+        return false;
+    table->search_count++;
+
     entry_run runs[MOST_ROWS];
     size_t run_count = swans_bins_cover_disc(sorted, source->origin, radius, runs);
-    for (const entry_run *run = runs; run < runs + run_count; run++) {
-        for (size_t entry = run->begin; entry < run->end + ENTRIES_PER_LINE; entry += ENTRIES_PER_LINE) {
-            __builtin_prefetch(sorted->entries + entry);
-        }
-        __builtin_prefetch(index->drifts + run->begin);
-        __builtin_prefetch(index->drifts + run->end);
-    }
-    rings around = rings_around(self, sorted, source, into);
-    uint32_t counts[MOST_BINS + 1];
-    memset(counts, 0, (into.count + 1) * sizeof *counts);
-    uint32_t *uncertain = space->candidates;
-    distance_filter *count_run = swans_distance_filter_like(self->filter_run);
-    for (size_t i = 0; i < run_count; i++)
-        uncertain = count_run(sorted->entries, index->drifts, runs[i], &around, counts, uncertain);
-    *uncertain_count = (size_t)(uncertain - space->candidates);
-    for (size_t i = 0; i < *uncertain_count; i++)
+    for (const entry_run *run = runs; run < runs + run_count; run++)
+        for (size_t entry = run->begin; entry < run->end + ENTRIES_PER_LINE; entry += ENTRIES_PER_LINE)
+            __builtin_prefetch(table->places + entry);
+    uint32_t counts[(MOST_BINS + 1) * COUNTS_PER_BIN];
+    memset(counts, 0, (into.count + (size_t)1) * COUNTS_PER_BIN * sizeof *counts);
+    *uncertain_count = filter_runs(self, index, source->sender, runs, run_count, &around, counts, space->candidates);
+    for (size_t i = 0; i < *uncertain_count; i++) {
+        space->candidates[i] = sorted->entries[space->candidates[i]].radio;
         prefetch_antenna(self, space->candidates[i]);
-    for (unsigned bin = 0; bin < into.count; bin++)
-        into.pairs[bin] += counts[bin];
+    }
+    for (size_t bin = 0; bin < into.count; bin++)
+        for (size_t part = 0; part < COUNTS_PER_BIN; part++)
+            into.pairs[bin] += counts[bin * COUNTS_PER_BIN + part];
     return true;
 }

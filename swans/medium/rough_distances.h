@@ -1,16 +1,16 @@
-/* Sorting the antennas around a place by distance, from the index alone. An entry's rough place and its *drift* give
- * its place within a step, which decides its bin unless it is near the edge of one. */
+/* Sorting the antennas around a place by distance, without looking at them. A *place table* has eight bytes for each
+ * entry of an index, which give its place within a step. That decides its bin unless it is near the edge of one. */
 #ifndef SWANS_MEDIUM_ROUGH_DISTANCES_H
 #define SWANS_MEDIUM_ROUGH_DISTANCES_H
 
 #include "medium/propagation.h"
 
 /* For an index that has just been built, if pairs are counted; and before its bins are freed. */
-void swans_find_drifts(const medium *self, spatial_index *index);
-void swans_free_drifts(spatial_index *index);
+void swans_make_place_table(const medium *self, spatial_index *index);
+void swans_free_place_table(spatial_index *index);
 
-/* From the antenna's worker, or serial code: its pairs need the exact test for the rest of the period. */
-void swans_distrust_drift(const medium *self, uint32_t number);
+/* From the antenna's worker, or serial code: its pairs need the exact test until the table is filled again. */
+void swans_distrust_place(const medium *self, uint32_t radio);
 
 typedef struct {
     double width;

@@ -340,18 +340,17 @@ static inline uint32_t counter_of(const swans_layer *layer, unsigned index)
     return layer->info_->first_counter + index;
 }
 
-/* These add to one of the network's counters on behalf of a node. */
-static inline void count_in(worker_tally *tally, swans_network *network, const node *host, uint32_t counter,
-                            uint64_t amount)
+static inline void count_by_node(swans_network *network, const node *host, uint32_t counter, uint64_t amount)
 {
-    tally->counters[counter] += amount;
     if (UNLIKELY(network->counts.by_node))
         network->counts.by_node[(size_t)node_number(host) * network->counts.counter_count + counter] += amount;
 }
 
+/* Adds to one of the network's counters on behalf of a node. */
 static inline void count_for(swans_network *network, const node *host, uint32_t counter, uint64_t amount)
 {
-    count_in(tally_of(network), network, host, counter, amount);
+    tally_of(network)->counters[counter] += amount;
+    count_by_node(network, host, counter, amount);
 }
 
 /* Whether the network is built, and its warm-up is over. Until then all results are zero. */

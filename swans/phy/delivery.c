@@ -9,7 +9,7 @@ static swans_reception reception_of(const delivery *frame)
                              .rate = frame->sent->transmission.rate};
 }
 
-__attribute__((noinline)) void swans_record_reception(const delivery *frame, const node *host)
+static void record_reception(const delivery *frame, const node *host)
 {
     swans_reception reception = reception_of(frame);
     frame_record record = {.host = host,
@@ -20,6 +20,14 @@ __attribute__((noinline)) void swans_record_reception(const delivery *frame, con
                            .sinr = reception.sinr,
                            .ppdu = frame->ppdu};
     swans_record_frame(frame->phy->network, &record);
+}
+
+__attribute__((noinline)) void swans_observe_reception(const delivery *frame, const node *host)
+{
+    swans_network *network = frame->phy->network;
+    count_by_node(network, host, frame->phy->first_counter + RADIO_RECEIVED, 1);
+    if (network->recorder)
+        record_reception(frame, host);
 }
 
 bool swans_get_reception(const swans_layer *self, swans_reception *found)

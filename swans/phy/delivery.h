@@ -9,6 +9,10 @@ typedef struct delivery {
     phy *phy;
     const sent_signal *sent;
     worker_tally *tally;
+    /* The tally's count of decoded frames. */
+    uint64_t *received;
+    /* Whether receptions are recorded, or counted for each node. */
+    bool is_observed;
     /* With a receiver's number added and mixed, that receiver's part of the digest. */
     uint64_t digest_salt;
     /* At the present receiver: the power, and the most that the noise and interference came to. */
@@ -20,13 +24,16 @@ typedef struct delivery {
 static inline delivery delivery_of(const sent_signal *sent)
 {
     swans_network *network = sent->medium->network;
+    worker_tally *tally = tally_of(network);
     return (delivery){.phy = network->phy,
                       .sent = sent,
-                      .tally = tally_of(network),
+                      .tally = tally,
+                      .received = &tally->counters[network->phy->first_counter + RADIO_RECEIVED],
+                      .is_observed = network->recorder || network->counts.by_node,
                       .digest_salt = jist_mix((uint64_t)jist_now()) + ((uint64_t)sent->sender_node << 32)};
 }
 
-void swans_record_reception(const delivery *frame, const node *host);
+void swans_observe_reception(const delivery *frame, const node *host);
 
 /* The caller has set the frame's power and background at this radio. */
 static inline void deliver_frame(const delivery *frame, const radio *own)
@@ -37,10 +44,10 @@ static inline void deliver_frame(const delivery *frame, const radio *own)
     worker_tally *tally = frame->tally;
     tally->decoded = frame;
     tally->digest += jist_mix(frame->digest_salt + node_number(host));
-    count_in(tally, info->network, host, frame->phy->first_counter + RADIO_RECEIVED, 1);
+    ++*frame->received;
     jist_enter_(host->entity);
-    if (UNLIKELY(info->network->recorder))
-        swans_record_reception(frame, host);
+    if (UNLIKELY(frame->is_observed))
+        swans_observe_reception(frame, host);
     ((const swans_mac_model *)info->model)->receive(mac, frame->sent->transmission.frame);
     tally->decoded = NULL;
 }

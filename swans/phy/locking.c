@@ -19,24 +19,33 @@ __attribute__((noinline)) static void report_overload(const sent_signal *sent)
               10 * log10((double)OVERLOAD * sent->medium->power_unit));
 }
 
+/* Positive floats have the order of their bits, and integers are compared in fewer instructions. */
+static inline uint32_t bits_of(float power)
+{
+    uint32_t bits = 0;
+    memcpy(&bits, &power, sizeof bits);
+    return bits;
+}
+
 /* Lists the arrivals that are concerned, and returns their count. */
 ALWAYS_INLINE size_t add_powers(const phy *self, const sent_signal *sent, const arrival *arrivals, size_t count,
                                 bool is_metered, arrival *concerned)
 {
     radio *radios = self->radios;
-    float least_locked = group_of(sent)->least_locked;
+    uint64_t least_locked = bits_of(group_of(sent)->least_locked);
     uint64_t busy_power = self->least_busy_power;
     uint64_t all_sums = 0;
     size_t concerned_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        arrival heard = arrivals[i];
-        radio *own = &radios[heard.radio];
-        own->power += whole_units(heard.power);
+#pragma GCC unroll 2
+    for (const arrival *heard = arrivals; heard < arrivals + count; heard++) {
+        radio *own = &radios[heard->radio];
+        /* One comparison tells whether the signal is strong enough to lock on, or the radio is waiting. */
+        uint64_t urgency = (uint64_t)(own->flags & (RADIO_RECEIVING | RADIO_LISTENING)) << 32 | bits_of(heard->power);
+        own->power += whole_units(heard->power);
         all_sums |= own->power;
-        bool is_waiting = own->flags & (RADIO_RECEIVING | RADIO_LISTENING);
         bool may_turn_busy = is_metered & (own->power >= busy_power) & !(own->flags & RADIO_METERED_BUSY);
-        concerned[concerned_count] = heard;
-        concerned_count += (heard.power >= least_locked) | is_waiting | may_turn_busy;
+        memcpy(&concerned[concerned_count], heard, sizeof *heard);
+        concerned_count += (urgency >= least_locked) | may_turn_busy;
     }
     if (UNLIKELY(all_sums >= OVERLOAD))
         report_overload(sent);
@@ -55,23 +64,47 @@ ALWAYS_INLINE void start_at(phy *self, const airborne_signal *signal, arrival he
         tell_carrier(own, true);
 }
 
-/* Most radios are free, and nothing observes or waits for them. Their model's verdict is then all that matters. `view`
- * has the signal's times. */
-ALWAYS_INLINE void start_at_any(phy *self, const airborne_signal *signal, arrival heard, swans_signal *view)
+__attribute__((noinline)) static void start_at_unusual(phy *self, const airborne_signal *signal, arrival heard)
 {
-    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): add_powers() counts only what it has stored */
-    radio *own = &self->radios[heard.radio];
-    if (UNLIKELY(own->flags)) {
-        start_at(self, signal, heard, false);
+    start_at(self, signal, heard, false);
+}
+
+/* Most radios are free, and nothing observes or waits for them. Their model's verdict is then all that matters.
+ * `only_kind` is NULL, or that of all radios. */
+ALWAYS_INLINE void start_at_unmetered(phy *self, const airborne_signal *signal, const arrival *concerned, size_t count,
+                                      const radio_kind *only_kind)
+{
+    const swans_transmission *transmission = &signal->sent.transmission;
+    swans_signal view = {.time_left = (double)transmission->duration, .transmission = transmission};
+    radio *radios = self->radios;
+    for (const arrival *heard = concerned; heard < concerned + count; heard++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): add_powers() counts only what it stored */
+        radio *own = &radios[heard->radio];
+        if (UNLIKELY(own->flags)) {
+            start_at_unusual(self, signal, *heard);
+            continue;
+        }
+        const radio_kind *kind = only_kind ? only_kind : kind_of(self, own);
+        view.power = heard->power;
+        if (view.power < kind->least_locked)
+            continue;
+        view.background = background_of(kind, own->power, heard->power);
+        view.reaches_threshold = view.power >= kind->threshold;
+        obey_while_free(own, kind, signal, &view, kind->rules.model->hear(kind->rules.config, &view, NULL));
+    }
+}
+
+static void start_at_concerned(phy *self, const airborne_signal *signal, const arrival *concerned, size_t count)
+{
+    const radio_kind *first_kind = &self->kinds[group_of(&signal->sent)->first_kind];
+    if (group_of(&signal->sent)->kind_count > 1 || !first_kind->sums_signals) {
+        start_at_unmetered(self, signal, concerned, count, NULL);
         return;
     }
-    const radio_kind *kind = kind_of(self, own);
-    view->power = heard.power;
-    if (view->power < kind->least_locked)
-        return;
-    view->background = background_of(kind, own->power, heard.power);
-    view->reaches_threshold = view->power >= kind->threshold;
-    obey_while_free(own, kind, signal, view, kind->rules.model->hear(kind->rules.config, view, NULL));
+    /* The compiler knows that no model can change this copy. */
+    radio_kind only_kind = *first_kind;
+    only_kind.sums_signals = true;
+    start_at_unmetered(self, signal, concerned, count, &only_kind);
 }
 
 ALWAYS_INLINE void prefetch_if_locked(const phy *self, const airborne_signal *signal, arrival heard)
@@ -81,26 +114,35 @@ ALWAYS_INLINE void prefetch_if_locked(const phy *self, const airborne_signal *si
         prefetch_node_of(self->medium, &own->antenna);
 }
 
+/* The first few are fetched at once, in case the signal's end comes next. */
+ALWAYS_INLINE void prefetch_receivers(const phy *self, const airborne_signal *signal, const arrival *concerned,
+                                      size_t count)
+{
+    for (size_t i = 0; i < count && i < RECEIVERS_AHEAD; i++)
+        prefetch_if_locked(self, signal, concerned[i]);
+    if (!audience_of(&signal->sent)->is_lazy)
+        return;
+    prefetch_pipeline *pipeline = own_pipeline(self->medium);
+    for (size_t i = RECEIVERS_AHEAD; i < count && has_room_for_receiver(pipeline); i++) {
+        const radio *own = &self->radios[concerned[i].radio];
+        list_receiver(pipeline, &own->antenna, own->locked == signal);
+    }
+}
+
 ALWAYS_INLINE void begin_at(const airborne_signal *signal, const arrival *arrivals, size_t count, bool is_metered,
                             bool is_off_channel)
 {
     phy *self = signal->sent.medium->network->phy;
     arrival concerned[ARRIVALS_AT_ONCE];
-    const swans_transmission *transmission = &signal->sent.transmission;
-    swans_signal view = {.time_left = (double)transmission->duration, .transmission = transmission};
     for (size_t first = 0; first < count; first += ARRIVALS_AT_ONCE) {
         size_t some = count - first < ARRIVALS_AT_ONCE ? count - first : ARRIVALS_AT_ONCE;
         size_t concerned_count = add_powers(self, &signal->sent, arrivals + first, some, is_metered, concerned);
-        for (size_t i = 0; i < concerned_count; i++) {
-            if (is_metered)
-                start_at(self, signal, concerned[i], is_off_channel);
-            else
-                start_at_any(self, signal, concerned[i], &view);
-        }
-        if (!self->medium->prefetch.lines)
-            continue;
-        for (size_t i = 0; i < concerned_count && i < RECEIVERS_AHEAD; i++)
-            prefetch_if_locked(self, signal, concerned[i]);
+        for (size_t i = 0; is_metered && i < concerned_count; i++)
+            start_at(self, signal, concerned[i], is_off_channel);
+        if (!is_metered)
+            start_at_concerned(self, signal, concerned, concerned_count);
+        if (self->medium->prefetch.is_on)
+            prefetch_receivers(self, signal, concerned, concerned_count);
     }
 }
 
@@ -109,17 +151,18 @@ ALWAYS_INLINE size_t subtract_powers(const phy *self, arrival *arrivals, size_t 
 {
     radio *radios = self->radios;
     uint64_t busy_power = self->surely_busy_power;
-    for (size_t i = 0; is_metered && self->medium->prefetch.lines && i < count; i++)
+    for (size_t i = 0; is_metered && self->medium->prefetch.is_on && i < count; i++)
         __builtin_prefetch(&radios[arrivals[i].radio], 1);
     size_t concerned_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        arrival heard = arrivals[i];
-        radio *own = &radios[heard.radio];
-        own->power -= whole_units(heard.power);
+#pragma GCC unroll 2
+    for (const arrival *heard = arrivals; heard < arrivals + count; heard++) {
+        radio *own = &radios[heard->radio];
+        own->power -= whole_units(heard->power);
         bool is_attentive = own->flags & RADIO_ATTENTIVE;
         bool may_turn_idle = is_metered & (own->power < busy_power) & !!(own->flags & RADIO_METERED_BUSY);
-        arrivals[concerned_count] = heard;
-        concerned_count += is_attentive | may_turn_idle | (is_lazy & !own->power);
+        bool is_concerned = is_attentive | may_turn_idle | (is_lazy & !own->power);
+        memmove(&arrivals[concerned_count], heard, sizeof *heard);
+        concerned_count += is_concerned;
     }
     return concerned_count;
 }
@@ -160,11 +203,11 @@ __attribute__((noinline)) static void end_at_unusual(delivery *frame, const airb
 
 /* For a signal that is whole, among radios without bit errors. Most have kept their lock on it, and nothing observes
  * them, so they just decode it. */
-ALWAYS_INLINE void end_at_any(delivery *frame, const airborne_signal *signal, radio *own, float power)
+ALWAYS_INLINE void end_at_any(delivery *frame, const airborne_signal *signal, radio *own, const arrival *heard)
 {
     bool just_decodes = own->locked == signal && (own->flags & ~RADIO_LISTENING) == RADIO_RECEIVING;
     if (UNLIKELY(!just_decodes || signbit(own->log_survival))) {
-        end_at_unusual(frame, signal, own, power);
+        end_at_unusual(frame, signal, own, heard->power);
         return;
     }
     frame->power = own->lock.power;
@@ -172,26 +215,29 @@ ALWAYS_INLINE void end_at_any(delivery *frame, const airborne_signal *signal, ra
     unlock(own);
     deliver_frame(frame, own);
     if (UNLIKELY(own->flags & RADIO_LISTENING))
-        note_if_idle(own, kind_of(frame->phy, own), RADIO_RECEIVING, power);
+        note_if_idle(own, kind_of(frame->phy, own), RADIO_RECEIVING, heard->power);
 }
 
 /* `lazy_index` is NULL unless the radios' index is lazy. If `is_plain`, end_at_any() applies. */
 ALWAYS_INLINE void end_at_concerned(const airborne_signal *signal, const arrival *concerned, size_t count,
-                                    spatial_index *lazy_index, bool is_plain)
+                                    spatial_index *lazy_index, bool is_plain, bool prefetches)
 {
     delivery frame = delivery_of(&signal->sent);
     phy *self = frame.phy;
     radio *radios = self->radios;
-    size_t fetched = self->medium->prefetch.lines ? count : 0;
+    size_t fetched = prefetches ? count : 0;
+    prefetch_pipeline *pipeline = own_pipeline(self->medium);
     /* In a large city, what was fetched at the signal's start has left the cache again. */
     for (size_t i = 0; !lazy_index && i < RECEIVERS_AHEAD && i < fetched; i++)
         prefetch_if_locked(self, signal, concerned[i]);
     for (size_t i = 0; i < count; i++) {
+        if (lazy_index && prefetches)
+            prefetch_listed_receiver(self->medium, pipeline);
         if (i + RECEIVERS_AHEAD < fetched)
             prefetch_if_locked(self, signal, concerned[i + RECEIVERS_AHEAD]);
         radio *own = &radios[concerned[i].radio];
         if (is_plain)
-            end_at_any(&frame, signal, own, concerned[i].power);
+            end_at_any(&frame, signal, own, &concerned[i]);
         else
             end_at(&frame, signal, own, concerned[i].power);
         if (lazy_index && may_become_untracked(&own->antenna) && is_idle(own))
@@ -208,7 +254,7 @@ void swans_begin_at_locking_radios(const airborne_signal *signal, const arrival 
 void swans_end_at_locking_radios(const airborne_signal *signal, arrival *arrivals, size_t count)
 {
     size_t concerned_count = subtract_powers(signal->sent.medium->network->phy, arrivals, count, true, false);
-    end_at_concerned(signal, arrivals, concerned_count, NULL, false);
+    end_at_concerned(signal, arrivals, concerned_count, NULL, false, signal->sent.medium->prefetch.is_on);
 }
 
 /* A radio is *metered* if its busy time is measured, as that of every standard radio is. */
@@ -226,7 +272,7 @@ static void end_metered(airborne_signal *signal)
         return;
     }
     size_t count = subtract_powers(signal->sent.medium->network->phy, signal->arrivals, signal->count, true, true);
-    end_at_concerned(signal, signal->arrivals, count, index, false);
+    end_at_concerned(signal, signal->arrivals, count, index, false, signal->sent.medium->prefetch.is_on);
 }
 
 static void begin(airborne_signal *signal)
@@ -242,10 +288,13 @@ static void end(airborne_signal *signal)
         end_metered(signal);
     } else if (index->is_lazy) {
         size_t count = subtract_powers(self, signal->arrivals, signal->count, false, true);
-        end_at_concerned(signal, signal->arrivals, count, index, true);
+        end_at_concerned(signal, signal->arrivals, count, index, true, self->medium->prefetch.is_on);
     } else {
         size_t count = subtract_powers(self, signal->arrivals, signal->count, false, false);
-        end_at_concerned(signal, signal->arrivals, count, NULL, true);
+        if (self->medium->prefetch.is_on)
+            end_at_concerned(signal, signal->arrivals, count, NULL, true, true);
+        else
+            end_at_concerned(signal, signal->arrivals, count, NULL, true, false);
     }
 }
 

@@ -219,7 +219,7 @@ static bool is_wlan_radio(const phy *self, uint32_t index)
 
 static void prefetch_radio(const phy *self, const arrival *arrivals, size_t index, size_t count)
 {
-    if (!self->medium->prefetch.lines)
+    if (!self->medium->prefetch.is_on)
         return;
     if (index + 2 * RADIOS_AHEAD < count) {
         __builtin_prefetch(&self->radios[arrivals[index + 2 * RADIOS_AHEAD].radio], 1);

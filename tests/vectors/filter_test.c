@@ -52,26 +52,19 @@ Test(filter, every_kind_finds_just_the_entries_in_the_disc)
             try_filter(swans_filter_of_kind(kind), seed);
 }
 
-static void fill_entries(uint64_t *stream, bin_entry entries[ROOM], drift drifts[ROOM])
+static rough_place random_place(uint64_t bits)
 {
-    for (uint32_t i = 0; i < ROOM; i++) {
-        uint64_t bits = jist_stream_next(stream);
-        entries[i] =
-            (bin_entry){.place = {(uint16_t)(bits % 200 - 100), (uint16_t)((bits >> 16) % 200 - 100)}, .radio = i};
-        drifts[i] = (drift){.x = (int16_t)(bits >> 32 & 255), .y = (int16_t)(-(int)(bits >> 40 & 255))};
-        if (bits >> 60 == 0)
-            drifts[i].x = UNKNOWN_DRIFT;
-    }
+    return (rough_place){(uint16_t)(bits % 200 - 100), (uint16_t)((bits >> 16) % 200 - 100)};
 }
 
 /* The two runs overlap, and their box lies across the end of the coordinates. */
 static void try_box_filter(box_filter *tested, uint64_t seed)
 {
     bin_entry entries[ROOM];
-    drift drifts[ROOM];
     uint32_t begin = (uint32_t)(seed % 20);
     uint32_t end = begin + (uint32_t)(seed % 47);
-    fill_entries(&seed, entries, drifts);
+    for (uint32_t i = 0; i < ROOM; i++)
+        entries[i] = (bin_entry){.place = random_place(jist_stream_next(&seed)), .radio = i};
     box_run runs[2] = {{.begin = begin, .end = end, .corner = {(uint16_t)-50, (uint16_t)-70}, .size = {90, 120}}};
     runs[1] = runs[0];
     runs[1].begin = (begin + end) / 2;
@@ -97,41 +90,58 @@ Test(filter, every_kind_finds_each_entry_in_the_boxes_once)
             try_box_filter(swans_box_filter_like(swans_filter_of_kind(kind)), seed);
 }
 
+static moving_place random_moving_place(uint64_t bits)
+{
+    moving_place made = {.place = random_place(bits),
+                         .drift_x = (int16_t)(bits >> 32 & 255),
+                         .drift_y = (int16_t)(-(int)(bits >> 40 & 255))};
+    if (bits >> 60 == 0)
+        made.drift_x = UNKNOWN_DRIFT;
+    return made;
+}
+
+/* Some runs are empty, and some are longer than a filter holds back. */
 static void try_distance_filter(distance_filter *tested, uint64_t seed)
 {
-    enum { BINS = 5, WIDTH = 20 };
-    bin_entry entries[ROOM];
-    drift drifts[ROOM];
-    entry_run run = {.begin = (uint32_t)(seed % 9), .end = (uint32_t)(9 + seed % 61)};
-    fill_entries(&seed, entries, drifts);
+    enum { BINS = 5, WIDTH = 20, PLACES = 700 };
+    uint32_t gap = (uint32_t)(9 + seed % 61);
+    entry_run runs[] = {{.begin = (uint32_t)(seed % 10), .end = gap},
+                        {.begin = gap + 3, .end = gap + 3 + (uint32_t)(seed % 600)}};
+    moving_place places[PLACES];
+    for (size_t i = 0; i < PLACES; i++)
+        places[i] = random_moving_place(jist_stream_next(&seed));
     rings around = {.centre = {3, (uint16_t)-4},
                     .offset_x = 0.25F,
                     .steps_per_part = 0.0625F,
                     .bins_per_step = 1.0F / WIDTH,
                     .error = 0.04F,
-                    .bin_count = BINS,
-                    .radio = 11};
-    uint32_t counts[BINS + 1] = {0};
-    uint32_t uncertain[ROOM];
-    const uint32_t *last = tested(entries, drifts, run, &around, counts, uncertain);
+                    .bin_count = BINS};
+    uint32_t counts[BINS + 1][COUNTS_PER_BIN] = {0};
+    uint32_t uncertain[PLACES];
+    const uint32_t *last = tested(places, runs, 2, &around, (uint32_t *)counts, uncertain);
     const uint32_t *next = uncertain;
-    for (uint32_t i = run.begin; i < run.end; i++) {
-        double x = (int16_t)entries[i].place.x - 3.25 + drifts[i].x / 16.0;
-        double y = (int16_t)entries[i].place.y + 4 + drifts[i].y / 16.0;
+    uint32_t expected[BINS + 1] = {0};
+    for (uint32_t i = runs[0].begin; i < runs[1].end; i++) {
+        if (i >= runs[0].end && i < runs[1].begin)
+            continue;
+        double x = (int16_t)places[i].place.x - 3.25 + places[i].drift_x / 16.0;
+        double y = (int16_t)places[i].place.y + 4 + places[i].drift_y / 16.0;
         double in_bins = __builtin_sqrt(x * x + y * y) / WIDTH;
         double off_edge = __builtin_fabs(in_bins - (int)(in_bins + 0.5));
-        bool is_special = drifts[i].x == UNKNOWN_DRIFT || i == around.radio;
-        if (next < last && *next == i) {
-            cr_assert(is_special || off_edge < 0.041);
-            next++;
-        } else {
-            cr_assert(!is_special && (off_edge > 0.039 || in_bins < 0.5 || in_bins > BINS + 0.4));
-            counts[in_bins < BINS ? (int)in_bins : BINS]--;
-        }
+        bool is_unknown = places[i].drift_x == UNKNOWN_DRIFT;
+        bool is_listed = next < last && *next == i;
+        bool must_be_listed = is_unknown || (off_edge <= 0.039 && in_bins >= 0.5 && in_bins <= BINS + 0.4);
+        if (is_listed ? !is_unknown && off_edge >= 0.041 : must_be_listed)
+            cr_assert(false, "entry %u lies at %g bins", i, in_bins);
+        next += is_listed;
+        expected[in_bins < BINS ? (int)in_bins : BINS] += !is_listed;
     }
     cr_assert_eq(next, last);
-    for (size_t bin = 0; bin < BINS; bin++)
-        cr_assert_eq(counts[bin], 0);
+    for (size_t bin = 0; bin < BINS; bin++) {
+        for (size_t part = 0; part < COUNTS_PER_BIN; part++)
+            expected[bin] -= counts[bin][part];
+        cr_assert_eq(expected[bin], 0);
+    }
 }
 
 Test(filter, every_kind_counts_distances_unless_they_are_near_an_edge)

@@ -19,6 +19,7 @@ static void two_ray_attenuate(const void *config, double wavelength, double *val
 {
     double per_near = 1 / near_field(wavelength);
     double per_heights = 1 / height_to_the_fourth(config);
+#pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
         double direct = values[i] * per_near;
         double reflected = values[i] * values[i] * per_heights;

@@ -92,6 +92,10 @@ typedef struct {
 
 typedef struct {
     swans_layer layer;
+    /* Whether a frame began in time to be the reply. It is all that a broadcast reads here, and so comes first. */
+    bool reply_overdue;
+    uint8_t phase, active_class, answer_rate, on_air, answer;
+    uint16_t sender_count;
     /* For best effort, or for all packets. */
     contender first;
     /* The medium is reserved until then. */
@@ -106,11 +110,6 @@ typedef struct {
     /* The duration field of the CTS or ACK that is due after SIFS. */
     jist_time answer_duration;
     uint32_t sender_capacity;
-    uint16_t sender_count;
-    uint8_t on_air, answer;
-    unsigned phase : 3, active_class : 2, answer_rate : 3;
-    /* Whether a frame began in time to be the reply. */
-    bool reply_overdue : 1;
 } dcf;
 
 static inline const dcf_config *config_of(const dcf *self)

@@ -193,7 +193,7 @@ static void take_access(dcf *self)
             widen_window(self, *each);
             continue;
         }
-        self->active_class = *each & (SWANS_CLASSES - 1);
+        self->active_class = (uint8_t)*each;
         if (config_of(self)->classes[*each].txop)
             self->extras->txop_end = jist_now() + SWANS_TURNAROUND + config_of(self)->classes[*each].txop;
         begin_exchange(self);
@@ -291,7 +291,7 @@ static void answer_after_sifs(dcf *self, frame_kind kind, const wifi_frame *aske
     const dcf_config *config = config_of(self);
     swans_dcf_freeze(self);
     self->answer = (uint8_t)kind;
-    self->answer_rate = (asked->rate < config->rate_count ? asked->rate : 0) & (MOST_RATES - 1);
+    self->answer_rate = asked->rate < config->rate_count ? asked->rate : 0;
     jist_time left =
         kind == FRAME_CTS ? asked->duration - config->sifs - config->rates[self->answer_rate].reply_time : 0;
     self->answer_duration = left > 0 ? left : 0;

@@ -48,12 +48,18 @@ static sensing_state *sensing_of(const swans_brief_listener *listener)
 }
 
 /* Compilers drop the calls of a function that only prefetches. */
+static inline __attribute__((always_inline)) void prefetch_sums(const swans_brief_listener *listener)
+{
+    const sensing_state *self = sensing_of(listener);
+    __builtin_prefetch(&self->signal_count, 1);
+    __builtin_prefetch(self->sums, 1);
+    __builtin_prefetch((const char *)self->sums + LINE_SIZE - 1, 1);
+}
+
 static inline __attribute__((always_inline)) void prefetch_layer(const swans_brief_listener *listener)
 {
-    const char *sums = (const char *)sensing_of(listener)->sums;
     __builtin_prefetch(listener->mac, 1);
-    __builtin_prefetch(sums, 1);
-    __builtin_prefetch(sums + LINE_SIZE - 1, 1);
+    prefetch_sums(listener);
 }
 
 static void begin_slot(swans_audience *audience)
@@ -65,10 +71,10 @@ static void begin_slot(swans_audience *audience)
     for (size_t first = 0; first < audience->count; first += LISTENERS_AT_ONCE) {
         size_t count = swans_list_listeners(audience, first, listeners, LISTENERS_AT_ONCE);
         for (size_t i = 0; i < count && i < LAYERS_AHEAD; i++)
-            prefetch_layer(&listeners[i]);
+            prefetch_sums(&listeners[i]);
         for (size_t i = 0; i < count; i++) {
             if (i + LAYERS_AHEAD < count)
-                prefetch_layer(&listeners[i + LAYERS_AHEAD]);
+                prefetch_sums(&listeners[i + LAYERS_AHEAD]);
             const swans_brief_listener *listener = &listeners[i];
             sensing_state *self = sensing_of(listener);
             float power = listener->power;

@@ -67,10 +67,8 @@ typedef struct {
     announcement named;
 } sensed_reservation;
 
-/* All that each signal touches of a radio. */
+/* All that each signal touches of a radio. Its start touches only what follows `cleared_until`. */
 typedef struct {
-    /* The signals of the present slot: how many there are, and how many of those have not ended. */
-    uint32_t signal_count, in_air;
     swans_address address;
     /* One over the RSRP threshold in mW. */
     float rsrp_scale;
@@ -80,6 +78,8 @@ typedef struct {
     /* NULL, or a ring of RSSI_SLOTS rows with a code for each sub-channel. It is up to date before `cleared_until`. */
     uint8_t *rssi;
     int64_t cleared_until;
+    /* The signals of the present slot: how many there are, and how many of those have not ended. */
+    uint32_t signal_count, in_air;
     /* `is_deaf` means that it sends in the present slot. */
     bool is_deaf, is_off, keeps_rssi;
     /* Of the present slot, in mW. */
