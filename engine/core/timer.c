@@ -14,7 +14,7 @@ static uint64_t empty_cell(timer_cell *cell)
     return call;
 }
 
-jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64_t call)
+HOT_INLINE jist_timer start_timer(worker *self, jist_time time, jist_handle to, uint64_t call)
 {
     uint32_t slot = self->slots.timers.freed;
     if (slot)
@@ -29,13 +29,18 @@ jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64
     return (jist_timer){(uint64_t)generation_of(cell) << 32 | slot};
 }
 
+jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64_t call)
+{
+    return start_timer(self, time, to, call);
+}
+
 jist_timer jist_arm_(jist_handle to, uint32_t method, const void *arguments, jist_time delay)
 {
     worker *self = running_worker();
     JIST_REQUIRE(group_is_local(self, handle_group(to)), "a timer for %s needs an entity of the caller's group",
                  jist_methods[method].method->name);
     jist_time time = jist_deadline(self, delay, "timer");
-    return jist_start_timer(self, time, to, jist_pack_call(self, method, arguments));
+    return start_timer(self, time, to, jist_pack_call(self, method, arguments));
 }
 
 uint64_t jist_timer_call(const worker *self, uint64_t timer_call)
@@ -67,9 +72,12 @@ bool jist_cancel(jist_timer timer)
 {
     worker *self = running_worker();
     timer_cell *cell = pending_cell(self, timer);
-    if (cell)
-        jist_discard_call(self, empty_cell(cell));
-    return cell;
+    if (!cell)
+        return false;
+    uint64_t call = empty_cell(cell);
+    if (call_id(call) < FIRST_METHOD || jist_methods[call_id(call)].boxed)
+        jist_discard_call(self, call);
+    return true;
 }
 
 bool jist_timer_pending(jist_timer timer)

@@ -162,6 +162,7 @@ __attribute__((noinline)) static void empty_inbox(worker *self, inbox *incoming)
     write_time(&incoming->earliest, JIST_END);
     unlock_inbox(sim, incoming);
     self->sync.critical_time = earlier(self->sync.critical_time, earliest);
+    self->sync.steady_until = -1;
     enqueue_received(self);
     /* A causality error must never pass as a result, whatever its cause. */
     JIST_REQUIRE(earliest > self->sync.ran_until || self->failing.first.happened,

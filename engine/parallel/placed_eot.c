@@ -62,6 +62,7 @@ void jist_reset_placed_eot(worker *self)
         region->ceiling[side] = self->sync.facing_sides >> side & 1 ? LATEST_SIDE_TIME : 0;
     region->quiet_delay = later(sim->config.hop - sim->config.lookahead, 0);
     self->sync.summary.run_version = self->queue.run_version - 1;
+    self->sync.steady_until = -1;
 }
 
 /* The travel time to each side, from `radius` around a position. A margin that is too wide for 32 bits wraps, and so
@@ -226,6 +227,9 @@ eot_vector jist_placed_queue_eot(worker *self)
         sync->critical_time = start;
         return uniform_eot(eot.anywhere);
     }
+    /* The worker's EOT is the later of this and what it was. */
+    if (start <= sync->steady_until)
+        return uniform_eot(eot.anywhere);
 
     run_suffix sum = with_heap(self, suffix_of_run(self, start));
     jist_time last_in_reach = time_after(start, max_travel_time);
@@ -233,6 +237,8 @@ eot_vector jist_placed_queue_eot(worker *self)
         sum = with_buckets(self, sum, start, extension_limit);
 
     sync->critical_time = earlier(sum.critical_time, last_in_reach);
+    bool is_capped = may_matter(self, &sum, last_in_reach);
+    sync->steady_until = !is_capped && sum.critical_time < pending->open_end ? sum.critical_time : -1;
     jist_time start_since_epoch = start - sync->summary.epoch;
 #pragma GCC unroll 4
     for (unsigned side = 0; side < SIDES; side++) {

@@ -122,13 +122,18 @@ static void join_bounds(worker *self, void *unused)
     jist_receive_messages(self);
 }
 
+static bool is_to_be_merged(const jist_sim *sim)
+{
+    return sim->team.tuner.wants_merged && !jist_has_processes(sim);
+}
+
 /* Whether one worker has all placed groups, and will keep them. Bounding rectangles then matter to nobody. */
-static bool stays_on_one_worker(const jist_sim *sim, bool merges)
+static bool stays_on_one_worker(const jist_sim *sim)
 {
     if (sim->worker_count == 1)
         return true;
     bool has_new_groups = sim->regrouping.group_count != sim->groups.count;
-    return merges && sim->partition.is_merged && !sim->groups.have_moved && !has_new_groups;
+    return is_to_be_merged(sim) && sim->partition.is_merged && !sim->groups.have_moved && !has_new_groups;
 }
 
 bool jist_regroup(worker *leader)
@@ -137,12 +142,12 @@ bool jist_regroup(worker *leader)
     partition *regions = &sim->partition;
     regrouping *self = &sim->regrouping;
     sim->space.changed = false;
-    bool merges = sim->team.tuner.wants_merged && !jist_has_processes(sim);
-    if (stays_on_one_worker(sim, merges)) {
+    if (stays_on_one_worker(sim)) {
         regions->is_unbalanced = false;
         return false;
     }
     self->group_count = sim->groups.count;
+    bool merges = is_to_be_merged(sim);
     bool splits = regions->is_merged && !merges;
     if (!regions->exists || regions->is_unbalanced || splits)
         jist_partition_plane(leader);
@@ -162,6 +167,11 @@ bool jist_regroup(worker *leader)
 bool jist_regroup_(void)
 {
     return jist_regroup(serial_worker("regroup"));
+}
+
+bool jist_stays_on_one_worker_(void)
+{
+    return stays_on_one_worker(serial_worker("regroup")->sim);
 }
 
 void jist_regroup_with_(jist_function *function, void *context)

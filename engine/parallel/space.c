@@ -213,7 +213,15 @@ static bool lies_within(const rectangle *area, position point)
            (point.at[1] < area->high[1]);
 }
 
-unsigned jist_workers_in_reach_(jist_handle handle, unsigned *workers)
+static bool is_within(const rectangle *point, const rectangle *area, double radius)
+{
+    uint8_t unused_side = 0;
+    double x = (double)greater(gap_along(point, area, 0, &unused_side), 0);
+    double y = (double)greater(gap_along(point, area, 1, &unused_side), 0);
+    return x < UNIT && y < UNIT && x * x + y * y < radius * radius * UNIT * UNIT;
+}
+
+unsigned jist_workers_within_(jist_handle handle, double radius, unsigned *workers)
 {
     const worker *self = running_worker();
     const jist_sim *sim = self->sim;
@@ -228,8 +236,13 @@ unsigned jist_workers_in_reach_(jist_handle handle, unsigned *workers)
         return count;
     for (unsigned i = 0; i < owner->sync.touching_count; i++) {
         unsigned other = owner->sync.touching[i];
-        if (distance_between(&point, &sim->space.bounds[other]) < UNIT)
+        if (is_within(&point, &sim->space.bounds[other], radius))
             workers[count++] = other;
     }
     return count;
+}
+
+unsigned jist_workers_in_reach_(jist_handle handle, unsigned *workers)
+{
+    return jist_workers_within_(handle, INFINITY, workers);
 }

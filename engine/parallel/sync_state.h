@@ -62,6 +62,8 @@ typedef struct {
     eot_vector eot;
     /* The time of the *critical event*: the first event that keeps some part of `eot` from rising. */
     jist_time critical_time;
+    /* For a placed model: no side of `eot` can rise before the events up to this time have run. */
+    jist_time steady_until;
     /* A bit for each side that faces a neighbour. */
     unsigned facing_sides;
     region_geometry geometry;

@@ -10,6 +10,7 @@ enum {
     PLACED_SLICES_PER_HORIZON = 4,
     /* A turn ends after this many events even if it could go on, so that its thread can see to other things. */
     TURN_EVENTS = 8192,
+    UNSHOWN_EVENTS = 64,
 };
 
 /* Ends the phase at a time that no other worker can have passed. */
@@ -100,6 +101,9 @@ static void run_and_publish(worker *self, jist_time next, jist_time phase_limit)
     if (self->events != events_before)
         sync->ran_until = earlier(self->current.event.time, sync->eit - 1);
     jist_publish_eot(self);
+    /* The search for an imbalance must not mistake a long turn for a light load. */
+    if (self->events - atomic_load_explicit(&shared_of(self)->scheduling.events, memory_order_relaxed) > UNSHOWN_EVENTS)
+        show_progress(self);
 }
 
 /* Why a turn has ended, as the scheduling state will say. `awaited` is JIST_END once the phase is finished. */

@@ -51,11 +51,11 @@ __attribute__((noinline)) static void dispatch(swans_layer *mac, const swans_ip 
 }
 
 /* Whether a packet is a whole broadcast that nothing records, loses or inspects on its way to its protocol's layer. */
-static inline bool goes_straight_up(const node *host, const swans_ip *packet, swans_address to)
+static inline bool goes_straight_up(const layer_info *mac, const swans_ip *packet, swans_address to)
 {
-    if ((to & packet->destination) != SWANS_BROADCAST || packet->fragment_ || host->stack->ip->network->recorder)
+    if ((to & packet->destination) != SWANS_BROADCAST || packet->fragment_ || mac->network->recorder)
         return false;
-    return link_config_of(host)->loss == 0 && (packet->is_bare || !routing_model_of(host)->inspect);
+    return mac->stack->admits_unseen[packet->is_bare];
 }
 
 /* Most packets that arrive anywhere are for another node, or are beacons. Those need no registers saved. */
@@ -66,7 +66,7 @@ INLINED_INTO_MODELS void swans_mac_deliver(swans_layer *mac, const swans_ip *pac
     if (to != SWANS_BROADCAST && to != host->address && !routing_model_of(host)->overhear)
         return;
     uint8_t layer = host->stack->protocols[packet->protocol];
-    if (layer && goes_straight_up(host, packet, to)) {
+    if (layer && goes_straight_up(mac->info_, packet, to)) {
         const layer_info *handler = &host->stack->layers[layer];
         swans_hop from = {.address = sender, .interface = mac->info_->interface};
         handler->model->receive(layer_in(host, handler), packet, from);

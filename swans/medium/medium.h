@@ -329,7 +329,7 @@ static inline swans_point rough_position(const medium *self, uint32_t index)
 static inline unsigned workers_in_reach(const medium *self, const node *host, unsigned workers[JIST_MAX_THREADS])
 {
     workers[0] = 0;
-    return self->region_count > 1 ? jist_workers_in_reach_(host->entity, workers) : 1;
+    return self->region_count > 1 ? jist_workers_within_(host->entity, self->period.span, workers) : 1;
 }
 
 static inline __attribute__((always_inline)) void prefetch_antenna(const medium *self, uint32_t index)

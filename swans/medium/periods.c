@@ -25,14 +25,18 @@ typedef struct {
 
 JIST_PRIVATE_CLASS_(period_scheduler, FIELD(char, unused));
 
+static double unit_of(const medium *self)
+{
+    return (self->reach + 2 * self->greatest_slack) * UNIT_MARGIN;
+}
+
 /* A field that wraps around is folded in half both ways, which brings its edges together and stretches nothing. */
 static void place_node(const medium *self, const node *host, swans_point place)
 {
     const field_shape *field = &self->motion->field;
     if (field->wraps)
         place = (swans_point){fmin(place.x, field->size.x - place.x), fmin(place.y, field->size.y - place.y)};
-    double unit = (self->reach + 2 * self->greatest_slack) * UNIT_MARGIN;
-    jist_group_place(jist_group_of(host->entity), place.x / unit, place.y / unit);
+    jist_group_place(jist_group_of(host->entity), place.x / unit_of(self), place.y / unit_of(self));
 }
 
 /* The antennas of a node come on together, so its first is present whenever any is on. */
@@ -68,7 +72,8 @@ static bool assign_workers(medium *self, bool on_one_worker, bool must_regroup)
     period_state *period = &self->period;
     bool was_on_one_worker = period->is_on_one_worker;
     period->is_on_one_worker = on_one_worker;
-    if (self->region_count == 1)
+    /* No node needs a new place while the engine keeps its regions merged. */
+    if (self->region_count == 1 || (!on_one_worker && !was_on_one_worker && jist_stays_on_one_worker_()))
         return jist_regroup_();
     if (on_one_worker && was_on_one_worker)
         return must_regroup && jist_regroup_();
@@ -170,6 +175,7 @@ static void begin_period(medium *self, jist_time stretch_duration, bool must_reg
     swans_reset_remembered(self);
     swans_choose_small_field(self);
     self->slack = ldexp(self->greatest_slack, -period->slack_halvings);
+    period->span = (self->reach + 2 * self->slack) / unit_of(self) + UNIT_MARGIN - 1;
     period->places = jist_alloc(self->radio_count * sizeof *period->places);
     bool is_changed = needs_periods(self) && plan(self, stretch_duration);
     bool are_few_present =

@@ -56,6 +56,8 @@ typedef struct {
     period_stretch stretch;
     /* How often the greatest slack is halved to give this period's. */
     int slack_halvings;
+    /* In the engine's units: no signal joins two nodes whose places are this far apart. */
+    double span;
     /* The stays of the antennas that roam, and their places. */
     stay *stays;
     swans_point *stay_places;

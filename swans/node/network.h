@@ -89,6 +89,8 @@ typedef struct stack {
     configured_model mobility;
     /* The part of the field to which its nodes keep, if the size is not zero. */
     swans_point area_corner, area_size;
+    /* For IP packets, and for bare ones: whether no loss model takes any, and routing inspects none. */
+    bool admits_unseen[2];
     bool has_energy;
     /* In joules, or INFINITY. */
     double battery;

@@ -115,8 +115,7 @@ static swans_status start(swans_network *network, swans_error *error)
         .seed = network->settings.seed,
         .threads = threads,
         .workers = network->is_self_contained ? 0 : threads,
-        /* Zero would mean that there may be any number. */
-        .expected_groups = network->nodes.count ? network->nodes.count : 1,
+        .expected_groups = swans_nodes_to_share_out(network),
         .placed = threads > 1,
         .lookahead = SWANS_TURNAROUND,
         .hop = network->shortest_frame,

@@ -1,9 +1,14 @@
 #include "run/thread_count.h"
 
+#include "medium/medium.h"
+
 enum {
     /* With fewer nodes than this in a region, most lie near its border, and workers mostly wait. */
     NODES_PER_THREAD = 5000,
     PRESENCE_SAMPLES = 1024,
+    /* The engine's least size of a region suits a field in which a signal has this many nodes in its reach. */
+    USUAL_IN_REACH = 100,
+    PLACE_SAMPLES = 4096,
 };
 
 /* The most nodes that are present at once, sampled at even steps from the start until the last node has come. */
@@ -47,4 +52,18 @@ unsigned swans_threads_that_pay(const swans_network *network)
     /* Under light traffic, and above all with short frames, the engine finds by trial that fewer are enough. */
     unsigned threads = most_present(network) / NODES_PER_THREAD;
     return threads ? threads : 1;
+}
+
+/* Each region that a signal may reach searches for its receivers, so a region should be several reaches wide. */
+size_t swans_nodes_to_share_out(const swans_network *network)
+{
+    const population *nodes = &network->nodes;
+    if (!nodes->count)
+        return 1;
+    box bounds = empty_box();
+    for (uint32_t i = 0; i < nodes->count; i += nodes->count / PLACE_SAMPLES + 1)
+        extend_box(&bounds, nodes->places[i]);
+    double reach = network->medium->reach;
+    double reaches = ((bounds.high.x - bounds.low.x) / reach + 2) * ((bounds.high.y - bounds.low.y) / reach + 2) / M_PI;
+    return reaches * USUAL_IN_REACH < nodes->count ? (size_t)(reaches * USUAL_IN_REACH) : nodes->count;
 }

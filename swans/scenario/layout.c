@@ -130,5 +130,8 @@ bool swans_lay_out_stack(reader *in, stack *made, const configured_model *models
             made->protocols[model->protocol] = (uint8_t)i;
     }
     made->node_size = aligned_for_layer(size);
+    bool is_lossless = ((const link_config *)made->ip->config)->loss == 0;
+    made->admits_unseen[true] = is_lossless;
+    made->admits_unseen[false] = is_lossless && !((const swans_routing_model *)made->routing->model)->inspect;
     return true;
 }

@@ -11,6 +11,8 @@ JIST_API unsigned jist_worker_of_(jist_handle entity);
 /* Stores the entity's worker, and then the others that may have a group less than one unit from it. Returns the count.
  */
 JIST_API unsigned jist_workers_in_reach_(jist_handle entity, unsigned *workers);
+/* The same, but only those that may have a group within `radius` units as the crow flies. */
+JIST_API unsigned jist_workers_within_(jist_handle entity, double radius, unsigned *workers);
 
 /* A batch that visits only groups less than one unit from its sender, and so do its sequels. The first sets off no
  * event earlier than a hop after its sending. */
@@ -48,6 +50,8 @@ JIST_API void jist_for_each_pending_(const struct jist_placed_batch_ *batch, voi
 
 /* Gives the groups their workers now, rather than before the next event. Returns false if none can have moved. */
 JIST_API bool jist_regroup_(void);
+/* Whether that would leave all groups on one worker, wherever they are placed. */
+JIST_API bool jist_stays_on_one_worker_(void);
 /* Whenever the engine wants to regroup, it runs `function` alone instead, which must call jist_regroup_().
  * Only a model that has called this may send placed batches. */
 JIST_API void jist_regroup_with_(jist_function *function, void *context);

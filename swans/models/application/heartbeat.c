@@ -114,14 +114,14 @@ static uint32_t age_entries(bucket *own)
 /* Returns whether the neighbour was there. */
 static bool renew_entry(bucket *own, uint32_t entry)
 {
-    uint32_t found = 0;
+    /* Counted from 1. At most one entry matches. */
+    uint32_t place = 0;
 #pragma GCC unroll 4
-    for (size_t i = 0; i < BUCKET_SIZE; i++) {
-        uint32_t is_same = -(uint32_t)((own->entries[i] ^ entry) >> BEAT_BITS == 0);
-        own->entries[i] ^= (own->entries[i] ^ entry) & is_same;
-        found |= is_same;
-    }
-    return found;
+    for (uint32_t i = 0; i < BUCKET_SIZE; i++)
+        place |= (i + 1) & -(uint32_t)(own->entries[i] >> BEAT_BITS == entry >> BEAT_BITS);
+    if (place)
+        own->entries[place - 1] = entry;
+    return place;
 }
 
 static void schedule_beat(swans_layer *layer)
