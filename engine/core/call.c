@@ -58,30 +58,12 @@ __attribute__((noinline)) static char *box_with_references(worker *self, const m
     return box;
 }
 
-/* Up to 7 bytes, in loads of fixed sizes. */
-static uint64_t few_bytes(const unsigned char *bytes, size_t size)
-{
-    uint32_t four = 0;
-    uint16_t two = 0;
-    if (size & 4)
-        memcpy(&four, bytes, sizeof four);
-    if (size & 2)
-        memcpy(&two, bytes + (size & 4), sizeof two);
-    uint64_t word = four | (uint64_t)two << 8 * (size & 4);
-    if (size & 1)
-        word |= (uint64_t)bytes[size - 1] << 8 * (size - 1);
-    return word;
-}
-
-uint64_t jist_pack_call(worker *self, uint32_t id, const void *arguments)
+uint64_t jist_box_call(worker *self, uint32_t id, const void *arguments)
 {
     const method_entry *entry = &jist_methods[id];
-    size_t size = entry->method->arguments_size;
     if (entry->has_references)
         return call_with_pointer(id, box_with_references(self, entry, arguments));
-    if (entry->boxed)
-        return call_with_pointer(id, new_box(self, entry, arguments, entry->header_size + size));
-    return few_bytes(arguments, size) << 16 | id;
+    return call_with_pointer(id, new_box(self, entry, arguments, entry->header_size + entry->method->arguments_size));
 }
 
 void jist_release_arguments(const method_entry *entry, const char *box)

@@ -64,11 +64,6 @@ ALWAYS_INLINE void start_at(phy *self, const airborne_signal *signal, arrival he
         tell_carrier(own, true);
 }
 
-__attribute__((noinline)) static void start_at_unusual(phy *self, const airborne_signal *signal, arrival heard)
-{
-    start_at(self, signal, heard, false);
-}
-
 /* Most radios are free, and nothing observes or waits for them. Their model's verdict is then all that matters.
  * `only_kind` is NULL, or that of all radios. */
 ALWAYS_INLINE void start_at_unmetered(phy *self, const airborne_signal *signal, const arrival *concerned, size_t count,
@@ -81,7 +76,7 @@ ALWAYS_INLINE void start_at_unmetered(phy *self, const airborne_signal *signal, 
         /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): add_powers() counts only what it stored */
         radio *own = &radios[heard->radio];
         if (UNLIKELY(own->flags)) {
-            start_at_unusual(self, signal, *heard);
+            start_at(self, signal, *heard, false);
             continue;
         }
         const radio_kind *kind = only_kind ? only_kind : kind_of(self, own);

@@ -15,17 +15,36 @@ static double height_to_the_fourth(const two_ray_config *config)
     return config->height * config->height * config->height * config->height;
 }
 
-static void two_ray_attenuate(const void *config, double wavelength, double *values, size_t count)
+static inline void attenuate(const void *config, double wavelength, double *values, size_t count)
 {
     double per_near = 1 / near_field(wavelength);
     double per_heights = 1 / height_to_the_fourth(config);
-#pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
         double direct = values[i] * per_near;
         double reflected = values[i] * values[i] * per_heights;
         double loss = direct > reflected ? direct : reflected;
         values[i] = 1 / (loss > 1 ? loss : 1);
     }
+}
+
+#ifdef __x86_64__
+/* The same arithmetic, on twice as many values at once. */
+__attribute__((target("avx2"))) static void attenuate_with_avx2(const void *config, double wavelength, double *values,
+                                                                size_t count)
+{
+    attenuate(config, wavelength, values, count);
+}
+#endif
+
+static void two_ray_attenuate(const void *config, double wavelength, double *values, size_t count)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2")) {
+        attenuate_with_avx2(config, wavelength, values, count);
+        return;
+    }
+#endif
+    attenuate(config, wavelength, values, count);
 }
 
 static double two_ray_reach(const void *config, double wavelength, double share)
