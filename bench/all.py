@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the benchmarks of docs/performance.md, and prints their figures as Markdown.
 
-It takes about an hour on two cores, which should have nothing else to do. Name some parts to run only those."""
+It takes about half an hour on two cores, which should have nothing else to do. Name some parts to run only those."""
 
 import argparse
 import subprocess
@@ -12,13 +12,14 @@ from measure import ROOT
 #: For each part, its scripts with their arguments.
 PARTS = {
     "peers": ["table.py --rounds 1 --parts ns2 ns3", "wlan.py ns3 --seconds 10"],
-    "city": ["city.py --whole", "city.py --rounds 1", "sidelink.py --seconds 0.3", "live_sumo.py --seconds 10 --rounds 1"],
+    "city": ["city.py --whole", "city.py --rounds 1", "sidelink.py --seconds 0.6", "live_sumo.py --seconds 10 --rounds 1"],
     "large": ["table.py --parts large", "wlan.py district"],
     "bare": ["table.py --rounds 2 --parts engine network growth"],
     "cores": ["table.py --parts threads routing predicted"],
     "steering": ["branches.py", "steering.py"],
     "traces": ["traces.py --megabytes 10 --rounds 1"],
     "processes": ["processes.py", "programs.py"],
+    "python": ["from_python.py"],
 }
 #: This script runs real programs, whose simulated addresses must not reach a real network.
 CONFINED = {"programs.py"}

@@ -81,7 +81,10 @@ def threads(rounds: int) -> None:
         "100,000 beaconing nodes": partial(wall, BEACONS, duration=60),
         "A million beaconing nodes": partial(wall, BEACONS, nodes=1000000, duration=12),
         "40,000 nodes that beacon at 10 Hz over 802.11a": partial(wall, BEACONS, nodes=40000, duration=2, radio="802.11a", apps="{ 'beacon' }"),
+        "90,000 nodes, of which only those in one corner send": partial(wall, "bench/corner.lua"),
         "100,000 vehicles among buildings": partial(wall, "scenarios/city.lua", duration=0.3, apps=WITHOUT_BIN),
+        "50,000 moving nodes that send once in several minutes": partial(
+            wall, BEACONS, nodes=50000, duration=3600, mobility="{ model = 'waypoint', speed = {1, 10} }", apps__1__interval="{300, 600}"),
     }
     for name, seconds_on in models.items():
         one, two = best_of(rounds, partial(seconds_on, 1), partial(seconds_on, 2))

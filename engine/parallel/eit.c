@@ -33,6 +33,10 @@ HOT_INLINE bool read_neighbours_once(const jist_sim *sim, const neighbour_list *
     for (const neighbour *other = first; other != end; other++) {
         const published_eot *published = other->published;
         deliveries += read_deliveries(sim, published, is_seeded);
+        /* Most of those that do not touch the reader are ruled out by the EOT that holds in all directions. */
+        stall_if(sim, is_seeded);
+        if (read_time(&published->anywhere) >= least - other->least_travel_time)
+            continue;
         jist_time eot = read_neighbour_eot(sim, other, published, max_travel_time, is_seeded);
         slowest = eot < least ? other : slowest;
         least = earlier(least, eot);
@@ -42,6 +46,7 @@ HOT_INLINE bool read_neighbours_once(const jist_sim *sim, const neighbour_list *
     if (end - first < 2)
         return true;
 
+#pragma GCC unroll 4
     for (const neighbour *other = first; other != end; other++)
         deliveries -= read_deliveries(sim, other->published, is_seeded);
     return deliveries == 0;

@@ -62,6 +62,8 @@ typedef struct {
 typedef struct {
     const published_eot *published;
     separation apart;
+    /* The travel time between the two rectangles, which is never negative. */
+    jist_time least_travel_time;
 } neighbour;
 
 /* A worker reads the EOTs of its *neighbours* one by one. All other workers are *far*, and the LBTS stands in for
@@ -71,7 +73,7 @@ typedef struct {
     jist_time far_gap;
     unsigned count;
     bool has_far;
-    /* Each neighbour is the sender of its separation. */
+    /* The nearest come first. Each neighbour is the sender of its separation. */
     neighbour items[MOST_NEIGHBOURS];
 } neighbour_list;
 

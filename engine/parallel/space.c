@@ -167,6 +167,16 @@ static void keep_clear_of(rectangle *interior, const rectangle *own, const recta
         interior->low[axis] = (int32_t)clamped((int64_t)other->high[axis] + UNIT, interior->low[axis], INT32_MAX);
 }
 
+static void add_neighbour(neighbour_list *neighbours, const published_eot *published, separation apart)
+{
+    jist_time least_travel_time = later(later(apart.gaps[0], apart.gaps[1]), 0);
+    unsigned place = neighbours->count++;
+    for (; place && neighbours->items[place - 1].least_travel_time > least_travel_time; place--)
+        neighbours->items[place] = neighbours->items[place - 1];
+    neighbours->items[place] =
+        (neighbour){.published = published, .apart = apart, .least_travel_time = least_travel_time};
+}
+
 void jist_find_neighbours(worker *self)
 {
     const jist_sim *sim = self->sim;
@@ -190,8 +200,7 @@ void jist_find_neighbours(worker *self)
             keep_clear_of(&sync->interior, &sim->space.bounds[self->index], &sim->space.bounds[other]);
         }
         if (distances[other] < radius) {
-            neighbours->items[neighbours->count++] = (neighbour){.published = &sim->shared[other].published,
-                                                                 .apart = jist_separation(sim, other, self->index)};
+            add_neighbour(neighbours, &sim->shared[other].published, jist_separation(sim, other, self->index));
             sync->facing_sides |= sides_facing(sim, self->index, other);
         } else {
             jist_time gap = gap_travel_time(sim, greater(distances[other], 0));

@@ -1,5 +1,8 @@
+#include "node/network.h"
 #include "run/survey.h"
 #include "swans/rig.h"
+
+#include <stdlib.h>
 
 static unsigned threads_that_pay(const char *keys)
 {
@@ -55,4 +58,19 @@ Test(thread_count, only_nodes_that_are_present_at_once_count)
     cr_assert_eq(threads_that_pay(test_format("duration = 40, %s 'absent', longest_gap = 20 }", trace)), 2);
     cr_assert_eq(threads_that_pay(test_format("duration = 1e6, %s 'absent', longest_gap = 20 }", trace)), 2);
     cr_assert_eq(threads_that_pay(test_format("duration = 9, %s 'absent', longest_gap = 20 }", trace)), 1);
+}
+
+static unsigned regions_on_four_threads(const char *keys)
+{
+    swans_network *network = rig_create(keys, (swans_options){.threads = 4});
+    unsigned count = jist_sim_workers(network->sim);
+    swans_destroy(network);
+    return count;
+}
+
+Test(thread_count, a_crowded_field_gets_fewer_regions)
+{
+    setenv("JIST_PROCESSORS", "4", true);
+    cr_assert_eq(regions_on_four_threads(FIELD "nodes = 13000"), 16);
+    cr_assert_eq(regions_on_four_threads("duration = 1, field = { neighbours = 100 }, nodes = 13000"), 4);
 }
