@@ -110,8 +110,8 @@ static void search(const route_oracle *oracle, searcher *own, uint32_t target, u
     for (size_t next = 0; next < count && own->visits[asker] != mark; next++) {
         uint32_t near = own->frontier[next];
         count = follow_wires(oracle, own, near, count);
-        for (const edge *each = oracle->edges + oracle->starts[near]; each < oracle->edges + oracle->starts[near + 1];
-             each++) {
+        for (size_t i = oracle->starts[near]; i < oracle->starts[near + 1]; i++) {
+            const edge *each = &oracle->edges[i];
             if (own->visits[each->node] == mark || !reaches(oracle, each->node, near))
                 continue;
             own->visits[each->node] = mark;

@@ -116,9 +116,9 @@ static void forward_to_switch(const swans_layer *port, const swans_ip *packet, w
     const swans_network *network = port->info_->network;
     const wire *own = wire_of(port);
     if (header.destination == SWANS_BROADCAST) {
-        for (const uint32_t *member = own->members; member < own->members + own->member_count; member++)
-            if (*member != node_number(node_of(port)))
-                swans_arrive_later(network->nodes.hosts[*member], packet, header, latency);
+        for (size_t i = 0; i < own->member_count; i++)
+            if (own->members[i] != node_number(node_of(port)))
+                swans_arrive_later(network->nodes.hosts[own->members[i]], packet, header, latency);
         return;
     }
     const node *other = header.destination == header.sender ? NULL : host_at(network, header.destination);

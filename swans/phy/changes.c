@@ -30,9 +30,11 @@ static bool is_retuning(const phy *self, const radio_change *change)
 
 static bool needs_new_indexes(const phy *self, const radio_change *changes, size_t count)
 {
-    for (const radio_change *change = changes; change < changes + count; change++)
+    for (size_t i = 0; i < count; i++) {
+        const radio_change *change = &changes[i];
         if (change->power > self->medium->traits[change->kind].greatest_power || is_retuning(self, change))
             return true;
+    }
     return false;
 }
 
@@ -95,7 +97,8 @@ static void change_kind(phy *self, radio_change *change, bool *is_leaving)
 
 static void apply_changes(phy *self, radio_change *changes, size_t count, bool *is_leaving)
 {
-    for (radio_change *change = changes; change < changes + count; change++) {
+    for (size_t i = 0; i < count; i++) {
+        radio_change *change = &changes[i];
         change->has_new_kind = change->kind != self->radios[change->radio].antenna.kind;
         if (change->has_new_kind)
             change_kind(self, change, is_leaving);
@@ -126,7 +129,8 @@ void swans_change_radios(phy *self, const new_radio_kind *kinds, size_t kind_cou
 
 void swans_tell_of_changed_carriers(const phy *self, const radio_change *changes, size_t count)
 {
-    for (const radio_change *change = changes; change < changes + count; change++) {
+    for (size_t i = 0; i < count; i++) {
+        const radio_change *change = &changes[i];
         const radio *own = &self->radios[change->radio];
         if (!change->has_new_kind || !(own->flags & RADIO_LISTENING) ||
             change->was_busy == is_busy(own, kind_of(self, own)))

@@ -142,13 +142,15 @@ static void add_station(wlan_results *self, const wlan_search *found)
 static json_t *describe_channels(wlan_results *self)
 {
     json_t *list = json_array();
-    for (const channel_sums *each = self->channels; each < self->channels + self->channel_count; each++)
+    for (size_t i = 0; i < self->channel_count; i++) {
+        const channel_sums *each = &self->channels[i];
         append(self, list,
                json_pack("{sf si sI sI so so}", "band", swans_wlan_band_of(each->primary), "channel",
                          (int)swans_wlan_channel_number(each->primary), "access_points",
                          (json_int_t)each->access_points, "stations", (json_int_t)each->stations, "busy_ratio",
                          average_over(each->busy_seconds, each->metered_seconds), "carried_kbps",
                          kilobits_a_second(self, each->bytes)));
+    }
     return list;
 }
 

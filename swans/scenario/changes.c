@@ -361,7 +361,8 @@ static void warn_of_short_curves(const change_plan *plan)
         block++;
     if (block == counts->blocks + counts->block_count)
         return;
-    for (const radio_change *change = plan->radios; change < plan->radios + plan->radio_count; change++) {
+    for (size_t i = 0; i < plan->radio_count; i++) {
+        const radio_change *change = &plan->radios[i];
         if (change->power > swans_planned_radio(plan, change->kind)->power) {
             swans_warn("a radio's power has been raised, but delivery by distance still ends at %g m: to see further, "
                        "start with the highest power, and lower it at time 0",
@@ -396,8 +397,10 @@ void swans_carry_out_change(void *context)
     for (size_t i = 0; i < plan->layer_count; i++)
         tell_layer(&plan->layers[i]);
     swans_tell_of_changed_carriers(network->phy, plan->radios, plan->radio_count);
-    for (const flow_change *change = plan->flows; change < plan->flows + plan->flow_count; change++)
+    for (size_t i = 0; i < plan->flow_count; i++) {
+        const flow_change *change = &plan->flows[i];
         swans_change_flow(network->flows->flows[change->flow], change->rate, change->stop);
+    }
 }
 
 void swans_free_change_plan(change_plan *plan)

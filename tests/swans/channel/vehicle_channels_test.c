@@ -22,8 +22,10 @@ static double loss_to(const swans_network *network, swans_point place, uint32_t 
     double share = swans_share_at(network->medium, 5.9e9, hypot(place.x, place.y));
     swans_paths paths = {
         .count = 1, .receivers = &place, .wavelength = WAVELENGTH, .seed = 1, .least_share = 1e-30, .radios_ = &radio};
-    for (const channel_stage *stage = chain->stages; stage < chain->stages + chain->stage_count; stage++)
+    for (size_t i = 0; i < chain->stage_count; i++) {
+        const channel_stage *stage = &chain->stages[i];
         stage->model->apply(stage->config, &paths, &share);
+    }
     return -10 * log10(share);
 }
 

@@ -8,9 +8,11 @@ enum { PROBE_RESPONSE_ATTEMPTS = 3 };
 
 void swans_wlan_add_errand(wlan *self, frame_kind kind, swans_address to, unsigned access_class, uint32_t value)
 {
-    for (const errand *each = self->errands; each < self->errands + self->errand_count; each++)
+    for (size_t i = 0; i < self->errand_count; i++) {
+        const errand *each = &self->errands[i];
         if (each->kind == kind && each->to == to && each->access_class == access_class && each->value == value)
             return;
+    }
     self->errands =
         swans_array_reserve(self->errands, &self->errand_capacity, self->errand_count + (size_t)1, sizeof(errand));
     self->errands[self->errand_count++] = (errand){.kind = (uint8_t)kind,
