@@ -1,6 +1,7 @@
-#include "node/network.h"
 #include "run/survey.h"
 #include "swans/rig.h"
+
+#include "node/network.h"
 
 #include <stdlib.h>
 
