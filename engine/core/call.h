@@ -53,21 +53,6 @@ static inline timer_cell *timer_cell_at(const jist_sim *sim, uint32_t slot)
     return slab_slot(&sim->timers, slot, sizeof(timer_cell));
 }
 
-/* Up to 7 bytes, in loads of fixed sizes. */
-static inline uint64_t few_bytes(const unsigned char *bytes, size_t size)
-{
-    uint32_t four = 0;
-    uint16_t two = 0;
-    if (size & 4)
-        memcpy(&four, bytes, sizeof four);
-    if (size & 2)
-        memcpy(&two, bytes + (size & 4), sizeof two);
-    uint64_t word = four | (uint64_t)two << 8 * (size & 4);
-    if (size & 1)
-        word |= (uint64_t)bytes[size - 1] << 8 * (size - 1);
-    return word;
-}
-
 uint64_t jist_box_call(worker *self, uint32_t id, const void *arguments);
 
 /* Makes the call word of a method. */
@@ -76,7 +61,7 @@ HOT_INLINE uint64_t jist_pack_call(worker *self, uint32_t id, const void *argume
     const method_entry *entry = &jist_methods[id];
     if (entry->boxed)
         return jist_box_call(self, id, arguments);
-    return few_bytes(arguments, entry->method->arguments_size) << 16 | id;
+    return jist_few_bytes_(arguments, entry->method->arguments_size) << 16 | id;
 }
 
 void jist_release_arguments(const method_entry *entry, const char *box);

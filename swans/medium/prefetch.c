@@ -9,6 +9,8 @@ enum {
     PIPELINE_FROM = 20000,
 };
 
+_Static_assert((int)MOST_FOUND_AHEAD <= 2 * FILTER_OVERRUN, "any search space holds a whole early search");
+
 /* How many announcements after its own a node takes each step. */
 enum { ANTENNA_STEP = 1, CELLS_STEP = 2, ENTRIES_STEP = 3, RECEIVERS_STEP = 4 };
 
@@ -24,6 +26,12 @@ static bool prefetches_searches(const medium *self, const region *part)
     return part->indexes->is_lazy && part->indexes->settled.kind == BINNING_GRID && self->channel.greatest_gain <= 1;
 }
 
+/* How far a sender may move between an early search and its signal. */
+static double margin_for_motion(const medium *self)
+{
+    return self->slack / 16;
+}
+
 void swans_prefetch_coming_receivers(const medium *self, const region *part, const search_space *space)
 {
     prefetch_pipeline *pipeline = part->pipeline;
@@ -32,11 +40,45 @@ void swans_prefetch_coming_receivers(const medium *self, const region *part, con
         return;
     unsigned steps = waiting < COMING_NODES ? waiting - 1 : COMING_NODES - 2;
     pipeline->searched = pipeline->count - steps;
-    swans_point centre = rough_position(self, announced_before(pipeline, steps)->first_radio);
-    double radius = self->groups->lock_reach + self->slack;
+    uint32_t radio = announced_before(pipeline, steps)->first_radio;
+    swans_point centre = rough_position(self, radio);
+    double radius = self->groups->lock_reach + self->slack + margin_for_motion(self);
     size_t count = swans_bins_search(&part->indexes->settled, centre, radius, space->candidates);
     for (size_t i = 0; i < count; i++)
         prefetch_antenna(self, space->candidates[i]);
+    if (count > MOST_FOUND_AHEAD)
+        return;
+    unsigned place = pipeline->search_count++ % EARLY_SEARCHES;
+    early_search *kept = &pipeline->searches[place];
+    pipeline->searched_for[place] = radio + 1;
+    kept->centre = centre;
+    kept->count = (uint32_t)count;
+    memcpy(kept->radios, space->candidates, sizeof kept->radios);
+}
+
+static const early_search *early_search_for(const medium *self, const prefetch_pipeline *pipeline,
+                                            const emission *source)
+{
+    unsigned matches = 0;
+    for (unsigned place = 0; place < EARLY_SEARCHES; place++)
+        matches |= (unsigned)(pipeline->searched_for[place] == source->sender + 1) << place;
+    if (!matches)
+        return NULL;
+    const early_search *early = &pipeline->searches[__builtin_ctz(matches)];
+    double moved = fabs(source->origin.x - early->centre.x) + fabs(source->origin.y - early->centre.y);
+    return moved <= margin_for_motion(self) ? early : NULL;
+}
+
+size_t swans_find_near_sender(const medium *self, const spatial_index *index, const emission *source, uint32_t *found)
+{
+    const prefetch_pipeline *pipeline = own_pipeline(self);
+    bool may_be_known = pipeline->search_count && !source->audience;
+    const early_search *early = may_be_known ? early_search_for(self, pipeline, source) : NULL;
+    if (!early)
+        return swans_bins_search(&index->settled, source->origin, self->kinds[source->kind].lock_reach + self->slack,
+                                 found);
+    memcpy(found, early->radios, sizeof early->radios);
+    return early->count;
 }
 
 static void prefetch_search(const medium *self, const bins *sorted, const prefetch_pipeline *pipeline)

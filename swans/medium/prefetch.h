@@ -5,12 +5,20 @@
 #ifndef SWANS_MEDIUM_PREFETCH_H
 #define SWANS_MEDIUM_PREFETCH_H
 
-#include "medium/medium.h"
+#include "medium/propagation.h"
 
 /* The nodes of a frame's receivers are fetched this many ahead of the one that decodes it. */
 enum { RECEIVERS_AHEAD = 3, COMING_NODES = 8, LISTED_RECEIVERS = 64 };
+enum { EARLY_SEARCHES = 8, MOST_FOUND_AHEAD = 27 };
 /* The lines at the start of a node that are fetched for an event of its own, and the bytes of a layer for a frame. */
 enum { LINES_OF_NODE = 6, BYTES_OF_USER = 80 };
+
+/* The antennas near a radio that may transmit soon. Its signal's start need not search for them again. */
+typedef struct {
+    swans_point centre;
+    uint32_t count;
+    uint32_t radios[MOST_FOUND_AHEAD];
+} early_search;
 
 /* The last nodes whose events the engine has announced to one worker. It is cleared with each period, so it never holds
  * a node that has gone to another worker. */
@@ -18,6 +26,10 @@ typedef struct prefetch_pipeline {
     const node *nodes[COMING_NODES];
     /* How many there have been, and up to which of them the receivers have been fetched. */
     unsigned count, searched;
+    /* A ring of the last searches, and for which radio each was, counted from 1. */
+    early_search searches[EARLY_SEARCHES];
+    uint32_t searched_for[EARLY_SEARCHES];
+    unsigned search_count;
     /* A ring of the MACs that have locked on a frame, and whose nodes are yet to be fetched. Each delivery of an
      * earlier frame fetches one. */
     const swans_layer *receivers[LISTED_RECEIVERS];
@@ -29,6 +41,9 @@ void swans_start_prefetching(medium *self);
 
 /* As a signal starts, and before its search: fetches the antennas around a node that may transmit soon. */
 void swans_prefetch_coming_receivers(const medium *self, const region *part, const search_space *space);
+
+/* Stores a superset of the settled antennas of a lazy index that could lock on a signal, and returns how many. */
+size_t swans_find_near_sender(const medium *self, const spatial_index *index, const emission *source, uint32_t *found);
 
 static inline prefetch_pipeline *own_pipeline(const medium *self)
 {
@@ -55,6 +70,15 @@ static inline __attribute__((always_inline)) void prefetch_node_of(const medium 
     /* A delivery that is counted by distance needs the receiver's place. */
     if (self->prefetch.legs)
         __builtin_prefetch(self->prefetch.legs + ((const char *)own - self->antennas) / CACHE_LINE);
+}
+
+/* For its MAC, which is told of a signal's end after the receivers. */
+static inline __attribute__((always_inline)) void prefetch_sender(const medium *self, uint32_t sender)
+{
+    const char *mac = (const char *)antenna_at(self, sender)->mac;
+    __builtin_prefetch(mac - self->prefetch.mac_offset, 1);
+    __builtin_prefetch(mac + CACHE_LINE / 2, 1);
+    __builtin_prefetch(mac + CACHE_LINE / 2 + CACHE_LINE, 1);
 }
 
 static inline bool has_room_for_receiver(const prefetch_pipeline *pipeline)

@@ -3,6 +3,7 @@
 #include "medium/propagation.h"
 
 #include "medium/named_cells.h"
+#include "medium/prefetch.h"
 
 enum { PATHS_AT_ONCE = 1024 };
 
@@ -97,7 +98,7 @@ size_t swans_find_lazy_candidates(const medium *self, const spatial_index *index
                                   uint32_t *found)
 {
     const antenna_kind *sent = &self->kinds[source->kind];
-    size_t near = swans_bins_search(&index->settled, source->origin, sent->lock_reach + self->slack, found);
+    size_t near = swans_find_near_sender(self, index, source, found);
     size_t count = 0;
     for (size_t i = 0; i < near; i++) {
         found[count] = found[i];

@@ -39,7 +39,7 @@ void swans_free_space(const medium *shared, search_space *self);
 static inline search_space *space_for(medium *self, const region *part)
 {
     search_space *own = &self->spaces[jist_own_thread_()];
-    size_t needed = (size_t)part->member_count + part->stay_count + FILTER_OVERRUN;
+    size_t needed = (size_t)part->member_count + part->stay_count + 2 * FILTER_OVERRUN;
     if (UNLIKELY(own->room < needed))
         swans_grow_space(self, own, needed + needed / 8);
     return own;

@@ -113,6 +113,8 @@ static void end_signal(airborne_signal *signal)
 {
     const sent_signal *sent = &signal->sent;
     const receiver *receiving = group_of(sent)->receiver;
+    if (sent->medium->prefetch.is_on && sent->home == jist_own_worker_())
+        prefetch_sender(sent->medium, sent->source.sender);
     swans_air_remove(&signal->listing);
     receiving->end(signal);
     if (sent->home == jist_own_worker_())

@@ -74,7 +74,9 @@ void swans_radio_listen(swans_layer *mac, bool listening)
         own->flags |= RADIO_LISTENING;
     } else {
         own->flags &= (uint16_t)~RADIO_LISTENING;
-        untrack_if_idle(self, own);
+        /* Most MACs listen again as soon as their frame has ended. */
+        if (!(own->flags & RADIO_TRANSMITTING))
+            untrack_if_idle(self, own);
     }
 }
 

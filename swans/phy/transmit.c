@@ -106,15 +106,13 @@ static void check_transmission(const swans_layer *mac, const radio *own, const s
         swans_check_observers(network->phy, own);
 }
 
-static emission emission_for(medium *shared, uint32_t sender, const swans_transmission *transmission)
+static void fit_emission(const medium *shared, emission *source, const swans_transmission *transmission)
 {
-    emission source = emission_of(shared, sender, jist_now());
-    const antenna_traits *traits = &shared->traits[source.kind];
+    const antenna_traits *traits = &shared->traits[source->kind];
     if (UNLIKELY(transmission->power != traits->power))
-        source.power_share = (float)swans_from_decibels(transmission->power - traits->power);
+        source->power_share = (float)swans_from_decibels(transmission->power - traits->power);
     if (UNLIKELY(traits->is_path_loss_by_band))
-        source.wavelength = SPEED_OF_LIGHT / transmission->band.centre;
-    return source;
+        source->wavelength = SPEED_OF_LIGHT / transmission->band.centre;
 }
 
 /* A MAC that takes its power from the radio's configuration does not know that it has been lowered. */
@@ -135,8 +133,9 @@ void swans_transmit(swans_layer *mac, swans_transmission *transmission)
     check_transmission(mac, own, transmission);
     sent_signal sent = {.transmission = *transmission,
                         .medium = self->medium,
-                        .source = emission_for(self->medium, index, transmission),
+                        .source = emission_of(self->medium, index, jist_now()),
                         .sender_node = node_number(host)};
+    fit_emission(self->medium, &sent.source, transmission);
     /* A MAC that cannot be stopped goes through its motions, but nothing reaches the air. */
     sent.is_silent = own->antenna.flags & ANTENNA_OFF;
 
@@ -169,10 +168,10 @@ void swans_finish_transmission(medium *shared, uint32_t sender)
         if (own->power)
             own->flags |= RADIO_HOLDING;
     }
-    untrack_if_idle(self, own);
     notify_observers(self, own, kind);
     swans_layer *mac = own->antenna.mac;
     jist_enter_(node_of(mac)->entity);
     if (LIKELY(!(own->flags & RADIO_MAC_STOPPED)) && mac_model_of(mac)->transmitted)
         mac_model_of(mac)->transmitted(mac);
+    untrack_if_idle(self, own);
 }

@@ -22,6 +22,19 @@ JIST_API void jist_action_done_(int action);
 
 /* Arguments of up to this many bytes travel in the event itself. */
 #define JIST_INLINE_ARGUMENTS_ 6
+
+/* Up to 6 bytes as a number. A load that spans several recent stores would stall, so the last are taken one by one. */
+static inline uint64_t jist_few_bytes_(const void *data, size_t size)
+{
+    const unsigned char *bytes = (const unsigned char *)data;
+    uint32_t four = 0;
+    if (size & 4)
+        memcpy(&four, bytes, sizeof four);
+    uint64_t word = four;
+    for (size_t i = size & 4; i < size; i++)
+        word |= (uint64_t)bytes[i] << 8 * i;
+    return word;
+}
 #define JIST_INLINE_ static inline __attribute__((unused, always_inline))
 /* Keeps a call from becoming a jump, so that a causality trace finds the line that made it. */
 #define JIST_NO_TAIL_CALL_() __asm__ volatile("")
@@ -95,8 +108,7 @@ JIST_API void jist_action_done_(int action);
     {                                                                                             \
         JIST_PACK_(C, m, list);                                                                   \
         if (JIST_SIZE_(C, m) <= JIST_INLINE_ARGUMENTS_) {                                         \
-            uint64_t bits_ = 0;                                                                   \
-            memcpy(&bits_, &packed_, JIST_SIZE_(C, m) % sizeof bits_);                            \
+            uint64_t bits_ = jist_few_bytes_(&packed_, JIST_SIZE_(C, m) % sizeof bits_);          \
             jist_send_inline_(to_.handle, bits_ << 16 | JIST_ID_(C, m));                          \
         } else {                                                                                  \
             jist_send_boxed_(to_.handle, JIST_ID_(C, m), &packed_);                               \

@@ -134,6 +134,5 @@ unsigned swans_dcf_win_access(dcf *self)
     for (unsigned i = 0; i < count; i++)
         if (!(winners >> i & 1))
             count_slots(self, i, access);
-    swans_radio_listen(&self->layer, false);
     return winners;
 }

@@ -9,17 +9,25 @@ static contender *active(dcf *self)
     return contender_of(self, self->active_class);
 }
 
-static void transmit(dcf *self, wifi_frame header, double rate, unsigned counter)
+/* Takes over the frame. */
+static void transmit(dcf *self, wifi_frame *frame, double rate, unsigned counter)
 {
-    header.from = swans_own_address(&self->layer);
-    const swans_packet *frame = swans_wifi_frame(header, header.kind == FRAME_DATA ? active(self)->packet : NULL);
-    self->on_air = header.kind;
+    frame->from = swans_own_address(&self->layer);
+    self->on_air = frame->kind;
     swans_count(&self->layer, counter, 1);
-    swans_transmission *transmission = swans_new_transmission(&self->layer, frame);
+    swans_transmission *transmission = swans_new_transmission(&self->layer, &frame->packet);
     transmission->rate = rate;
-    transmission->duration = air_time(config_of(self), frame->size, rate);
+    transmission->duration = air_time(config_of(self), frame->packet.size, rate);
     swans_radio_send(&self->layer, transmission);
-    swans_release(frame);
+    swans_release(&frame->packet);
+}
+
+static wifi_frame *control_frame(frame_kind kind, swans_address to, jist_time duration)
+{
+    wifi_frame *made = swans_new_wifi_frame(kind, false, NULL);
+    made->to = to;
+    made->duration = duration;
+    return made;
 }
 
 static size_t data_size(const dcf_config *config, const contender *own)
@@ -50,21 +58,20 @@ static void send_data(dcf *self)
 {
     const dcf_config *config = config_of(self);
     contender *own = active(self);
-    wifi_frame header = {.kind = FRAME_DATA,
-                         .to = own->to,
-                         .sequence = own->sequence,
-                         .retry = own->is_retry,
-                         .is_qos = config->has_classes,
-                         .is_outside_bss = config->is_outside_bss,
-                         .rate = own->rate};
+    wifi_frame *frame = swans_new_wifi_frame(FRAME_DATA, config->has_classes, own->packet);
+    frame->to = own->to;
+    frame->sequence = own->sequence;
+    frame->retry = own->is_retry;
+    frame->is_outside_bss = config->is_outside_bss;
+    frame->rate = own->rate;
     self->phase = PHASE_SENDING;
     own->is_retry = true;
     if (own->to == SWANS_BROADCAST) {
-        transmit(self, header, config->broadcast_rate, COUNT_BROADCASTS);
+        transmit(self, frame, config->broadcast_rate, COUNT_BROADCASTS);
         return;
     }
-    header.duration = config->sifs + config->rates[own->rate].reply_time;
-    transmit(self, header, config->rates[own->rate].data, COUNT_DATA);
+    frame->duration = config->sifs + config->rates[own->rate].reply_time;
+    transmit(self, frame, config->rates[own->rate].data, COUNT_DATA);
 }
 
 static void begin_exchange(dcf *self)
@@ -77,8 +84,9 @@ static void begin_exchange(dcf *self)
     }
     jist_time rest = 2 * config->sifs + config->rates[own->rate].reply_time + data_exchange_time(config, own);
     self->phase = PHASE_SENDING;
-    transmit(self, (wifi_frame){.kind = FRAME_RTS, .to = own->to, .duration = rest, .rate = own->rate},
-             config->rates[own->rate].control, COUNT_RTS);
+    wifi_frame *request = control_frame(FRAME_RTS, own->to, rest);
+    request->rate = own->rate;
+    transmit(self, request, config->rates[own->rate].control, COUNT_RTS);
 }
 
 void swans_dcf_packets_waiting(swans_layer *layer, swans_class access_class)
@@ -185,6 +193,8 @@ static void take_access(dcf *self)
 {
     static const unsigned highest_first[] = {SWANS_VOICE, SWANS_VIDEO, SWANS_BEST_EFFORT, SWANS_BACKGROUND};
     unsigned winners = swans_dcf_win_access(self);
+    if (!winners)
+        return;
     for (const unsigned *each = highest_first; winners; each++) {
         if (!(winners & 1U << *each))
             continue;
@@ -198,6 +208,7 @@ static void take_access(dcf *self)
             self->extras->txop_end = jist_now() + SWANS_TURNAROUND + config_of(self)->classes[*each].txop;
         begin_exchange(self);
     }
+    swans_radio_listen(&self->layer, false);
 }
 
 void swans_dcf_transmitted(swans_layer *layer)
@@ -262,7 +273,7 @@ void swans_dcf_timer(swans_layer *layer, unsigned kind, uint32_t value)
         self->answer = FRAME_NONE;
         swans_dcf_contend(self);
     } else if (kind == TIMER_ANSWER) {
-        transmit(self, (wifi_frame){.kind = self->answer, .to = value, .duration = self->answer_duration},
+        transmit(self, control_frame(self->answer, value, self->answer_duration),
                  config_of(self)->rates[self->answer_rate].control, self->answer == FRAME_CTS ? COUNT_CTS : COUNT_ACKS);
     } else if (swans_radio_receiving(layer)) {
         /* A frame began in time. Its end will tell whether it is the reply. */

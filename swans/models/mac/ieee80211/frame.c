@@ -48,14 +48,13 @@ static void write_frame(const swans_packet *header, const swans_ip *ip, uint8_t 
 
 const swans_packet_type swans_wifi_type = {"802.11", write_frame};
 
-const swans_packet *swans_wifi_frame(wifi_frame header, const swans_ip *payload)
+wifi_frame *swans_new_wifi_frame(frame_kind kind, bool is_qos, const swans_ip *payload)
 {
     static const uint8_t size_of[] = {
         [FRAME_DATA] = DATA_OVERHEAD, [FRAME_RTS] = RTS_SIZE, [FRAME_CTS] = CTS_SIZE, [FRAME_ACK] = ACK_SIZE};
-    wifi_frame *made =
-        swans_packet_create(&swans_wifi_type, sizeof *made, size_of[header.kind] + (header.is_qos ? QOS_SIZE : 0),
-                            (const swans_packet *)payload);
-    header.packet = made->packet;
-    *made = header;
-    return &made->packet;
+    wifi_frame *made = swans_packet_create(&swans_wifi_type, sizeof *made, size_of[kind] + (is_qos ? QOS_SIZE : 0),
+                                           (const swans_packet *)payload);
+    made->kind = (uint8_t)kind;
+    made->is_qos = is_qos;
+    return made;
 }

@@ -32,7 +32,7 @@ typedef struct {
 
 extern const swans_packet_type swans_wifi_type;
 
-/* A frame with the fields of `header`. `payload` is for data frames. */
-const swans_packet *swans_wifi_frame(wifi_frame header, const swans_ip *payload);
+/* The frame's other fields are zero. `payload` is for data frames. */
+wifi_frame *swans_new_wifi_frame(frame_kind kind, bool is_qos, const swans_ip *payload);
 
 #endif
