@@ -13,6 +13,7 @@ enum {
     STATE_LEAD = 7,
     /* Up to this many entities stay in the cache by themselves. */
     CACHED_ENTITIES = 4096,
+    SEQUEL_LINES = 5,
 };
 
 static inline void begin_event(worker *self, const event *next, entity *record)
@@ -47,8 +48,21 @@ static void flush_after_batch(worker *self)
         jist_excuse_globals(self);
 }
 
+/* The sequels of batches mostly wait in the near heap, where the event loop does not look ahead. */
+static inline void prefetch_next_sequel(const queue *pending)
+{
+    if (!pending->near.count || !is_batch(pending->near.items))
+        return;
+    const char *box = call_pointer(pending->near.items->call);
+#pragma GCC unroll 8
+    for (size_t line = 0; line < SEQUEL_LINES; line++)
+        __builtin_prefetch(box + CACHE_LINE * line);
+}
+
 __attribute__((noinline)) static void run_batch(worker *self, const event *next)
 {
+    if (self->dispatch.fetches_entities)
+        prefetch_next_sequel(&self->queue);
     batch_box *box = call_pointer(next->call);
     begin_event(self, next, NULL);
     self->current.counter = NULL;

@@ -1,4 +1,5 @@
-/* Fetching memory ahead of its use, in a network that outgrows the caches. Nothing here changes a result.
+/* Fetching memory ahead of its use, in a network that outgrows the caches. Nothing here changes a result: an early
+ * search finds all that a later one would.
  *
  * A processor drops prefetches beyond some 20 that are under way. So they are asked for a few at a time, with other
  * work between. Functions that only prefetch are always inline, since a compiler may drop calls to them. */

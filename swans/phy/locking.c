@@ -222,8 +222,8 @@ ALWAYS_INLINE void end_at_concerned(const airborne_signal *signal, const arrival
     radio *radios = self->radios;
     size_t fetched = prefetches ? count : 0;
     prefetch_pipeline *pipeline = own_pipeline(self->medium);
-    /* In a large city, what was fetched at the signal's start has left the cache again. */
-    for (size_t i = 0; !lazy_index && i < RECEIVERS_AHEAD && i < fetched; i++)
+    /* In a large network, what was fetched at the signal's start has left the cache again. */
+    for (size_t i = 0; i < RECEIVERS_AHEAD && i < fetched; i++)
         prefetch_if_locked(self, signal, concerned[i]);
     for (size_t i = 0; i < count; i++) {
         if (lazy_index && prefetches)
