@@ -26,7 +26,8 @@ bare/bin/pip install -q --no-index ./jist_swans-*-py3-none-linux_*.whl
 expect "steered, 100%" with-debian/bin/python relay_drone.py
 sed 's/seeds=10/seeds=2, set={"duration": 35}/' compare.py | with-debian/bin/python -
 expect "PDF document" file compare.pdf
-expect "olsr" bare/bin/python -c 'import swans; print(swans.Study("compare.sqlite").results(9)["routing"])'
+# Runs get their ids in the order in which they finish.
+expect "olsr" bare/bin/python -c 'import swans; print([swans.Study("compare.sqlite").results(run)["routing"] for run in range(1, 25)])'
 refusal=$(bare/bin/python -c 'import swans; swans.Study("compare.sqlite").runs()' 2>&1) && exit 1
 expect "pip install pandas" echo "$refusal"
 bare/bin/swans new routing mine >/dev/null
