@@ -26,8 +26,9 @@ function(drop_suites_on_one_thread sources_name)
     set(${sources_name} ${kept} PARENT_SCOPE)
 endfunction()
 
-# Of these long suites, ThreadSanitizer runs one test that has several threads.
+# Of these long suites, ThreadSanitizer runs only the tests whose names start so. A checked run has only one thread.
 if(JIST_SANITIZER STREQUAL "thread")
+    set(start_of_names_in_checked a_)
     set(start_of_names_in_wlan random_networks)
     set(start_of_names_in_named_cells moving_vehicles)
 endif()
