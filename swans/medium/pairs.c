@@ -158,6 +158,7 @@ swans_pair_tag swans_count_pairs(const swans_layer *layer, unsigned index)
     search.look = is_by_kind ? count_by_kind : count_in_index;
     if (!swans_search_for_pairs(layer, index, &search))
         return given;
+    swans_prefetch_rough_distances(search.medium, &search.source, block->distance_bins * block->bin_width);
 
     pair_tag tag = {.time = jist_now() + SWANS_TURNAROUND,
                     .origin = search.source.origin,

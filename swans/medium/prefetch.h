@@ -9,7 +9,9 @@
 #include "medium/propagation.h"
 
 /* The nodes of a frame's receivers are fetched this many ahead of the one that decodes it. */
-enum { RECEIVERS_AHEAD = 3, COMING_NODES = 8, LISTED_RECEIVERS = 64 };
+enum { RECEIVERS_AHEAD = 3, COMING_NODES = 8 };
+/* With lazy sums, the radios of the signals in the air are listed, and fetched this many places ahead in that list. */
+enum { LISTED_RADIOS = 4096, LISTED_AHEAD = 12 };
 enum { EARLY_SEARCHES = 8, MOST_FOUND_AHEAD = 27 };
 /* The lines at the start of a node that are fetched for an event of its own, and the bytes of a layer for a frame. */
 enum { LINES_OF_NODE = 6, BYTES_OF_USER = 80 };
@@ -31,10 +33,11 @@ typedef struct prefetch_pipeline {
     early_search searches[EARLY_SEARCHES];
     uint32_t searched_for[EARLY_SEARCHES];
     unsigned search_count;
-    /* A ring of the MACs that have locked on a frame, and whose nodes are yet to be fetched. Each delivery of an
-     * earlier frame fetches one. */
-    const swans_layer *receivers[LISTED_RECEIVERS];
-    unsigned receivers_listed, receivers_fetched;
+    /* A ring of the receivers and senders of signals, in the order of their starts, which is mostly that of their ends.
+     * The ring is not cleared, since its entries are only fetched. */
+    uint32_t listed_count, next_fetched;
+    uint32_t listed_radios[LISTED_RADIOS];
+    const swans_layer *listed_macs[LISTED_RADIOS];
 } prefetch_pipeline;
 
 /* From serial code, once the nodes are built. */
@@ -82,22 +85,27 @@ static inline __attribute__((always_inline)) void prefetch_sender(const medium *
     __builtin_prefetch(mac + CACHE_LINE / 2 + CACHE_LINE, 1);
 }
 
-static inline bool has_room_for_receiver(const prefetch_pipeline *pipeline)
+static inline void list_radio(const medium *self, prefetch_pipeline *pipeline, uint32_t number)
 {
-    return pipeline->receivers_listed - pipeline->receivers_fetched < LISTED_RECEIVERS;
+    uint32_t place = pipeline->listed_count++ % LISTED_RADIOS;
+    pipeline->listed_radios[place] = number;
+    pipeline->listed_macs[place] = antenna_at(self, number)->mac;
 }
 
-static inline void list_receiver(prefetch_pipeline *pipeline, const antenna *own, bool is_wanted)
+/* Whether the ends of earlier signals have yet to fetch some of the listed radios. */
+static inline bool has_unfetched_radios(const prefetch_pipeline *pipeline)
 {
-    pipeline->receivers[pipeline->receivers_listed % LISTED_RECEIVERS] = own->mac;
-    pipeline->receivers_listed += is_wanted;
+    return pipeline->listed_count - pipeline->next_fetched - 1 < LISTED_RADIOS;
 }
 
-static inline __attribute__((always_inline)) void prefetch_listed_receiver(const medium *self,
-                                                                           prefetch_pipeline *pipeline)
+/* Each radio that a signal's end visits fetches one more. */
+static inline __attribute__((always_inline)) void prefetch_listed_radio(const medium *self, prefetch_pipeline *pipeline)
 {
-    if (pipeline->receivers_fetched != pipeline->receivers_listed)
-        prefetch_receiver(self, pipeline->receivers[pipeline->receivers_fetched++ % LISTED_RECEIVERS]);
+    if (!has_unfetched_radios(pipeline))
+        return;
+    uint32_t place = pipeline->next_fetched++ % LISTED_RADIOS;
+    __builtin_prefetch(antenna_at(self, pipeline->listed_radios[place]), 1);
+    prefetch_receiver(self, pipeline->listed_macs[place]);
 }
 
 #endif

@@ -109,8 +109,8 @@ void swans_index_region(void *context)
     if (!part->indexes)
         part->indexes = jist_alloc_zeroed(index_count(self) * sizeof *part->indexes);
     if (!part->pipeline)
-        part->pipeline = jist_alloc(sizeof *part->pipeline);
-    *part->pipeline = (prefetch_pipeline){0};
+        part->pipeline = jist_alloc_zeroed(sizeof *part->pipeline);
+    memset(part->pipeline, 0, offsetof(prefetch_pipeline, listed_count));
 
     size_t start_count = index_count(self) + 3;
     uint32_t *member_starts = jist_alloc_zeroed(2 * start_count * sizeof *member_starts);

@@ -8,8 +8,9 @@ enum {
     MOST_ROWS = 2 * 64 + 8,
     /* A table is meant to serve one search for every so many entries. The shorter it lasts, the fewer legs end in it.
      */
-    ENTRIES_PER_SEARCH = 4,
+    ENTRIES_PER_SEARCH = 3,
     FEWEST_SEARCHES = 64,
+    FILLED_AHEAD = 8,
 };
 
 /* The places of an index's entries, from `begin` until just before `end`. */
@@ -80,6 +81,15 @@ static jist_time end_of_next_table(const medium *self, const spatial_index *inde
     return lifetime < (double)(end - now) ? now + 1 + (jist_time)lifetime : end;
 }
 
+static void tell_antennas_their_entries(const medium *self, const bins *sorted)
+{
+    for (uint32_t entry = 0; entry < sorted->count; entry++) {
+        antenna *own = antenna_at(self, sorted->entries[entry].radio);
+        own->entry = entry;
+        own->region = (uint8_t)jist_own_worker_();
+    }
+}
+
 static void fill_table(const medium *self, const spatial_index *index, double radius)
 {
     const bins *sorted = &index->settled;
@@ -87,16 +97,17 @@ static void fill_table(const medium *self, const spatial_index *index, double ra
     table->end = end_of_next_table(self, index);
     table->begin = jist_now();
     table->search_count = 0;
+    if (table->radius == 0)
+        tell_antennas_their_entries(self, sorted);
     table->radius = fmax(table->radius, radius);
     double margin = 2 * self->slack + 1 / sorted->cells_per_metre;
     table->origin = (swans_point){sorted->origin.x - margin, sorted->origin.y - margin};
     table->steps_per_metre = FARTHEST_STEPS / (table->radius + 2 * margin);
     table->parts_per_step = fmin(MOST_PARTS_PER_STEP, FARTHEST_STEPS / (margin * table->steps_per_metre));
     for (uint32_t entry = 0; entry < sorted->count; entry++) {
-        uint32_t radio = sorted->entries[entry].radio;
-        antenna_at(self, radio)->entry = entry;
-        antenna_at(self, radio)->region = (uint8_t)jist_own_worker_();
-        table->places[entry] = moving_place_of(self, table, radio);
+        if (entry + FILLED_AHEAD < sorted->count)
+            prefetch_antenna(self, sorted->entries[entry + FILLED_AHEAD].radio);
+        table->places[entry] = moving_place_of(self, table, sorted->entries[entry].radio);
     }
 }
 
@@ -154,6 +165,14 @@ static size_t filter_runs(const medium *self, const spatial_index *index, uint32
     uint32_t *end = count_runs(index->place_table->places, runs, run_count, around, counts, uncertain);
     senders->drift_x = drift_x;
     return (size_t)(end - uncertain);
+}
+
+void swans_prefetch_rough_distances(const medium *self, const emission *source, double radius)
+{
+    const region *part = &self->regions[jist_own_worker_()];
+    const spatial_index *index = part->indexes ? &part->indexes[source->audience] : NULL;
+    if (index && index->place_table && 2 * radius * index->settled.cells_per_metre < MOST_ROWS)
+        swans_bins_prefetch_cells(&index->settled, source->origin, radius);
 }
 
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,

@@ -18,6 +18,9 @@ typedef struct {
     uint64_t *pairs;
 } distance_bins;
 
+/* From the sender's event, shortly before such a count. */
+void swans_prefetch_rough_distances(const medium *self, const emission *source, double radius);
+
 /* Counts each settled antenna whose bin is certain, which is then on and not the sender. Leaves the others that may
  * have a bin in the space's `candidates`. Returns false, and does nothing, if the index cannot tell. */
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,

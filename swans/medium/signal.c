@@ -48,6 +48,7 @@ static airborne_signal *make_airborne(void *memory, const sent_signal *sent, jis
     signal->arrivals = signal->first_arrivals;
     signal->count = 0;
     signal->capacity = (uint32_t)capacity;
+    signal->has_listed_radios = signal->is_fetched = false;
     return signal;
 }
 
@@ -70,6 +71,16 @@ static int by_radio(const void *left, const void *right)
     uint32_t a = ((const arrival *)left)->radio;
     uint32_t b = ((const arrival *)right)->radio;
     return (a > b) - (a < b);
+}
+
+static void list_radios(airborne_signal *signal, prefetch_pipeline *pipeline)
+{
+    signal->has_listed_radios = true;
+    signal->first_listed = pipeline->listed_count;
+    for (size_t i = 0; i < signal->count; i++)
+        list_radio(signal->sent.medium, pipeline, signal->arrivals[i].radio);
+    if (signal->sent.home == jist_own_worker_())
+        list_radio(signal->sent.medium, pipeline, signal->sent.source.sender);
 }
 
 static void run_start(void *data)
@@ -107,14 +118,29 @@ static void run_start(void *data)
     tally->in_signal_start = true;
     group_of(sent)->receiver->begin(signal);
     tally->in_signal_start = false;
+    if (is_listed && self->prefetch.is_on)
+        list_radios(signal, part->pipeline);
+}
+
+static inline __attribute__((always_inline)) void prefetch_for_end(airborne_signal *signal)
+{
+    const medium *self = signal->sent.medium;
+    if (signal->has_listed_radios) {
+        prefetch_pipeline *pipeline = own_pipeline(self);
+        signal->is_fetched = pipeline->next_fetched - signal->first_listed - LISTED_AHEAD / 2 <= LISTED_AHEAD;
+        pipeline->next_fetched = signal->first_listed + LISTED_AHEAD;
+        prefetch_listed_radio(self, pipeline);
+    }
+    if (signal->sent.home == jist_own_worker_())
+        prefetch_sender(self, signal->sent.source.sender);
 }
 
 static void end_signal(airborne_signal *signal)
 {
     const sent_signal *sent = &signal->sent;
     const receiver *receiving = group_of(sent)->receiver;
-    if (sent->medium->prefetch.is_on && sent->home == jist_own_worker_())
-        prefetch_sender(sent->medium, sent->source.sender);
+    if (sent->medium->prefetch.is_on)
+        prefetch_for_end(signal);
     swans_air_remove(&signal->listing);
     receiving->end(signal);
     if (sent->home == jist_own_worker_())

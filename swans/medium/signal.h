@@ -26,6 +26,10 @@ typedef struct airborne_signal {
     /* They lie in `first_arrivals` until antennas that catch up outgrow that. */
     arrival *arrivals;
     uint32_t count, capacity;
+    /* Where its radios begin in the list of prefetch.h, if they are listed; and at its end, whether they were fetched.
+     */
+    uint32_t first_listed;
+    bool has_listed_radios, is_fetched;
     /* Only within swans_cut_signals_short(). */
     bool is_to_be_cut;
     arrival first_arrivals[];

@@ -109,19 +109,14 @@ ALWAYS_INLINE void prefetch_if_locked(const phy *self, const airborne_signal *si
         prefetch_node_of(self->medium, &own->antenna);
 }
 
-/* The first few are fetched at once, in case the signal's end comes next. */
+/* The first few are fetched at once, unless the ends of earlier signals will fetch them. */
 ALWAYS_INLINE void prefetch_receivers(const phy *self, const airborne_signal *signal, const arrival *concerned,
                                       size_t count)
 {
+    if (audience_of(&signal->sent)->is_lazy && has_unfetched_radios(own_pipeline(self->medium)))
+        return;
     for (size_t i = 0; i < count && i < RECEIVERS_AHEAD; i++)
         prefetch_if_locked(self, signal, concerned[i]);
-    if (!audience_of(&signal->sent)->is_lazy)
-        return;
-    prefetch_pipeline *pipeline = own_pipeline(self->medium);
-    for (size_t i = RECEIVERS_AHEAD; i < count && has_room_for_receiver(pipeline); i++) {
-        const radio *own = &self->radios[concerned[i].radio];
-        list_receiver(pipeline, &own->antenna, own->locked == signal);
-    }
 }
 
 ALWAYS_INLINE void begin_at(const airborne_signal *signal, const arrival *arrivals, size_t count, bool is_metered,
@@ -220,14 +215,14 @@ ALWAYS_INLINE void end_at_concerned(const airborne_signal *signal, const arrival
     delivery frame = delivery_of(&signal->sent);
     phy *self = frame.phy;
     radio *radios = self->radios;
-    size_t fetched = prefetches ? count : 0;
+    size_t fetched = prefetches && !signal->is_fetched ? count : 0;
     prefetch_pipeline *pipeline = own_pipeline(self->medium);
     /* In a large network, what was fetched at the signal's start has left the cache again. */
     for (size_t i = 0; i < RECEIVERS_AHEAD && i < fetched; i++)
         prefetch_if_locked(self, signal, concerned[i]);
     for (size_t i = 0; i < count; i++) {
         if (lazy_index && prefetches)
-            prefetch_listed_receiver(self->medium, pipeline);
+            prefetch_listed_radio(self->medium, pipeline);
         if (i + RECEIVERS_AHEAD < fetched)
             prefetch_if_locked(self, signal, concerned[i + RECEIVERS_AHEAD]);
         radio *own = &radios[concerned[i].radio];
