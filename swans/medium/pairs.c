@@ -79,7 +79,8 @@ static void count_in_index(const pair_search *search, const spatial_index *index
     distance_bins into = {.width = block.bin_width, .count = block.distance_bins, .pairs = pairs};
     size_t count = 0;
     if (do_all_listen(search) && !index->roaming.count &&
-        swans_count_by_rough_distance(self, index, space, &search->source, into, &count))
+        swans_count_by_rough_distance(self, index, space, &search->source, search->home == jist_own_worker_(), into,
+                                      &count))
         swans_measure_candidates(self, space, count, &search->source, jist_now());
     else
         count = swans_measure_distances(self, index, space, &search->source, into.count * into.width, jist_now());
@@ -111,6 +112,7 @@ static void rehome(void *data)
     for (unsigned to = 0; to < search->medium->region_count; to++) {
         pair_search *copy = jist_batch_forward_(to, sizeof *copy);
         *copy = *search;
+        copy->home = jist_worker_of_(node_of_antenna(search->medium, search->source.sender)->entity);
     }
 }
 

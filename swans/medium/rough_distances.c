@@ -151,19 +151,18 @@ static rings rings_around(const place_table *table, swans_point centre, distance
                    .error = (float)(error * bins_per_step)};
 }
 
-/* The sender is no pair of its own message, so it is left to the exact test. Returns how many entries are uncertain. */
-static size_t filter_runs(const medium *self, const spatial_index *index, uint32_t sender, const entry_run *runs,
+/* The sender is no pair of its own message, so meanwhile its place is moved beyond all bins. `senders` may be NULL.
+ * Returns how many entries are uncertain. */
+static size_t filter_runs(const medium *self, const place_table *table, moving_place *senders, const entry_run *runs,
                           size_t run_count, const rings *around, uint32_t *counts, uint32_t *uncertain)
 {
-    bool is_sender_here = jist_worker_of_(node_of_antenna(self, sender)->entity) == jist_own_worker_();
-    moving_place nobodys = {0};
-    moving_place *senders = is_sender_here ? place_in(self, index, sender) : NULL;
-    senders = senders ? senders : &nobodys;
-    int16_t drift_x = senders->drift_x;
-    senders->drift_x = UNKNOWN_DRIFT;
-    distance_filter *count_runs = swans_distance_filter_like(self->filter_run);
-    uint32_t *end = count_runs(index->place_table->places, runs, run_count, around, counts, uncertain);
-    senders->drift_x = drift_x;
+    enum { HALF_WAY_ROUND = 1 << 15 };
+    if (senders)
+        senders->place.x ^= HALF_WAY_ROUND;
+    uint32_t *end =
+        swans_distance_filter_like(self->filter_run)(table->places, runs, run_count, around, counts, uncertain);
+    if (senders)
+        senders->place.x ^= HALF_WAY_ROUND;
     return (size_t)(end - uncertain);
 }
 
@@ -176,7 +175,8 @@ void swans_prefetch_rough_distances(const medium *self, const emission *source, 
 }
 
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,
-                                   const emission *source, distance_bins into, size_t *uncertain_count)
+                                   const emission *source, bool is_sender_here, distance_bins into,
+                                   size_t *uncertain_count)
 {
     const bins *sorted = &index->settled;
     place_table *table = index->place_table;
@@ -197,7 +197,8 @@ bool swans_count_by_rough_distance(const medium *self, const spatial_index *inde
             __builtin_prefetch(table->places + entry);
     uint32_t counts[(MOST_BINS + 1) * COUNTS_PER_BIN];
     memset(counts, 0, (into.count + (size_t)1) * COUNTS_PER_BIN * sizeof *counts);
-    *uncertain_count = filter_runs(self, index, source->sender, runs, run_count, &around, counts, space->candidates);
+    moving_place *senders = is_sender_here ? place_in(self, index, source->sender) : NULL;
+    *uncertain_count = filter_runs(self, table, senders, runs, run_count, &around, counts, space->candidates);
     for (size_t i = 0; i < *uncertain_count; i++) {
         space->candidates[i] = sorted->entries[space->candidates[i]].radio;
         prefetch_antenna(self, space->candidates[i]);

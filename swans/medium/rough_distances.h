@@ -22,8 +22,10 @@ typedef struct {
 void swans_prefetch_rough_distances(const medium *self, const emission *source, double radius);
 
 /* Counts each settled antenna whose bin is certain, which is then on and not the sender. Leaves the others that may
- * have a bin in the space's `candidates`. Returns false, and does nothing, if the index cannot tell. */
+ * have a bin in the space's `candidates`. Returns false, and does nothing, if the index cannot tell.
+ * `is_sender_here` says whether the running worker has the sender. */
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,
-                                   const emission *source, distance_bins into, size_t *uncertain_count);
+                                   const emission *source, bool is_sender_here, distance_bins into,
+                                   size_t *uncertain_count);
 
 #endif
