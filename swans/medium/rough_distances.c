@@ -66,8 +66,8 @@ static uint64_t searches_per_table(const spatial_index *index)
     return index->settled.count / ENTRIES_PER_SEARCH + FEWEST_SEARCHES;
 }
 
-/* Twice as far ahead as its searches would take at the last table's pace, but never past the last instant of the period
- * at which pairs can be counted. */
+/* A little further ahead as its searches would take at the last table's pace, but never past the last instant of the
+ * period at which pairs can be counted. */
 static jist_time end_of_next_table(const medium *self, const spatial_index *index)
 {
     const place_table *last = index->place_table;
@@ -77,7 +77,7 @@ static jist_time end_of_next_table(const medium *self, const spatial_index *inde
     if (!last->search_count || !self->motion->moves)
         return end;
     double lifetime =
-        2 * (double)(now - last->begin + 1) * (double)searches_per_table(index) / (double)last->search_count;
+        1.25 * (double)(now - last->begin + 1) * (double)searches_per_table(index) / (double)last->search_count;
     return lifetime < (double)(end - now) ? now + 1 + (jist_time)lifetime : end;
 }
 
