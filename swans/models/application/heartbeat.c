@@ -162,7 +162,8 @@ static void receive(swans_layer *layer, const swans_ip *packet, swans_hop from)
     heartbeat *self = (heartbeat *)layer;
     uint32_t entry = ~packet->source << BEAT_BITS | ((const heartbeat_config *)swans_config(layer))->lifetime;
     swans_count(layer, RECEIVED, 1);
-    if (!renew_entry(bucket_for(self, entry), entry))
+    /* No node has an address like the broadcast address, which would match every free entry. */
+    if (entry >> BEAT_BITS && !renew_entry(bucket_for(self, entry), entry))
         add_neighbour(self, entry);
 }
 
