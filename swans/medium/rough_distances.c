@@ -66,7 +66,7 @@ static uint64_t searches_per_table(const spatial_index *index)
     return index->settled.count / ENTRIES_PER_SEARCH + FEWEST_SEARCHES;
 }
 
-/* A little further ahead as its searches would take at the last table's pace, but never past the last instant of the
+/* A little further ahead than its searches would take at the last table's pace, but never past the last instant of the
  * period at which pairs can be counted. */
 static jist_time end_of_next_table(const medium *self, const spatial_index *index)
 {
