@@ -171,4 +171,5 @@ void jist_prefetch(jist_handle handle)
     const jist_sim *sim = running_worker()->sim;
     __builtin_prefetch(entity_at(sim, handle));
     __builtin_prefetch(&sim->groups.assignments[handle_group(handle)]);
+    __builtin_prefetch(&sim->groups.counters[handle_group(handle)]);
 }

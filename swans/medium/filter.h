@@ -73,10 +73,18 @@ typedef struct {
 /* A bin's count is the sum of this many, so that neighbours in one bin do not wait for each other's addition. */
 enum { COUNTS_PER_BIN = 4 };
 
-/* Counts each entry of the runs under its bin, or else under `bin_count`. Appends the numbers of the entries whose bin
- * is uncertain, and returns the new end of `uncertain`. */
-typedef uint32_t *distance_filter(const moving_place *places, const entry_run *runs, size_t run_count,
-                                  const rings *around, uint32_t *counts, uint32_t *uncertain);
+/* What a distance filter writes. Both lists need room for FILTER_OVERRUN more than there are entries. */
+typedef struct {
+    /* For each entry of the runs, one of the counts of its bin: the bin times COUNTS_PER_BIN, plus less than that. An
+     * entry that is uncertain or too far has the bin `bin_count`. */
+    uint32_t *counts_to_raise;
+    /* The numbers of the entries whose bin is uncertain. */
+    uint32_t *uncertain;
+} sorted_by_distance;
+
+/* Appends to both lists, and returns their new ends. */
+typedef sorted_by_distance distance_filter(const moving_place *places, const entry_run *runs, size_t run_count,
+                                           const rings *around, sorted_by_distance ends);
 
 typedef enum { FILTER_PLAIN, FILTER_NEON, FILTER_AVX2, FILTER_AVX512, FILTER_KINDS } filter_kind;
 

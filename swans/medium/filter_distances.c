@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-static uint32_t *filter_distances_plain(const moving_place *places, const entry_run *runs, size_t run_count,
-                                        const rings *around, uint32_t *counts, uint32_t *uncertain)
+static sorted_by_distance filter_distances_plain(const moving_place *places, const entry_run *runs, size_t run_count,
+                                                 const rings *around, sorted_by_distance ends)
 {
     const rings by = *around;
     float beyond = (float)by.bin_count + 0.5F;
@@ -18,13 +18,14 @@ static uint32_t *filter_distances_plain(const moving_place *places, const entry_
             float in_bins = sqrtf(x * x + y * y) * by.bins_per_step;
             in_bins = in_bins < beyond ? in_bins : beyond;
             int32_t bin = (int32_t)(in_bins - by.error);
-            if (bin != (int32_t)(in_bins + by.error) || own.drift_x == UNKNOWN_DRIFT)
-                *uncertain++ = i;
-            else
-                counts[(uint32_t)bin * COUNTS_PER_BIN + i % COUNTS_PER_BIN]++;
+            if (bin != (int32_t)(in_bins + by.error) || own.drift_x == UNKNOWN_DRIFT) {
+                *ends.uncertain++ = i;
+                bin = by.bin_count;
+            }
+            *ends.counts_to_raise++ = (uint32_t)bin * COUNTS_PER_BIN + i % COUNTS_PER_BIN;
         }
     }
-    return uncertain;
+    return ends;
 }
 
 #ifdef __x86_64__
@@ -38,13 +39,6 @@ __attribute__((target("avx2"))) static inline __m256 low_halves(__m256i pairs)
 __attribute__((target("avx2"))) static inline __m256 high_halves(__m256i pairs)
 {
     return _mm256_cvtepi32_ps(_mm256_srai_epi32(pairs, 16));
-}
-
-static inline void raise_counts(uint32_t *restrict counts, const uint32_t *restrict numbers, size_t count)
-{
-#pragma GCC unroll 8
-    for (size_t i = 0; i < count; i++)
-        counts[numbers[i]]++;
 }
 
 /* For eight entries: their bins, and all bits set in the lanes of those whose bin is uncertain. */
@@ -68,38 +62,31 @@ __attribute__((target("avx2"))) static inline __m256i find_bins(const moving_pla
     return bins;
 }
 
-/* The counts are raised in a loop of their own, long after their numbers were stored. */
-__attribute__((target("avx2,popcnt"))) static uint32_t *filter_distances_avx2(const moving_place *places,
-                                                                              const entry_run *runs, size_t run_count,
-                                                                              const rings *around, uint32_t *counts,
-                                                                              uint32_t *uncertain)
+/* The lanes past the end of a run are stored too, and then overwritten. */
+__attribute__((target("avx2,popcnt"))) static sorted_by_distance
+filter_distances_avx2(const moving_place *places, const entry_run *runs, size_t run_count, const rings *around,
+                      sorted_by_distance ends)
 {
-    enum { LANES = 8, HELD_BACK = 512 };
+    enum { LANES = 8 };
     _Static_assert(COUNTS_PER_BIN == 4, "a bin's number is shifted by 2");
     const rings by = *around;
-    const __m256i lane_numbers = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    uint32_t held[HELD_BACK];
-    size_t held_count = 0;
+    const __m256i parts = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
     for (const entry_run *run = runs; run < runs + run_count; run++) {
-        for (uint32_t i = run->begin, end = run->end; i < end; i += LANES) {
+        uint32_t *next = ends.counts_to_raise;
+        for (uint32_t i = run->begin, end = run->end; i < end; i += LANES, next += LANES) {
             __m256i is_uncertain;
             __m256i bins = find_bins(places + i, &by, &is_uncertain);
-            __m256i is_past_end = _mm256_cmpgt_epi32(lane_numbers, _mm256_set1_epi32((int32_t)(end - i - 1)));
-            bins = _mm256_blendv_epi8(bins, _mm256_set1_epi32(by.bin_count), is_uncertain | is_past_end);
-            _mm256_storeu_si256((__m256i_u *)(held + held_count),
-                                _mm256_slli_epi32(bins, 2) | (lane_numbers & _mm256_set1_epi32(COUNTS_PER_BIN - 1)));
-            held_count += LANES;
-            __m256 is_listed = _mm256_castsi256_ps(_mm256_andnot_si256(is_past_end, is_uncertain));
-            for (unsigned mask = (unsigned)_mm256_movemask_ps(is_listed); mask; mask &= mask - 1)
-                *uncertain++ = i + (uint32_t)__builtin_ctz(mask);
-            if (held_count == HELD_BACK) {
-                raise_counts(counts, held, held_count);
-                held_count = 0;
+            bins = _mm256_blendv_epi8(bins, _mm256_set1_epi32(by.bin_count), is_uncertain);
+            _mm256_storeu_si256((__m256i_u *)next, _mm256_slli_epi32(bins, 2) | parts);
+            for (unsigned mask = (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(is_uncertain)); mask;
+                 mask &= mask - 1) {
+                *ends.uncertain = i + (uint32_t)__builtin_ctz(mask);
+                ends.uncertain += *ends.uncertain < end;
             }
         }
+        ends.counts_to_raise += run->end - run->begin;
     }
-    raise_counts(counts, held, held_count);
-    return uncertain;
+    return ends;
 }
 
 distance_filter *swans_distance_filter_like(filter *chosen)

@@ -30,11 +30,9 @@ void swans_make_lazy_if_worthwhile(medium *self, spatial_index *index, const ban
     /* From a signal's origin to the antennas that it makes catch up, on to where they were, and on to what reached
      * them. */
     swans_air_prepare(&index->signals, index->settled.count, 1.001 * (first_reach + 2 * self->slack + group->reach));
-    uint8_t worker = (uint8_t)jist_own_worker_();
+    unsigned worker = jist_own_worker_();
     for (uint32_t entry = 0; entry < index->settled.count; entry++) {
-        antenna *own = antenna_at(self, index->settled.entries[entry].radio);
-        own->entry = entry;
-        own->region = worker;
+        antenna *own = tell_antenna_its_entry(self, &index->settled, entry, worker);
         own->flags |= ANTENNA_MAY_BE_UNTRACKED;
         if (may_become_untracked(own) && group->receiver->is_idle(own))
             own->flags |= ANTENNA_UNTRACKED;

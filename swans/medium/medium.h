@@ -160,6 +160,23 @@ typedef struct {
     struct place_table *place_table;
 } spatial_index;
 
+/* A link of a circular list; see coming_ends.h. `later` is NULL outside the list. */
+typedef struct coming_end {
+    struct coming_end *earlier, *later;
+} coming_end;
+
+enum { MOST_HELD_DELIVERIES = 48 };
+
+/* Deliveries of one message that are yet to be counted; see deliveries.h. */
+typedef struct {
+    bool is_holding;
+    uint32_t count;
+    /* The receivers' model, by its block of counters, and its statistic. */
+    uint32_t block, statistic;
+    swans_pair_tag tag;
+    const swans_layer *layers[MOST_HELD_DELIVERIES];
+} held_deliveries;
+
 typedef struct {
     /* The antennas of this worker that are present in this period. */
     uint32_t *members;
@@ -173,6 +190,8 @@ typedef struct {
     uint64_t signal_count;
     size_t remembered_bytes;
     struct prefetch_pipeline *pipeline;
+    coming_end coming_ends;
+    held_deliveries deliveries;
     /* Keeps the counts of two workers apart. */
     char padding[2 * CACHE_LINE];
 } region;
@@ -180,7 +199,7 @@ typedef struct {
 /* One thread's space for a search. */
 typedef struct {
     size_t room;
-    uint32_t *candidates;
+    uint32_t *candidates, *counts_to_raise;
     double *shares, *heights;
     arrival *arrivals;
     /* A bit for each entry of an index, all clear between two searches. */
@@ -192,10 +211,10 @@ typedef struct {
 typedef struct {
     /* Whether the nodes of receivers are fetched ahead, and whether their routing has any state. */
     bool is_on, is_routed;
+    /* Whether the network is so large that even the antennas are rarely in the cache. */
+    bool is_large;
     /* In bytes from the start of a node: its first MAC, and the layer that most frames are for. */
     size_t mac_offset, user_offset;
-    /* NULL, or the legs, if they are fetched with the nodes. */
-    const present_leg *legs;
 } prefetch_settings;
 
 /* See remembered.h. */
@@ -288,6 +307,15 @@ static inline antenna *antenna_at(const medium *self, uint32_t index)
     return (antenna *)(void *)(self->antennas + (size_t)index * CACHE_LINE);
 }
 
+/* From the worker of an index: tells the antenna of one of its settled entries where it is listed, and returns it. */
+static inline antenna *tell_antenna_its_entry(const medium *self, const bins *settled, uint32_t entry, unsigned worker)
+{
+    antenna *own = antenna_at(self, settled->entries[entry].radio);
+    own->entry = entry;
+    own->region = (uint8_t)worker;
+    return own;
+}
+
 static inline const swans_path_loss_model *path_loss_of(const medium *self)
 {
     return (const swans_path_loss_model *)self->channel.path_loss.model;
@@ -332,11 +360,15 @@ static inline unsigned workers_in_reach(const medium *self, const node *host, un
     return self->region_count > 1 ? jist_workers_within_(host->entity, self->period.span, workers) : 1;
 }
 
+static inline __attribute__((always_inline)) void prefetch_place(const motion *all, uint32_t index)
+{
+    __builtin_prefetch(all->moves ? (const void *)&all->legs[index] : (const void *)&all->places[index]);
+}
+
 static inline __attribute__((always_inline)) void prefetch_antenna(const medium *self, uint32_t index)
 {
-    const motion *all = self->motion;
     __builtin_prefetch(antenna_at(self, index), 1);
-    __builtin_prefetch(all->moves ? (const void *)&all->legs[index] : (const void *)&all->places[index]);
+    prefetch_place(self->motion, index);
 }
 
 static inline const node *node_of_antenna(const medium *self, uint32_t index)

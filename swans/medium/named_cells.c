@@ -1,5 +1,7 @@
 #include "medium/named_cells.h"
 
+#include "medium/coming_ends.h"
+
 enum { BOXES_AT_ONCE = 64, SAMPLED_ANTENNAS = 16, FEWEST_IN_REACH = 40 };
 
 /* To search a box costs about as much as to rule out the antennas in this many cells of the index. */
@@ -17,6 +19,7 @@ typedef struct {
     size_t box_count;
     /* The space's candidates are entries of the bins, until all cells have been named. */
     size_t found;
+    wanted_lines for_ends;
 } naming;
 
 double swans_reach_with_gain(const swans_view *view, double gain)
@@ -53,6 +56,7 @@ static inline double area_of(box area)
 void swans_name_cell(swans_view *view, swans_point low, swans_point high)
 {
     naming *self = (naming *)view;
+    fetch_some_lines(&self->for_ends);
     double slack = self->medium->slack;
     box named = {.low = {most(low.x, view->low.x) - slack, most(low.y, view->low.y) - slack},
                  .high = {least(high.x, view->high.x) + slack, least(high.y, view->high.y) + slack}};
@@ -110,14 +114,13 @@ bool swans_find_in_named_cells(const medium *shared, const spatial_index *index,
     self.kind = source->kind;
     self.spare_area = CELLS_PER_BOX * index->settled.cell_area;
     self.box_count = self.found = 0;
+    swans_list_lines_for_ends(&shared->regions[jist_own_worker_()], &self.for_ends);
     bool has_named = stage->model->name_cells(stage->config, &self.shown);
     search_boxes(&self);
     for (size_t i = 0; i < self.found; i++) {
         uint32_t entry = space->candidates[i];
-        uint32_t radio = index->settled.entries[entry].radio;
         space->is_found[entry / 64] = 0;
-        space->candidates[i] = radio;
-        prefetch_antenna(shared, radio);
+        space->candidates[i] = index->settled.entries[entry].radio;
     }
     *count = self.found;
     return has_named;

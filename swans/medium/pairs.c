@@ -1,23 +1,9 @@
-/* The search for pairs, and the two parts of a ratio by distance. Each pair is counted in the bin of its distance. A
- * receiver then works out where it was at that time, so that its reception counts in the bin of its pair, or not at
- * all. */
+/* The search for pairs, and their count in a ratio by distance. Each pair is counted in the bin of its distance. */
 #include "medium/pairs.h"
 
 #include "medium/rough_distances.h"
-#include "motion/history.h"
 #include "node/reception_meter.h"
 #include "node/statistics.h"
-
-/* What a swans_pair_tag holds. */
-typedef struct {
-    /* When the pairs were counted, or 0 if they were not. */
-    jist_time time;
-    swans_point origin;
-    double height;
-    uint32_t sender, sender_kind;
-} pair_tag;
-
-_Static_assert(sizeof(pair_tag) <= sizeof(swans_pair_tag), "the public tag holds the private one");
 
 static bool do_all_listen(const pair_search *search)
 {
@@ -140,7 +126,7 @@ bool swans_search_for_pairs(const swans_layer *sender, unsigned statistic, pair_
     return true;
 }
 
-static const swans_statistic *find_ratio(const swans_layer *layer, unsigned index, size_t *first_word)
+const swans_statistic *swans_find_ratio(const swans_layer *layer, unsigned index, size_t *first_word)
 {
     const swans_statistic *statistic = swans_find_statistic(layer, index, first_word);
     JIST_REQUIRE(statistic->kind == SWANS_RATIO_BY_DISTANCE, "%s is no ratio by distance", statistic->path);
@@ -152,7 +138,7 @@ swans_pair_tag swans_count_pairs(const swans_layer *layer, unsigned index)
     const counter_block *block = block_of_layer(layer);
     swans_pair_tag given = {0};
     pair_search search = {0};
-    const swans_statistic *statistic = find_ratio(layer, index, &search.first_word);
+    const swans_statistic *statistic = swans_find_ratio(layer, index, &search.first_word);
     if (!block->distance_bins || jist_now() < swans_warmup(layer))
         return given;
     search.first_word += sizeof(sample_record) / sizeof(uint64_t) + statistic->bins;
@@ -174,42 +160,4 @@ swans_pair_tag swans_count_pairs(const swans_layer *layer, unsigned index)
 void swans_count_listeners(const swans_layer *layer, unsigned index)
 {
     (void)swans_count_pairs(layer, index);
-}
-
-/* Two radios of a node whose bands overlap can both receive one frame, and then do so at the same moment. */
-static bool note_first_copy(const swans_layer *layer, const pair_tag *tag)
-{
-    const node *host = node_of(layer);
-    struct counted_message *last = &layer->info_->network->motion->histories[host->first_radio].last_counted;
-    bool is_repeat = last->time == tag->time && last->sender == tag->sender && last->block == layer->info_->block;
-    *last = (struct counted_message){.time = tag->time, .sender = tag->sender, .block = layer->info_->block};
-    return !is_repeat;
-}
-
-void swans_count_delivery(const swans_layer *layer, unsigned index, const swans_pair_tag *given)
-{
-    motion *all = layer->info_->network->motion;
-    const node *host = node_of(layer);
-    pair_tag tag;
-    memcpy(&tag, given, sizeof tag);
-    if (!tag.time || tag.sender == node_number(host) || !host->stack->radio_count)
-        return;
-    if (swans_was_switched_off(all, host, tag.time))
-        return;
-    if (host->stack->radio_count > 1 && !note_first_copy(layer, &tag))
-        return;
-    past_place own = swans_place_at(all, host, tag.time);
-    if (own.is_off_the_road)
-        return;
-    size_t first_word = 0;
-    find_ratio(layer, index, &first_word);
-    const counter_block *block = block_of_layer(layer);
-    unsigned bin = distance_bin(block, sqrt(squared_distance_to(all, &own, tag.origin, tag.height)));
-    sample_record *record = (sample_record *)(tally_of(layer->info_->network)->samples + first_word);
-    if (bin >= block->distance_bins)
-        return;
-    counts_in(record)[bin]++;
-    size_t to_kinds = tag.sender_kind ? words_to_kinds(all->network, block, tag.sender_kind, swans_kind_of(layer)) : 0;
-    if (to_kinds)
-        counts_in(record)[to_kinds + bin]++;
 }

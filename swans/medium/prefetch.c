@@ -119,8 +119,7 @@ void swans_start_prefetching(medium *self)
     self->prefetch.mac_offset = usual->layers->offset;
     self->prefetch.user_offset =
         (self->prefetch.is_routed ? usual->routing : &usual->layers[usual->layer_count - 1])->offset;
-    if (self->motion->histories)
-        self->prefetch.legs = self->motion->legs;
-    if (self->radio_count >= PIPELINE_FROM)
+    self->prefetch.is_large = self->radio_count >= PIPELINE_FROM;
+    if (self->prefetch.is_large)
         swans_prefetch_nodes_with(announce_node, self);
 }

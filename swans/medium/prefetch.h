@@ -68,14 +68,6 @@ static inline __attribute__((always_inline)) void prefetch_receiver(const medium
     __builtin_prefetch(first + self->prefetch.user_offset + BYTES_OF_USER - 1 + CACHE_LINE, 1);
 }
 
-static inline __attribute__((always_inline)) void prefetch_node_of(const medium *self, const antenna *own)
-{
-    prefetch_receiver(self, own->mac);
-    /* A delivery that is counted by distance needs the receiver's place. */
-    if (self->prefetch.legs)
-        __builtin_prefetch(self->prefetch.legs + ((const char *)own - self->antennas) / CACHE_LINE);
-}
-
 /* For its MAC, which is told of a signal's end after the receivers. */
 static inline __attribute__((always_inline)) void prefetch_sender(const medium *self, uint32_t sender)
 {

@@ -6,6 +6,8 @@
 #include "medium/prefetch.h"
 
 enum { PATHS_AT_ONCE = 1024 };
+/* About as many cache lines as a processor can fetch at once. */
+enum { PORTION = 20 };
 
 static size_t size_of_bits(size_t count)
 {
@@ -23,6 +25,7 @@ void swans_free_space(const medium *shared, search_space *self)
     jist_free(self->is_found, size_of_bits(self->room));
     jist_free(self->notes, size_of_notes(shared));
     jist_free(self->candidates, self->room * sizeof *self->candidates);
+    jist_free(self->counts_to_raise, self->room * sizeof *self->counts_to_raise);
     jist_free(self->shares, self->room * sizeof *self->shares);
     jist_free(self->heights, self->room * sizeof *self->heights);
     jist_free(self->arrivals, self->room * sizeof *self->arrivals);
@@ -37,6 +40,7 @@ void swans_grow_space(const medium *shared, search_space *self, size_t room)
     self->notes = jist_alloc_zeroed(size_of_notes(shared));
     self->room = room;
     self->candidates = jist_alloc(room * sizeof *self->candidates);
+    self->counts_to_raise = jist_alloc(room * sizeof *self->counts_to_raise);
     self->shares = jist_alloc(room * sizeof *self->shares);
     self->heights = jist_alloc(room * sizeof *self->heights);
     self->arrivals = jist_alloc(room * sizeof *self->arrivals);
@@ -325,6 +329,13 @@ static inline __attribute__((always_inline)) size_t keep_audible(const medium *s
     return (size_t)(kept - space->arrivals);
 }
 
+static inline size_t list_arrivals(const medium *self, const search_space *space, size_t count, const emission *source)
+{
+    if (self->groups[self->kinds[source->kind].group].kind_count == 1)
+        return keep_audible(self, space, count, source, true);
+    return keep_audible(self, space, count, source, false);
+}
+
 static size_t propagate(medium *self, const search_space *space, size_t count, const emission *source, jist_time start,
                         const void *notes)
 {
@@ -332,9 +343,53 @@ static size_t propagate(medium *self, const search_space *space, size_t count, c
     apply_path_loss(self, space, count, source);
     if (self->channel.stage_count)
         count = apply_channel(self, space, count, source, start, notes);
-    if (self->groups[self->kinds[source->kind].group].kind_count == 1)
-        return keep_audible(self, space, count, source, true);
-    return keep_audible(self, space, count, source, false);
+    return list_arrivals(self, space, count, source);
+}
+
+static inline size_t size_of_portion(size_t left)
+{
+    return left < PORTION ? left : PORTION;
+}
+
+static inline __attribute__((always_inline)) void prefetch_places(const motion *all, const uint32_t *radios,
+                                                                  size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        prefetch_place(all, radios[i]);
+}
+
+/* As propagate(), for candidates from named cells that are not in the cache. While the channel models work on one
+ * portion, the processor fetches the places of the next portion, and the antennas that are left of the last. */
+static size_t propagate_in_portions(medium *self, const search_space *space, size_t count, const emission *source,
+                                    jist_time start)
+{
+    prefetch_places(self->motion, space->candidates, size_of_portion(count));
+    size_t kept = 0;
+    for (size_t first = 0; first < count; first += PORTION) {
+        size_t size = size_of_portion(count - first);
+        const search_space portion = {
+            .candidates = space->candidates + first, .shares = space->shares + first, .heights = space->heights};
+        measure(self, &portion, size, source, start);
+        apply_path_loss(self, &portion, size, source);
+        prefetch_places(self->motion, portion.candidates + size, size_of_portion(count - first - size));
+        size_t left = apply_channel(self, &portion, size, source, start, space->notes);
+        for (size_t i = 0; i < left; i++, kept++) {
+            __builtin_prefetch(antenna_at(self, portion.candidates[i]), 1);
+            space->candidates[kept] = portion.candidates[i];
+            space->shares[kept] = portion.shares[i];
+        }
+    }
+    return list_arrivals(self, space, kept, source);
+}
+
+static size_t propagate_by_notes(medium *self, const search_space *space, size_t count, const emission *source,
+                                 jist_time start)
+{
+    if (self->prefetch.is_large)
+        return propagate_in_portions(self, space, count, source, start);
+    for (size_t i = 0; i < count; i++)
+        prefetch_antenna(self, space->candidates[i]);
+    return propagate(self, space, count, source, start, space->notes);
 }
 
 size_t swans_arrivals_among(medium *self, const search_space *space, size_t count, const emission *source,
@@ -359,7 +414,7 @@ size_t swans_find_arrivals(medium *self, const spatial_index *index, const searc
     if (UNLIKELY(index->roaming.count))
         count += find_roaming(self, index, source->origin, self->kinds[source->kind].reach + self->slack, now,
                               space->candidates + count);
-    count = propagate(self, space, count, source, now, space->notes);
+    count = propagate_by_notes(self, space, count, source, now);
     if (UNLIKELY(self->is_checked)) {
         size_t in_reach = find_in_reach(self, index, space, source, now);
         JIST_REQUIRE(count == in_reach, "channel model %s names cells with %zu receivers, but there are %zu",

@@ -1,4 +1,5 @@
 /* Each worker's antennas, and their indexes. */
+#include "medium/coming_ends.h"
 #include "medium/lazy_sums.h"
 #include "medium/named_cells.h"
 #include "medium/prefetch.h"
@@ -167,6 +168,7 @@ void swans_free_regions(medium *self)
     swans_free_indexes(self);
     for (unsigned i = 0; i < self->region_count; i++) {
         region *part = &self->regions[i];
+        swans_leave_coming_ends(&part->coming_ends);
         jist_free(part->pipeline, sizeof *part->pipeline);
         jist_free(part->stays, part->stay_capacity * sizeof *part->stays);
     }

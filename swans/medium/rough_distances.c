@@ -81,15 +81,6 @@ static jist_time end_of_next_table(const medium *self, const spatial_index *inde
     return lifetime < (double)(end - now) ? now + 1 + (jist_time)lifetime : end;
 }
 
-static void tell_antennas_their_entries(const medium *self, const bins *sorted)
-{
-    for (uint32_t entry = 0; entry < sorted->count; entry++) {
-        antenna *own = antenna_at(self, sorted->entries[entry].radio);
-        own->entry = entry;
-        own->region = (uint8_t)jist_own_worker_();
-    }
-}
-
 static void fill_table(const medium *self, const spatial_index *index, double radius)
 {
     const bins *sorted = &index->settled;
@@ -97,8 +88,10 @@ static void fill_table(const medium *self, const spatial_index *index, double ra
     table->end = end_of_next_table(self, index);
     table->begin = jist_now();
     table->search_count = 0;
-    if (table->radius == 0)
-        tell_antennas_their_entries(self, sorted);
+    if (table->radius == 0) {
+        for (uint32_t entry = 0; entry < sorted->count; entry++)
+            tell_antenna_its_entry(self, sorted, entry, jist_own_worker_());
+    }
     table->radius = fmax(table->radius, radius);
     double margin = 2 * self->slack + 1 / sorted->cells_per_metre;
     table->origin = (swans_point){sorted->origin.x - margin, sorted->origin.y - margin};
@@ -118,20 +111,12 @@ static bool is_outdated(const medium *self, const spatial_index *index, double r
     return radius > table->radius || jist_now() >= table->end || has_served;
 }
 
-/* NULL if the antenna has no place in that index. */
-static moving_place *place_in(const medium *self, const spatial_index *index, uint32_t radio)
-{
-    uint32_t entry = antenna_at(self, radio)->entry;
-    bool is_there = index->place_table && entry < index->settled.count && index->settled.entries[entry].radio == radio;
-    return is_there ? &index->place_table->places[entry] : NULL;
-}
-
 void swans_distrust_place(const medium *self, uint32_t radio)
 {
     const antenna *own = antenna_at(self, radio);
-    moving_place *place = place_in(self, &self->regions[own->region].indexes[own_index_number(self, own)], radio);
-    if (place)
-        place->drift_x = UNKNOWN_DRIFT;
+    const spatial_index *index = &self->regions[own->region].indexes[own_index_number(self, own)];
+    if (index->place_table && own->entry < index->settled.count && index->settled.entries[own->entry].radio == radio)
+        index->place_table->places[own->entry].drift_x = UNKNOWN_DRIFT;
 }
 
 static rings rings_around(const place_table *table, swans_point centre, distance_bins into)
@@ -151,27 +136,66 @@ static rings rings_around(const place_table *table, swans_point centre, distance
                    .error = (float)(error * bins_per_step)};
 }
 
-/* The sender is no pair of its own message, so meanwhile its place is moved beyond all bins. `senders` may be NULL.
- * Returns how many entries are uncertain. */
-static size_t filter_runs(const medium *self, const place_table *table, moving_place *senders, const entry_run *runs,
-                          size_t run_count, const rings *around, uint32_t *counts, uint32_t *uncertain)
+/* The sender is no pair of its own message. If its bin is uncertain, the exact test leaves it out. */
+static void leave_sender_out(const medium *self, const bins *sorted, uint32_t sender, const entry_run *runs,
+                             size_t run_count, uint32_t *counts_to_raise, uint32_t bin_count)
 {
-    enum { HALF_WAY_ROUND = 1 << 15 };
-    if (senders)
-        senders->place.x ^= HALF_WAY_ROUND;
-    uint32_t *end =
-        swans_distance_filter_like(self->filter_run)(table->places, runs, run_count, around, counts, uncertain);
-    if (senders)
-        senders->place.x ^= HALF_WAY_ROUND;
-    return (size_t)(end - uncertain);
+    uint32_t entry = antenna_at(self, sender)->entry;
+    for (const entry_run *run = runs; run < runs + run_count; run++) {
+        if (run->begin <= entry && entry < run->end && sorted->entries[entry].radio == sender)
+            counts_to_raise[entry - run->begin] = bin_count * COUNTS_PER_BIN;
+        counts_to_raise += run->end - run->begin;
+    }
+}
+
+/* Eight numbers are loaded before any of their counts is stored. Some processors let no load pass a store whose address
+ * is still unknown. */
+static inline void raise_counts(uint32_t *counts, const uint32_t *numbers, size_t count)
+{
+    const uint32_t *end = numbers + count;
+    for (; end - numbers >= 8; numbers += 8) {
+        uint32_t some[8];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++)
+            some[i] = numbers[i];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++)
+            counts[some[i]]++;
+    }
+    for (; numbers < end; numbers++)
+        counts[*numbers]++;
+}
+
+/* Raises the pairs of the certain entries, and turns the uncertain ones into their radios. The exact test of such a
+ * radio needs a chain of two misses, and each is hidden behind a part of the counting. */
+static void count_pairs(const medium *self, const bins *sorted, sorted_by_distance lists, sorted_by_distance ends,
+                        distance_bins into)
+{
+    uint32_t counts[(MOST_BINS + 1) * COUNTS_PER_BIN];
+    memset(counts, 0, (into.count + (size_t)1) * COUNTS_PER_BIN * sizeof *counts);
+    size_t total = (size_t)(ends.counts_to_raise - lists.counts_to_raise);
+    size_t first_part = total / 24 * 8;
+    for (const uint32_t *entry = lists.uncertain; entry < ends.uncertain; entry++)
+        __builtin_prefetch(&sorted->entries[*entry]);
+    raise_counts(counts, lists.counts_to_raise, first_part);
+    for (uint32_t *entry = lists.uncertain; entry < ends.uncertain; entry++) {
+        *entry = sorted->entries[*entry].radio;
+        prefetch_antenna(self, *entry);
+    }
+    raise_counts(counts, lists.counts_to_raise + first_part, total - first_part);
+    for (size_t bin = 0; bin < into.count; bin++) {
+        const uint32_t *parts = counts + bin * COUNTS_PER_BIN;
+        into.pairs[bin] += parts[0] + parts[1] + parts[2] + parts[3];
+    }
 }
 
 void swans_prefetch_rough_distances(const medium *self, const emission *source, double radius)
 {
     const region *part = &self->regions[jist_own_worker_()];
     const spatial_index *index = part->indexes ? &part->indexes[source->audience] : NULL;
-    if (index && index->place_table && 2 * radius * index->settled.cells_per_metre < MOST_ROWS)
-        swans_bins_prefetch_cells(&index->settled, source->origin, radius);
+    if (!index || !index->place_table || 2 * radius * index->settled.cells_per_metre >= MOST_ROWS)
+        return;
+    swans_bins_prefetch_cells(&index->settled, source->origin, radius);
 }
 
 bool swans_count_by_rough_distance(const medium *self, const spatial_index *index, const search_space *space,
@@ -195,16 +219,12 @@ bool swans_count_by_rough_distance(const medium *self, const spatial_index *inde
     for (const entry_run *run = runs; run < runs + run_count; run++)
         for (size_t entry = run->begin; entry < run->end + ENTRIES_PER_LINE; entry += ENTRIES_PER_LINE)
             __builtin_prefetch(table->places + entry);
-    uint32_t counts[(MOST_BINS + 1) * COUNTS_PER_BIN];
-    memset(counts, 0, (into.count + (size_t)1) * COUNTS_PER_BIN * sizeof *counts);
-    moving_place *senders = is_sender_here ? place_in(self, index, source->sender) : NULL;
-    *uncertain_count = filter_runs(self, table, senders, runs, run_count, &around, counts, space->candidates);
-    for (size_t i = 0; i < *uncertain_count; i++) {
-        space->candidates[i] = sorted->entries[space->candidates[i]].radio;
-        prefetch_antenna(self, space->candidates[i]);
-    }
-    for (size_t bin = 0; bin < into.count; bin++)
-        for (size_t part = 0; part < COUNTS_PER_BIN; part++)
-            into.pairs[bin] += counts[bin * COUNTS_PER_BIN + part];
+    sorted_by_distance lists = {.counts_to_raise = space->counts_to_raise, .uncertain = space->candidates};
+    sorted_by_distance ends =
+        swans_distance_filter_like(self->filter_run)(table->places, runs, run_count, &around, lists);
+    if (is_sender_here)
+        leave_sender_out(self, sorted, source->sender, runs, run_count, lists.counts_to_raise, into.count);
+    count_pairs(self, sorted, lists, ends, into);
+    *uncertain_count = (size_t)(ends.uncertain - lists.uncertain);
     return true;
 }

@@ -1,5 +1,7 @@
 #include "medium/signal.h"
 
+#include "medium/coming_ends.h"
+#include "medium/deliveries.h"
 #include "medium/lazy_sums.h"
 #include "medium/prefetch.h"
 #include "medium/remembered.h"
@@ -43,6 +45,8 @@ static airborne_signal *make_airborne(void *memory, const sent_signal *sent, jis
 {
     airborne_signal *signal = memory;
     signal->listing.table = NULL;
+    signal->place_in_order.later = NULL;
+    signal->fetched_for_end = FETCHED_NOTHING;
     signal->sent = *sent;
     signal->start = start;
     signal->arrivals = signal->first_arrivals;
@@ -113,6 +117,8 @@ static void run_start(void *data)
         qsort(signal->arrivals, count, sizeof(arrival), by_radio);
     if (is_listed)
         swans_air_add(&index->signals, &signal->listing, sent->source.origin);
+    else if (index->has_cells_named && self->prefetch.is_large)
+        swans_await_end(part, signal);
 
     worker_tally *tally = tally_of(self->network);
     tally->in_signal_start = true;
@@ -131,8 +137,20 @@ static inline __attribute__((always_inline)) void prefetch_for_end(airborne_sign
         pipeline->next_fetched = signal->first_listed + LISTED_AHEAD;
         prefetch_listed_radio(self, pipeline);
     }
-    if (signal->sent.home == jist_own_worker_())
+    if (signal->sent.home != jist_own_worker_())
+        return;
+    if (signal->fetched_for_end == FETCHED_SENDER)
+        jist_prefetch(node_of_antenna(self, signal->sent.source.sender)->entity);
+    else
         prefetch_sender(self, signal->sent.source.sender);
+}
+
+__attribute__((noinline)) static void end_holding_deliveries(airborne_signal *signal, const receiver *receiving)
+{
+    region *part = &signal->sent.medium->regions[jist_own_worker_()];
+    hold_deliveries(part);
+    receiving->end(signal);
+    swans_release_deliveries(part);
 }
 
 static void end_signal(airborne_signal *signal)
@@ -142,7 +160,10 @@ static void end_signal(airborne_signal *signal)
     if (sent->medium->prefetch.is_on)
         prefetch_for_end(signal);
     swans_air_remove(&signal->listing);
-    receiving->end(signal);
+    if (sent->medium->motion->histories)
+        end_holding_deliveries(signal, receiving);
+    else
+        receiving->end(signal);
     if (sent->home == jist_own_worker_())
         receiving->sent(sent->medium, sent->source.sender);
 }
@@ -163,6 +184,8 @@ static void discard_end(void *data)
 {
     airborne_signal *signal = data;
     swans_air_remove(&signal->listing);
+    if (signal->place_in_order.later)
+        swans_leave_coming_ends(&signal->place_in_order);
     free_arrivals(signal);
     swans_release(signal->sent.transmission.frame);
 }

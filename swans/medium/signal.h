@@ -6,6 +6,7 @@
 #include "medium/propagation.h"
 
 enum { NO_HOME = UINT16_MAX };
+enum { FETCHED_NOTHING, FETCHED_RADIOS, FETCHED_SENDER };
 
 typedef struct {
     swans_transmission transmission;
@@ -21,6 +22,7 @@ typedef struct {
 /* A signal in the air, with the antennas of one region that it reaches. */
 typedef struct airborne_signal {
     air_entry listing;
+    coming_end place_in_order;
     sent_signal sent;
     jist_time start;
     /* They lie in `first_arrivals` until antennas that catch up outgrow that. */
@@ -30,6 +32,8 @@ typedef struct airborne_signal {
      */
     uint32_t first_listed;
     bool has_listed_radios, is_fetched;
+    /* How far coming_ends.h has got. */
+    uint8_t fetched_for_end;
     /* Only within swans_cut_signals_short(). */
     bool is_to_be_cut;
     arrival first_arrivals[];

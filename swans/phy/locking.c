@@ -6,7 +6,7 @@
 #include "phy/lock_rules.h"
 #include "phy/transmit.h"
 
-enum { ARRIVALS_AT_ONCE = 512 };
+enum { ARRIVALS_AT_ONCE = 512, LOCKED_AHEAD = 5 };
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
@@ -106,13 +106,15 @@ ALWAYS_INLINE void prefetch_if_locked(const phy *self, const airborne_signal *si
 {
     const radio *own = &self->radios[heard.radio];
     if (own->locked == signal)
-        prefetch_node_of(self->medium, &own->antenna);
+        prefetch_receiver(self->medium, own->antenna.mac);
 }
 
 /* The first few are fetched at once, unless the ends of earlier signals will fetch them. */
 ALWAYS_INLINE void prefetch_receivers(const phy *self, const airborne_signal *signal, const arrival *concerned,
                                       size_t count)
 {
+    if (signal->place_in_order.later)
+        return;
     if (audience_of(&signal->sent)->is_lazy && has_unfetched_radios(own_pipeline(self->medium)))
         return;
     for (size_t i = 0; i < count && i < RECEIVERS_AHEAD; i++)
@@ -235,6 +237,33 @@ ALWAYS_INLINE void end_at_concerned(const airborne_signal *signal, const arrival
     }
 }
 
+/* For a signal that many of the concerned radios only sense. Those that are locked on it are listed first, so that
+ * their nodes are fetched a steady number ahead. */
+static void end_at_crowd(const airborne_signal *signal, const arrival *concerned, size_t count)
+{
+    delivery frame = delivery_of(&signal->sent);
+    const medium *shared = signal->sent.medium;
+    radio *radios = frame.phy->radios;
+    const swans_layer *locked[ARRIVALS_AT_ONCE + LOCKED_AHEAD];
+    size_t locked_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const radio *own = &radios[concerned[i].radio];
+        locked[locked_count] = own->antenna.mac;
+        locked_count += own->locked == signal;
+    }
+    for (size_t i = 0; i < LOCKED_AHEAD; i++)
+        locked[locked_count + i] = radios[concerned->radio].antenna.mac;
+    for (size_t i = 0; i < LOCKED_AHEAD; i++)
+        prefetch_receiver(shared, locked[i]);
+    size_t reached = 0;
+    for (size_t i = 0; i < count; i++) {
+        radio *own = &radios[concerned[i].radio];
+        if (own->locked == signal && reached < locked_count)
+            prefetch_receiver(shared, locked[LOCKED_AHEAD + reached++]);
+        end_at(&frame, signal, own, concerned[i].power);
+    }
+}
+
 void swans_begin_at_locking_radios(const airborne_signal *signal, const arrival *arrivals, size_t count,
                                    bool is_off_channel)
 {
@@ -244,7 +273,14 @@ void swans_begin_at_locking_radios(const airborne_signal *signal, const arrival 
 void swans_end_at_locking_radios(const airborne_signal *signal, arrival *arrivals, size_t count)
 {
     size_t concerned_count = subtract_powers(signal->sent.medium->network->phy, arrivals, count, true, false);
-    end_at_concerned(signal, arrivals, concerned_count, NULL, false, signal->sent.medium->prefetch.is_on);
+    if (!signal->sent.medium->prefetch.is_on) {
+        end_at_concerned(signal, arrivals, concerned_count, NULL, false, false);
+        return;
+    }
+    for (size_t first = 0; first < concerned_count; first += ARRIVALS_AT_ONCE) {
+        size_t left = concerned_count - first;
+        end_at_crowd(signal, arrivals + first, left < ARRIVALS_AT_ONCE ? left : ARRIVALS_AT_ONCE);
+    }
 }
 
 /* A radio is *metered* if its busy time is measured, as that of every standard radio is. */

@@ -63,7 +63,7 @@ INLINED_INTO_MODELS size_t swans_list_listeners(swans_audience *shown, size_t fi
     return count;
 }
 
-/* A delivery reads the head of the node and of its last application, and may need its place. */
+/* A delivery reads the head of the node and of its last application. */
 INLINED_INTO_MODELS void swans_prefetch_delivery(swans_audience *shown, size_t index)
 {
     const audience *all = (const audience *)shown;
@@ -74,8 +74,6 @@ INLINED_INTO_MODELS void swans_prefetch_delivery(swans_audience *shown, size_t i
     const char *host = (const char *)node_of(mac);
     __builtin_prefetch(host);
     __builtin_prefetch(host + layers->layers[layers->layer_count - 1].offset, 1);
-    if (self->medium->prefetch.legs)
-        __builtin_prefetch(self->medium->prefetch.legs + number);
 }
 
 INLINED_INTO_MODELS void swans_add_busy_time(const swans_layer *mac, jist_time time)

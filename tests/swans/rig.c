@@ -44,7 +44,11 @@ const char *rig_refusal(const char *keys)
 
 const char *rig_answer(const char *keys, swans_options options)
 {
-    swans_network *network = rig_create(keys, options);
+    return rig_finish(rig_create(keys, options));
+}
+
+const char *rig_finish(swans_network *network)
+{
     rig_run_until(network, SWANS_MAX_SECONDS);
     char *json = swans_results_json(network);
     swans_destroy(network);

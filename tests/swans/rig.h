@@ -26,6 +26,8 @@ const char *rig_refusal(const char *keys);
 
 /* The JSON results without the part that may differ between runs. */
 const char *rig_answer(const char *keys, swans_options options);
+/* The same for a network that has been created: runs it to its end, and destroys it. */
+const char *rig_finish(swans_network *network);
 /* Asserts one answer on 1, 2, 3 and 8 threads. */
 void rig_assert_same_on_threads(const char *keys);
 

@@ -100,7 +100,7 @@ static moving_place random_moving_place(uint64_t bits)
     return made;
 }
 
-/* Some runs are empty, and some are longer than a filter holds back. */
+/* Some runs are empty. */
 static void try_distance_filter(distance_filter *tested, uint64_t seed)
 {
     enum { BINS = 5, WIDTH = 20, PLACES = 700 };
@@ -116,11 +116,10 @@ static void try_distance_filter(distance_filter *tested, uint64_t seed)
                     .bins_per_step = 1.0F / WIDTH,
                     .error = 0.04F,
                     .bin_count = BINS};
-    uint32_t counts[BINS + 1][COUNTS_PER_BIN] = {0};
+    uint32_t counts_to_raise[PLACES];
     uint32_t uncertain[PLACES];
-    const uint32_t *last = tested(places, runs, 2, &around, (uint32_t *)counts, uncertain);
-    const uint32_t *next = uncertain;
-    uint32_t expected[BINS + 1] = {0};
+    sorted_by_distance next = {.counts_to_raise = counts_to_raise, .uncertain = uncertain};
+    sorted_by_distance ends = tested(places, runs, 2, &around, next);
     for (uint32_t i = runs[0].begin; i < runs[1].end; i++) {
         if (i >= runs[0].end && i < runs[1].begin)
             continue;
@@ -129,19 +128,17 @@ static void try_distance_filter(distance_filter *tested, uint64_t seed)
         double in_bins = __builtin_sqrt(x * x + y * y) / WIDTH;
         double off_edge = __builtin_fabs(in_bins - (int)(in_bins + 0.5));
         bool is_unknown = places[i].drift_x == UNKNOWN_DRIFT;
-        bool is_listed = next < last && *next == i;
+        bool is_listed = next.uncertain < ends.uncertain && *next.uncertain == i;
         bool must_be_listed = is_unknown || (off_edge <= 0.039 && in_bins >= 0.5 && in_bins <= BINS + 0.4);
         if (is_listed ? !is_unknown && off_edge >= 0.041 : must_be_listed)
             cr_assert(false, "entry %u lies at %g bins", i, in_bins);
-        next += is_listed;
-        expected[in_bins < BINS ? (int)in_bins : BINS] += !is_listed;
+        next.uncertain += is_listed;
+        uint32_t expected = in_bins < BINS && !is_listed ? (uint32_t)in_bins : BINS;
+        if (*next.counts_to_raise++ / COUNTS_PER_BIN != expected)
+            cr_assert(false, "entry %u is not counted under bin %u", i, expected);
     }
-    cr_assert_eq(next, last);
-    for (size_t bin = 0; bin < BINS; bin++) {
-        for (size_t part = 0; part < COUNTS_PER_BIN; part++)
-            expected[bin] -= counts[bin][part];
-        cr_assert_eq(expected[bin], 0);
-    }
+    cr_assert_eq(next.uncertain, ends.uncertain);
+    cr_assert_eq(next.counts_to_raise, ends.counts_to_raise);
 }
 
 Test(filter, every_kind_counts_distances_unless_they_are_near_an_edge)

@@ -78,6 +78,14 @@ static void find_all_links(void *context)
     }
 }
 
+/* A large network takes its candidates in portions, and fetches ahead for the ends of signals. */
+static swans_network *as_if_large(swans_network *network)
+{
+    network->medium->prefetch.is_on = true;
+    network->medium->prefetch.is_large = true;
+    return network;
+}
+
 static all_links *links_in(swans_network *network, size_t sender_step)
 {
     all_links *links = calloc(1, sizeof *links);
@@ -95,7 +103,9 @@ Test(named_cells, the_named_cells_hold_every_receiver_with_its_exact_power)
     for (size_t map = 0; map < sizeof maps / sizeof *maps; map++) {
         for (const variant *with = variants; with < variants + sizeof variants / sizeof *variants; with++) {
             size_t sender_step = map == 3 ? 57 : 5;
-            all_links *found = links_in(town(maps[map], with, false), sender_step);
+            swans_network *searched = town(maps[map], with, false);
+            bool is_large = (map + (size_t)(with - variants)) % 2;
+            all_links *found = links_in(is_large ? as_if_large(searched) : searched, sender_step);
             all_links *expected = links_in(town(maps[map], with, true), sender_step);
             size_t heard = 0;
             for (size_t sender = 0; sender < NODES; sender++) {
@@ -184,19 +194,17 @@ Test(named_cells, a_checked_run_finds_a_receiver_outside_the_named_cells)
 /* The linear field names no cells, remembers no arrivals, and counts each pair exactly. */
 static void assert_as_linear(const char *keys)
 {
-    const char *answers[3];
-    for (unsigned i = 0; i < 3; i++)
-        answers[i] = rig_answer(test_format("duration = 1.5, warmup = 0.1, nodes = 600, radio = '802.11p', apps = { { "
-                                            "model = 'beacon', interval = {0.15, 0.25}, bin = 25 } }, "
-                                            "actions = { { at = 0.53, nodes = '1*', switch = 'off' }, { at = 0.91, "
-                                            "nodes = '1*', switch = 'on' } }, "
-                                            "field = { size = {900, 900}, limit = -92, pathloss = { model = "
-                                            "'log-distance', exponent = 2.2 }, binning = '%s', "
-                                            "buildings = (function() local all = {} %s return all end)() }, %s",
-                                            i ? "grid" : "linear", maps[2], keys),
-                                (swans_options){.threads = i < 2 ? 1 : 3});
-    cr_assert_str_eq(answers[1], answers[0]);
-    cr_assert_str_eq(answers[2], answers[0]);
+    const char *scenario = test_format(
+        "duration = 1.5, warmup = 0.1, nodes = 600, radio = '802.11p', "
+        "apps = { { model = 'beacon', interval = {0.15, 0.25}, bin = 25 } }, "
+        "actions = { { at = 0.53, nodes = '1*', switch = 'off' }, { at = 0.91, nodes = '1*', switch = 'on' } }, "
+        "field = { size = {900, 900}, limit = -92, pathloss = { model = 'log-distance', exponent = 2.2 }, "
+        "binning = '%%s', buildings = (function() local all = {} %s return all end)() }, %s",
+        maps[2], keys);
+    const char *expected = rig_answer(with_binning(scenario, "linear"), (swans_options){.threads = 1});
+    const char *on_grid = with_binning(scenario, "grid");
+    cr_assert_str_eq(rig_answer(on_grid, (swans_options){.threads = 1}), expected);
+    cr_assert_str_eq(rig_finish(as_if_large(rig_create(on_grid, (swans_options){.threads = 3}))), expected);
 }
 
 Test(named_cells, moving_vehicles_get_the_results_of_the_linear_field)

@@ -176,3 +176,25 @@ Test(distance_ratio, it_is_the_same_on_any_number_of_threads)
         "= { model = 'teleport', pause = 0.02 }, apps = { { model = 'beacon', bin = 100, "
         "interval = 0.1 }, { model = 'cam', bin = 50 } }");
 }
+
+/* More receive each frame than are held at once, and two models count by distance. */
+Test(distance_ratio, every_reception_in_a_crowd_is_counted_under_its_own_model)
+{
+    swans_network *network = rig_run(
+        "duration = 0.5, nodes = 120, field = { size = {150, 150} }, radio = '802.11p', mobility = { model = "
+        "'waypoint', speed = {10, 20} }, apps = { { model = 'beacon', bin = 40 }, { model = 'cam', bin = 25 } }");
+    const char *const models[] = {"beacon", "cam"};
+    for (size_t i = 0; i < 2; i++) {
+        double deliveries = 0;
+        for (int bin = 1; bin <= 10; bin++) {
+            const char *path = test_format("%s.delivery_by_distance.%d", models[i], bin);
+            double pairs = swans_result(network, test_format("%s.pairs", path));
+            if (pairs > 0)
+                deliveries += round(pairs * swans_result(network, test_format("%s.ratio", path)));
+        }
+        double received = swans_result(network, test_format("%s.received", models[i]));
+        assert_between(received, 60 * swans_result(network, test_format("%s.sent", models[i])), INFINITY);
+        assert_equal(deliveries, received);
+    }
+    swans_destroy(network);
+}
