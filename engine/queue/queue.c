@@ -25,6 +25,7 @@ void jist_queue_init(queue *self, pool *memory, unsigned queues)
     else
         self->chunk_events = 7;
     self->cursor = self->run_end = no_events;
+    self->earliest_staged = JIST_END;
 }
 
 /* Cuts a bucket's circle into a list, oldest first. */
@@ -59,6 +60,8 @@ void jist_queue_finish(queue *self)
     self->spare_chunks = NULL;
     self->near_limit = 0;
     self->imminent_count = 0;
+    self->first_staged = self->staged_count = 0;
+    self->earliest_staged = JIST_END;
     event_array *arrays[] = {&self->near, &self->instant, &self->deeper, &self->run, &self->unsorted};
     for (size_t i = 0; i < sizeof arrays / sizeof(event_array *); i++) {
         jist_pool_give_back(arrays[i]->items);
@@ -87,7 +90,17 @@ static queue_chunk *take_chunk(queue *self)
     return chunk;
 }
 
-void jist_queue_add_chunk(queue *self, wheel_place place)
+typedef struct {
+    unsigned ring, digit;
+} wheel_place;
+
+HOT_INLINE wheel_place place_in_wheel(const queue *self, jist_time time)
+{
+    unsigned ring = (63 - (unsigned)__builtin_clzll((uint64_t)(time ^ self->base) | 1)) / 8;
+    return (wheel_place){ring, (unsigned)(time >> (8 * ring)) % WHEEL_BUCKETS};
+}
+
+__attribute__((noinline)) static void add_chunk(queue *self, wheel_place place)
 {
     queue_chunk *chunk = take_chunk(self);
     queue_bucket *bucket = &self->buckets[place.ring][place.digit];
@@ -96,6 +109,38 @@ void jist_queue_add_chunk(queue *self, wheel_place place)
     before->next = bucket->newest = chunk;
     bucket->room = self->chunk_events;
     self->occupied[place.ring][place.digit / 64] |= UINT64_C(1) << place.digit % 64;
+}
+
+HOT_INLINE void put_in_wheel(queue *self, wheel_place place, const event *added)
+{
+    queue_bucket *bucket = &self->buckets[place.ring][place.digit];
+    if (__builtin_expect(!bucket->room, 0))
+        add_chunk(self, place);
+    event copy = *added;
+    event *slot = &bucket->newest->events[self->chunk_events - bucket->room--];
+    bucket->count++;
+    self->ring_counts[place.ring]++;
+    __builtin_prefetch(slot + 4, 1);
+    *slot = copy;
+}
+
+static void push_far(queue *self, const event *added)
+{
+    put_in_wheel(self, place_in_wheel(self, added->time), added);
+}
+
+/* Each event's place is worked out before the event before it is stored. If memory runs out on the way, each event is
+ * either in the wheel or still staged. */
+static void unstage(queue *self)
+{
+    wheel_place place = place_in_wheel(self, self->staged[self->first_staged].time);
+    for (uint32_t i = self->first_staged, count = self->staged_count; i < count; self->first_staged = ++i) {
+        wheel_place next_place = place_in_wheel(self, self->staged[i + 1].time);
+        put_in_wheel(self, place, &self->staged[i]);
+        place = next_place;
+    }
+    self->first_staged = self->staged_count = 0;
+    self->earliest_staged = JIST_END;
 }
 
 /* WHEEL_BUCKETS if the ring is empty. */
@@ -159,10 +204,13 @@ static void spread(queue *self, unsigned ring, unsigned digit)
         size_t size = next ? self->chunk_events : self->chunk_events - bucket.room;
         if (next)
             __builtin_prefetch(&next->next);
+        wheel_place place = place_in_wheel(self, chunk->events->time);
         for (size_t i = 0; i < size; i++) {
             if (next)
                 __builtin_prefetch(&next->events[i]);
-            queue_push_far(self, chunk->events[i]);
+            wheel_place next_place = place_in_wheel(self, chunk->events[i + (i + 1 < size)].time);
+            put_in_wheel(self, place, &chunk->events[i]);
+            place = next_place;
         }
         recycle(self, chunk);
     }
@@ -224,6 +272,8 @@ bool jist_queue_extend(queue *self, jist_time limit)
 {
     if (limit < self->open_end)
         return false;
+    if (self->staged_count)
+        unstage(self);
     for (unsigned ring = first_ring(self); ring < WHEEL_RINGS; ring = first_ring(self)) {
         unsigned digit = first_digit(self, ring);
         jist_time start = bucket_start(self, ring, digit);
@@ -265,7 +315,7 @@ static void close_from_base(queue *self)
         while (kept < end && self->run.items[kept].time < self->base)
             kept++;
         for (size_t i = kept; i < end; i++)
-            queue_push_far(self, self->run.items[i]);
+            push_far(self, &self->run.items[i]);
         end_run_at(self, kept);
     }
     size_t count = self->near.count;
@@ -275,7 +325,7 @@ static void close_from_base(queue *self)
         if (moved.time < self->base)
             heap_push(self->near.items, self->near.count++, moved);
         else
-            queue_push_far(self, moved);
+            push_far(self, &moved);
     }
 }
 
@@ -291,7 +341,7 @@ static bool is_cluttered(const queue *self, jist_time time)
 void jist_queue_make_room(queue *self, jist_time time)
 {
     if (time >= self->open_end) {
-        jist_queue_add_chunk(self, place_in_wheel(self, time));
+        unstage(self);
         return;
     }
     if (self->imminent_count == MOST_IMMINENT)
@@ -330,7 +380,8 @@ void jist_queue_pop_instant(queue *self, event *taken)
 jist_time jist_queue_earliest_unopened(const queue *self)
 {
     unsigned ring = first_ring(self);
-    return ring == WHEEL_RINGS ? JIST_END : bucket_start(self, ring, first_digit(self, ring));
+    jist_time in_wheel = ring == WHEEL_RINGS ? JIST_END : bucket_start(self, ring, first_digit(self, ring));
+    return earlier(in_wheel, self->earliest_staged);
 }
 
 void jist_queue_for_each(const queue *self, void (*visit)(void *context, const event *pending), void *context)
@@ -345,6 +396,8 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
         visit(context, &self->instant.items[i]);
     for (size_t i = 0; i < self->deeper.count; i++)
         visit(context, &self->deeper.items[i]);
+    for (size_t i = self->first_staged; i < self->staged_count; i++)
+        visit(context, &self->staged[i]);
     for (unsigned ring = 0; ring < WHEEL_RINGS; ring++) {
         for (unsigned digit = 0; self->ring_counts[ring] && digit < WHEEL_BUCKETS; digit++) {
             const queue_bucket *bucket = &self->buckets[ring][digit];
@@ -380,7 +433,7 @@ static void compact_bucket(queue *self, unsigned ring, unsigned digit)
         next = chunk->next;
         for (size_t i = 0; i < self->chunk_events - (next ? 0 : bucket.room); i++)
             if (chunk->events[i].call)
-                queue_push_far(self, chunk->events[i]);
+                push_far(self, &chunk->events[i]);
         recycle(self, chunk);
     }
 }
@@ -388,6 +441,7 @@ static void compact_bucket(queue *self, unsigned ring, unsigned digit)
 /* The visits may run out of memory. So they only mark, and what follows allocates nothing. */
 void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context)
 {
+    unstage(self);
     recycle(self, take_chunk(self));
     demote_imminent(self, self->imminent_count);
     size_t left = rewind_run(self, 0);

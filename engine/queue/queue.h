@@ -5,6 +5,10 @@
  * it is small, and otherwise spread over the rings below. So the width of a bucket follows the
  * density of events with nothing to tune, and no event moves more than eight times.
  *
+ * A new far event is first *staged* in a plain list, which goes to the wheel when it is full or a run is opened. An
+ * event's time is often the end of a long computation, and its place in the wheel follows from that time. Processors
+ * that let no load pass a store to an unknown address, as in most clouds, could not begin the next event until then.
+ *
  * The sorted events are the open run, which covers all times before `open_end`. Events that land
  * inside it go to a small heap, and if that fills, both go back to the wheel at a finer ring,
  * but for what lies before `base`. An event that precedes the whole heap goes to a short sorted
@@ -22,6 +26,7 @@ enum {
     /* Events past the end of the open run that may be read, for prefetching. They are zero. */
     RUN_PADDING = 16,
     MOST_IMMINENT = 8,
+    MOST_STAGED = 64,
 };
 
 typedef struct queue_chunk {
@@ -54,6 +59,9 @@ typedef struct {
     size_t instant_pending, instant_cursor;
     event_array instant, deeper;
     uint32_t depth, chunk_events;
+    /* The staged events from `first_staged` on belong in the wheel. None precedes `earliest_staged`. */
+    uint32_t first_staged, staged_count;
+    jist_time earliest_staged;
     event imminent[MOST_IMMINENT];
 
     event_array run, unsorted;
@@ -63,6 +71,7 @@ typedef struct {
     queue_chunk *spare_chunks;
     size_t ring_counts[WHEEL_RINGS];
     uint64_t occupied[WHEEL_RINGS][WHEEL_BUCKETS / 64];
+    event staged[MOST_STAGED + 1];
     queue_bucket buckets[WHEEL_RINGS][WHEEL_BUCKETS];
 } queue;
 
@@ -101,12 +110,8 @@ void jist_queue_for_each(const queue *self, void (*visit)(void *context, const e
 /* Visits each event, and then drops those whose call the visit has set to zero. Not in the middle of an instant. */
 void jist_queue_sift(queue *self, void (*visit)(void *context, event *pending), void *context);
 
-typedef struct {
-    unsigned ring, digit;
-} wheel_place;
-
-void jist_queue_add_chunk(queue *self, wheel_place place);
-/* For an event at `time` that could not be pushed: grows the heap or its bucket, or shortens the open run. */
+/* For an event at `time` that could not be pushed: empties the staged list, grows the heap, or shortens the open run.
+ */
 void jist_queue_make_room(queue *self, jist_time time);
 /* Takes the next event while some of the running instant are pending. */
 void jist_queue_pop_instant(queue *self, event *taken);
@@ -114,36 +119,24 @@ void jist_queue_pop_instant(queue *self, event *taken);
 /* The functions that *try* call nothing, and so save no registers. They return false, and change nothing, if they would
  * need memory. */
 
-HOT_INLINE wheel_place place_in_wheel(const queue *self, jist_time time)
+HOT_INLINE bool queue_try_stage(queue *self, event added)
 {
-    unsigned ring = (63 - (unsigned)__builtin_clzll((uint64_t)(time ^ self->base) | 1)) / 8;
-    return (wheel_place){ring, (unsigned)(time >> (8 * ring)) % WHEEL_BUCKETS};
-}
-
-HOT_INLINE bool queue_try_push_far(queue *self, event added)
-{
-    wheel_place place = place_in_wheel(self, added.time);
-    queue_bucket *bucket = &self->buckets[place.ring][place.digit];
-    if (__builtin_expect(!bucket->room, 0))
+    if (__builtin_expect(self->staged_count == MOST_STAGED, 0))
         return false;
-    event *slot = &bucket->newest->events[self->chunk_events - bucket->room--];
-    __builtin_prefetch(slot + 4, 1);
-    event_copy(slot, &added);
-    bucket->count++;
-    self->ring_counts[place.ring]++;
+    self->earliest_staged = earlier(self->earliest_staged, added.time);
+    event_copy(&self->staged[self->staged_count++], &added);
     return true;
-}
-
-HOT_INLINE void queue_push_far(queue *self, event added)
-{
-    while (!queue_try_push_far(self, added))
-        jist_queue_add_chunk(self, place_in_wheel(self, added.time));
 }
 
 HOT_INLINE bool queue_try_push_imminent(queue *self, event added)
 {
     if (__builtin_expect(self->imminent_count == MOST_IMMINENT, 0))
         return false;
+    if (!self->imminent_count) {
+        self->imminent_count = 1;
+        event_copy(self->imminent, &added);
+        return true;
+    }
     event *hole = &self->imminent[self->imminent_count++];
     for (; hole != self->imminent && event_before(hole - 1, &added); hole--)
         event_copy(hole, hole - 1);
@@ -155,7 +148,7 @@ HOT_INLINE bool queue_try_push_imminent(queue *self, event added)
 HOT_INLINE bool queue_try_push(queue *self, event added)
 {
     if (added.time >= self->open_end)
-        return queue_try_push_far(self, added);
+        return queue_try_stage(self, added);
     if (!self->near.count || event_before(&added, self->near.items))
         return queue_try_push_imminent(self, added);
     if (__builtin_expect(self->near.count >= self->near_limit, 0))
@@ -194,19 +187,32 @@ HOT_INLINE bool queue_is_clear_until(const queue *self, jist_time time)
     return !self->instant_pending && time < self->open_end && time < queue_earliest_opened(self);
 }
 
-/* Takes the first event of depth 0, if it is due by `limit`. */
+HOT_INLINE bool queue_run_follows(const queue *self, const event *pending)
+{
+    return self->cursor == self->run_end || event_before(pending, self->cursor);
+}
+
+/* `index` is that of the last imminent event. */
+HOT_INLINE bool queue_pop_imminent(queue *self, size_t index, jist_time limit, event *taken)
+{
+    if (self->imminent[index].time > limit)
+        return false;
+    event_copy(taken, &self->imminent[index]);
+    self->imminent_count = index;
+    self->depth = 0;
+    return true;
+}
+
+/* Takes the first event of depth 0, if it is due by `limit`. Mostly no more than one event is imminent, and that one
+ * can be read without waiting for the count. */
 HOT_INLINE bool queue_pop(queue *self, jist_time limit, event *taken)
 {
-    if (self->imminent_count) {
-        const event *first = &self->imminent[self->imminent_count - 1];
-        if (self->cursor == self->run_end || event_before(first, self->cursor)) {
-            if (first->time > limit)
-                return false;
-            event_copy(taken, first);
-            self->imminent_count--;
-            self->depth = 0;
-            return true;
-        }
+    size_t count = self->imminent_count;
+    if (count) {
+        if (count == 1 && queue_run_follows(self, self->imminent))
+            return queue_pop_imminent(self, 0, limit, taken);
+        if (count > 1 && queue_run_follows(self, &self->imminent[count - 1]))
+            return queue_pop_imminent(self, count - 1, limit, taken);
     }
     if (self->cursor == self->run_end && !self->near.count && !jist_queue_extend(self, limit))
         return false;

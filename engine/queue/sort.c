@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { INSERTION_LIMIT = 31, BINS_A_WORD = 4 };
+enum { INSERTION_LIMIT = 31, BINS_A_VECTOR = 8, AT_ONCE = 4 };
 
 static void insertion_sort(event *events, size_t count)
 {
@@ -96,24 +96,69 @@ void jist_sort_events(event *events, size_t count)
         intro_sort(events, count, 3 * bit_length(count));
 }
 
-/* Turns the sizes of bins into their starts, four to a word: one multiplication sums each lane with those below it.
- * Returns a number from the greatest size to twice that. */
+typedef uint16_t eight_bins __attribute__((vector_size(BINS_A_VECTOR * sizeof(uint16_t))));
+
+/* Turns the sizes of bins into their starts. Returns a number from the greatest size to twice that. */
 static unsigned accumulate(uint16_t *bins, size_t count)
 {
-    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the first bin must be the lowest lane");
-    const uint64_t each_lane = 0x0001000100010001;
-    uint64_t total = 0;
-    uint64_t all_sizes = 0;
-    for (uint16_t *four = bins; four < bins + count; four += BINS_A_WORD) {
-        uint64_t sizes = 0;
-        memcpy(&sizes, four, sizeof sizes);
-        uint64_t starts = ((sizes << 16) + total) * each_lane;
-        memcpy(four, &starts, sizeof starts);
-        total += sizes * each_lane >> 48;
+    const eight_bins zeros = {0};
+    eight_bins total = zeros;
+    eight_bins all_sizes = zeros;
+    for (uint16_t *eight = bins; eight < bins + count; eight += BINS_A_VECTOR) {
+        eight_bins sizes;
+        memcpy(&sizes, eight, sizeof sizes);
+        eight_bins sums = sizes + __builtin_shufflevector(zeros, sizes, 7, 8, 9, 10, 11, 12, 13, 14);
+        sums += __builtin_shufflevector(zeros, sums, 6, 7, 8, 9, 10, 11, 12, 13);
+        sums += __builtin_shufflevector(zeros, sums, 4, 5, 6, 7, 8, 9, 10, 11);
+        eight_bins starts = total + sums - sizes;
+        memcpy(eight, &starts, sizeof starts);
+        total += __builtin_shufflevector(sums, sums, 7, 7, 7, 7, 7, 7, 7, 7);
         all_sizes |= sizes;
     }
-    all_sizes |= all_sizes >> 32;
-    return (uint16_t)(all_sizes | all_sizes >> 16);
+    unsigned fullest = 0;
+    for (size_t i = 0; i < BINS_A_VECTOR; i++)
+        fullest |= all_sizes[i];
+    return fullest;
+}
+
+/* An event's bin, and how many events came into that bin before it. */
+typedef struct {
+    uint16_t bin, rank;
+} bin_place;
+
+/* The next two functions load for several events before they store for any. Some processors let no load pass a store
+ * whose address is still unknown. */
+
+static void rank_in_bins(bin_place *places, size_t count, uint16_t *sizes)
+{
+    size_t done = 0;
+    for (; done + AT_ONCE <= count; done += AT_ONCE) {
+        size_t bins[AT_ONCE];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < AT_ONCE; i++)
+            bins[i] = places[done + i].bin;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < AT_ONCE; i++)
+            places[done + i].rank = sizes[bins[i]]++;
+    }
+    for (; done < count; done++)
+        places[done].rank = sizes[places[done].bin]++;
+}
+
+static void scatter(const event *events, size_t count, const bin_place *places, const uint16_t *starts, event *sorted)
+{
+    size_t done = 0;
+    for (; done + AT_ONCE <= count; done += AT_ONCE) {
+        size_t indexes[AT_ONCE];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < AT_ONCE; i++)
+            indexes[i] = (size_t)starts[places[done + i].bin] + places[done + i].rank;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < AT_ONCE; i++)
+            sorted[indexes[i]] = events[done + i];
+    }
+    for (; done < count; done++)
+        sorted[starts[places[done].bin] + places[done].rank] = events[done];
 }
 
 void jist_spread_sort_events(const event *events, size_t count, event *sorted)
@@ -131,17 +176,20 @@ void jist_spread_sort_events(const event *events, size_t count, event *sorted)
     size_t bins = (size_t)((last - first) >> shift) + 1;
 
     uint16_t starts[8 * SPREAD_SORT_LIMIT];
-    memset(starts, 0, (bins + BINS_A_WORD - 1) / BINS_A_WORD * sizeof(uint64_t));
+    memset(starts, 0, (bins + BINS_A_VECTOR - 1) / BINS_A_VECTOR * sizeof(eight_bins));
+    bin_place places[SPREAD_SORT_LIMIT];
     for (size_t i = 0; i < count; i++)
-        starts[(events[i].time - first) >> shift]++;
+        places[i].bin = (uint16_t)((events[i].time - first) >> shift);
+    rank_in_bins(places, count, starts);
     unsigned fullest = accumulate(starts, bins);
-    for (size_t i = 0; i < count; i++)
-        sorted[starts[(events[i].time - first) >> shift]++] = events[i];
+    scatter(events, count, places, starts, sorted);
 
     if (fullest <= INSERTION_LIMIT) {
         insertion_sort(sorted, count);
         return;
     }
-    for (size_t bin = 0, begin = 0; bin < bins; begin = starts[bin++])
-        jist_sort_events(sorted + begin, starts[bin] - begin);
+    for (size_t bin = 0; bin < bins; bin++) {
+        size_t end = bin + 1 < bins ? starts[bin + 1] : count;
+        jist_sort_events(sorted + starts[bin], end - starts[bin]);
+    }
 }
