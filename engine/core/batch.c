@@ -1,6 +1,7 @@
 /* Batches, and the visits in which they act for entities. */
 #include "core/call.h"
 #include "core/check.h"
+#include "parallel/sync.h"
 #include "process/scene.h"
 
 /* Large boxes come in few sizes, so that the next one is likely to be the last, and still in the cache. */
@@ -108,6 +109,25 @@ void *jist_batch_follow(const jist_batch *batch, size_t size, jist_time delay, u
 void *jist_batch_follow_placed_(const struct jist_placed_batch_ *batch, size_t size, jist_time delay)
 {
     return follow(&batch->batch, size, delay, 0, true)->data;
+}
+
+static uint8_t shortfall_of(double radius)
+{
+    if (radius < 0)
+        return VISITS_NOBODY;
+    /* One more 256th makes up for the rounding of positions. */
+    int shortfall = radius < 1 ? (int)((1 - radius) * UNIT) - 1 : 0;
+    return (uint8_t)clamped(shortfall, 0, VISITS_NOBODY - 1);
+}
+
+void jist_confine_sequel_(void *data, jist_time time, double radius)
+{
+    worker *self = running_worker();
+    batch_box *box = (batch_box *)(void *)((char *)data - offsetof(batch_box, data));
+    uint8_t before = box->shortfall;
+    box->shortfall = shortfall_of(radius);
+    if (box->shortfall < before && !self->mode.serial && self->sim->space.max_travel_time)
+        jist_cover_widened_batch(self, &(event){.time = time, .call = call_with_pointer(CALL_BATCH, box)});
 }
 
 typedef struct {

@@ -26,6 +26,8 @@ typedef struct {
     uint32_t depth;
 } function_box;
 
+enum { VISITS_NOBODY = UINT8_MAX };
+
 typedef struct batch_box {
     const jist_batch *batch;
     uint32_t size;
@@ -34,6 +36,8 @@ typedef struct batch_box {
     bool is_placed;
     /* Whether the batch causes no event within one hop time. */
     bool is_quiet;
+    /* For a placed batch: by how many 256ths its visits stay short of one unit, or VISITS_NOBODY. */
+    uint8_t shortfall;
     /* For a placed batch: the position of the group that sent it. */
     position origin;
     _Alignas(POOL_GRAIN) char data[];
@@ -42,9 +46,10 @@ typedef struct batch_box {
 typedef struct {
     /* Atomic for the same reason as an entity's tag. */
     _Atomic uint32_t generation;
-    /* The next free slot while the cell is free. */
+    /* The group, below the index of the worker whose cell it is. While the cell is free, the next free slot. */
     uint32_t group;
-    /* 0 once cancelled. The cell stays taken until its event comes up. */
+    /* 0 once cancelled. The cell stays taken until its event comes up. A stray cell that is free has its worker here.
+     */
     uint64_t call;
 } timer_cell;
 
@@ -155,6 +160,8 @@ jist_timer jist_start_timer(worker *self, jist_time time, jist_handle to, uint64
 uint64_t jist_timer_call(const worker *self, uint64_t timer_call);
 /* Frees the cell whose event has come up. Returns its call, or 0 if it was cancelled. */
 uint64_t jist_take_timer(worker *self, uint64_t timer_call);
+/* Between phases: gives the stray cells of all workers back to those whose cells they are. */
+void jist_return_timer_cells(jist_sim *sim);
 
 /* The call that a proxy's target gets for a call of an interface, or 0 if it offers no such one. */
 uint64_t jist_through_proxy(const entity *proxy, uint32_t class_number, uint64_t call, jist_handle *target);

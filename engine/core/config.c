@@ -104,8 +104,7 @@ static unsigned workers_for(jist_config config)
         return config.workers;
     config.workers = config.threads;
     unsigned threads = jist_threads_for(&config);
-    /* Two regions have one border, and lose less by waiting there than more regions would by their turns. */
-    unsigned each = threads > 2 ? WORKERS_PER_THREAD : 1;
+    unsigned each = WORKERS_PER_THREAD;
     if (config.expected_groups)
         while (each > 1 && config.expected_groups / threads / each < GROUPS_PER_REGION)
             each /= 2;

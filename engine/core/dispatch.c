@@ -11,6 +11,8 @@ enum {
     /* How many events ahead an entity's record is fetched, and then the state that it points to. */
     RECORD_LEAD = 15,
     STATE_LEAD = 7,
+    /* How much further ahead the run itself is fetched. Between a worker's turns it may have left the cache. */
+    RUN_LEAD = 4,
     /* Up to this many entities stay in the cache by themselves. */
     CACHED_ENTITIES = 4096,
     SEQUEL_LINES = 5,
@@ -183,6 +185,8 @@ static inline void prefetch_entities(worker *self)
 {
     const jist_sim *sim = self->sim;
     const event *far = self->queue.cursor + RECORD_LEAD;
+    if (self->queue.run_end - far > RUN_LEAD)
+        __builtin_prefetch(far + RUN_LEAD);
     __builtin_prefetch(entity_at(sim, far->target), 1);
     __builtin_prefetch(&sim->groups.counters[handle_group(far->target)], 1);
     if (sim->space.positions)

@@ -33,6 +33,8 @@
 /* The slots that a worker can hand out without asking the simulation for more. */
 typedef struct {
     slab_share entities, timers;
+    /* A list of free cells for timers that belong to other workers. */
+    uint32_t stray_timers;
     uint32_t next_group;
 } slot_shares;
 

@@ -237,6 +237,8 @@ jist_status jist_sim_create(const jist_config *config, jist_sim **sim)
     made->worker_count = made->config.workers;
     made->team.count = jist_threads_for(&made->config);
     made->space.max_travel_time = made->config.placed ? made->config.max_distance * made->config.hop : 0;
+    bool chose_workers = !config || !config->workers;
+    jist_init_partition(made, chose_workers);
     for (unsigned i = 0; i < made->worker_count; i++)
         made->space.bounds[i] = empty_rectangle();
     made->run.error = "";

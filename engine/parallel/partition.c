@@ -12,7 +12,7 @@ enum {
     QUANTILE_PRECISION = 50,
     /* All groups together weigh one part in this many just by being there, so that idle groups are shared out too. */
     IDLE_SHARE = 20,
-    LEAST_EVENTS_PER_WORKER = 1000,
+    LEAST_EVENTS_PER_REGION = 1000,
     /* Regrouping costs about a tenth of an event for each group. */
     GROUPS_PER_EVENT = 2,
     BACK_OFF = 4,
@@ -75,7 +75,7 @@ static size_t split_samples(sample *samples, size_t count, cut line)
     return below;
 }
 
-/* Shares the samples out among the workers from `first` to before `end`. Each cut goes across the longer side. */
+/* Shares the samples out among the regions from `first` to before `end`. Each cut goes across the longer side. */
 static void bisect(cut *cuts, sample *samples, size_t count, unsigned first, unsigned end)
 {
     if (end - first < 2)
@@ -103,7 +103,7 @@ unsigned jist_region_of(const jist_sim *sim, position point)
     if (sim->partition.is_merged)
         return 0;
     unsigned first = 0;
-    unsigned end = sim->worker_count;
+    unsigned end = sim->partition.regions;
     while (end - first > 1) {
         unsigned middle = (first + end) / 2;
         const cut *line = &sim->partition.cuts[middle];
@@ -112,7 +112,7 @@ unsigned jist_region_of(const jist_sim *sim, position point)
         else
             first = middle;
     }
-    return first;
+    return first * (sim->worker_count / sim->partition.regions);
 }
 
 /* One slot of each stride, at an offset that follows no pattern: models number their groups along rows. */
@@ -147,6 +147,18 @@ static size_t take_samples(jist_sim *sim, sample *samples, size_t most)
     return count;
 }
 
+void jist_init_partition(jist_sim *sim, bool chose_workers)
+{
+    partition *self = &sim->partition;
+    unsigned threads = sim->team.count;
+    bool may_be_coarse = chose_workers && sim->config.threads == threads && sim->worker_count % threads == 0;
+    self->coarse_regions = may_be_coarse ? threads : sim->worker_count;
+    /* Two regions have one border. Under an even load they lose less by waiting there than more would by their turns.
+     */
+    self->regions = threads == 2 ? self->coarse_regions : sim->worker_count;
+    sim->team.tuner.wanted_regions = self->regions;
+}
+
 void jist_partition_plane(worker *leader)
 {
     jist_sim *sim = leader->sim;
@@ -156,7 +168,7 @@ void jist_partition_plane(worker *leader)
         jist_pool_grow(&leader->memory, self->sample.calls, &self->sample.capacity, most, sizeof *self->sample.calls);
     sample *samples = pool_alloc(&leader->memory, most * sizeof *samples);
     size_t count = take_samples(sim, samples, most);
-    bisect(self->cuts, samples, count, 0, sim->worker_count);
+    bisect(self->cuts, samples, count, 0, self->regions);
     jist_pool_give_back(samples);
     self->exists = count > 0;
     self->is_unbalanced = false;
@@ -177,10 +189,10 @@ bool jist_detect_imbalance(jist_sim *sim)
         if (recent > most)
             most = recent;
     }
-    uint64_t least_interval = sim->groups.count / GROUPS_PER_EVENT + LEAST_EVENTS_PER_WORKER * sim->worker_count;
+    uint64_t least_interval = sim->groups.count / GROUPS_PER_EVENT + LEAST_EVENTS_PER_REGION * self->regions;
     if (total < least_interval || total < self->check_interval)
         return false;
-    double mean = (double)total / sim->worker_count;
+    double mean = (double)total / self->regions;
     self->is_unbalanced = (double)most > (1 + TOLERATED_EXCESS) * mean + CHANCE_ROOTS * sqrt(mean);
     if (!self->is_unbalanced && total < REMEMBERED_INTERVALS * least_interval)
         return false;

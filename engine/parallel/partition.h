@@ -1,4 +1,5 @@
-/* The partition of a placed model's plane into one *region* for each worker, by recursive coordinate bisection. */
+/* The partition of a placed model's plane into *regions*, by recursive coordinate bisection. A *fine* partition has a
+ * region for each worker. A *coarse* one has a region for each thread, and leaves the other workers empty. */
 #ifndef JIST_PARALLEL_PARTITION_H
 #define JIST_PARALLEL_PARTITION_H
 
@@ -24,14 +25,20 @@ typedef struct {
     bool exists, is_unbalanced;
     /* While only one thread is active, worker 0 has the whole plane, and the cuts are not used. */
     bool is_merged;
+    /* The count of regions, which divides that of the workers; and the count that a coarse partition has. */
+    unsigned regions, coarse_regions;
     load_sample sample;
     /* Each worker's count of events when the balance was last checked, and how many must pass before the next check. */
     uint64_t events_at_check[MOST_WORKERS], check_interval;
-    /* Bisection halves a range of workers. Cut m parts the range whose upper half begins with worker m. */
+    /* Bisection halves a range of regions. Cut m parts the range whose upper half begins with region m. */
     cut cuts[MOST_WORKERS];
 } partition;
 
-/* Cuts the plane so that each worker gets an equal share of the recent work. */
+/* Once the counts of threads and workers are known. Only if the engine has chosen the workers may it leave any empty.
+ */
+void jist_init_partition(jist_sim *sim, bool chose_workers);
+
+/* Cuts the plane so that each region gets an equal share of the recent work. */
 void jist_partition_plane(struct worker *leader);
 
 /* The worker whose region holds the point. */

@@ -7,8 +7,12 @@
 enum {
     /* So many events of the run are summed up at a time. Any further events are taken to lie on the border. */
     MOST_SUMMED = 1024,
+    /* How many events ahead a suffix is fetched. */
+    SUFFIX_LEAD = 4,
     /* A heap up to this size costs less to go through than to prune. */
     SMALL_HEAP = 32,
+    /* See with_large_heap(). */
+    SCANS_PER_LEAD = 2,
     /* The event loop prefetches along the sorted run, so a run with fewer events than this is refilled. */
     SHORT_RUN = 2 * RUN_PADDING,
 };
@@ -60,9 +64,11 @@ void jist_reset_placed_eot(worker *self)
     region->hop = on_all_sides((float)sim->config.hop);
     for (unsigned side = 0; side < SIDES; side++)
         region->ceiling[side] = self->sync.facing_sides >> side & 1 ? LATEST_SIDE_TIME : 0;
-    region->quiet_delay = later(sim->config.hop - sim->config.lookahead, 0);
+    region->quiet_delay = (float)later(sim->config.hop - sim->config.lookahead, 0);
+    region->reaction_time = (float)sim->space.reaction_time;
     self->sync.summary.run_version = self->queue.run_version - 1;
     self->sync.steady_until = -1;
+    memset(self->sync.next_scan, 0, sizeof self->sync.next_scan);
 }
 
 /* The travel time to each side, from `radius` around a position. A margin that is too wide for 32 bits wraps, and so
@@ -90,10 +96,13 @@ HOT_INLINE side_times times_of_event(const worker *self, const position *positio
     jist_time time = pending->time - epoch;
     if (is_batch(pending)) {
         const batch_box *box = batch_of(pending);
-        side_times first_effect = on_all_sides((float)time + (float)(box->is_quiet ? region->quiet_delay : 0));
+        if (box->shortfall == VISITS_NOBODY)
+            return on_all_sides(LATEST_SIDE_TIME);
+        float reaction_time = box->is_placed ? region->reaction_time : 0;
+        side_times first_effect = on_all_sides((float)time + (box->is_quiet ? region->quiet_delay : reaction_time));
         if (UNLIKELY(is_nowhere(box->origin)))
             return first_effect;
-        return first_effect + travel_times(region, box->origin, UNIT);
+        return first_effect + travel_times(region, box->origin, UNIT - box->shortfall);
     }
     position origin = positions[handle_group(pending->target)];
     if (UNLIKELY(is_nowhere(origin)) || is_cancelled_timer(self->sim, pending))
@@ -147,7 +156,26 @@ HOT_INLINE run_suffix suffix_of_run(worker *self, jist_time start)
     if (summary->run_version != pending->run_version || pending->cursor > summary->last_useful ||
         start < summary->epoch)
         sum_up_run(self, earlier(start, self->current.event.time));
-    return summary->suffixes[summary->end - pending->cursor];
+    const run_suffix *suffix = &summary->suffixes[summary->end - pending->cursor];
+    if (suffix - summary->suffixes >= SUFFIX_LEAD)
+        __builtin_prefetch(suffix - SUFFIX_LEAD);
+    return *suffix;
+}
+
+void jist_cover_widened_batch(worker *self, const event *pending)
+{
+    const run_summary *summary = &self->sync.summary;
+    if (summary->run_version != self->queue.run_version)
+        return;
+    side_times times = times_of_event(self, NULL, pending, summary->epoch);
+    for (const event *each = self->queue.cursor; each < summary->end && each->time <= pending->time; each++)
+        lower_suffix(&summary->suffixes[summary->end - each], times, pending->time);
+}
+
+/* Whether an event at `time` could lower some side. */
+HOT_INLINE bool may_matter(const worker *self, const run_suffix *sum, jist_time time)
+{
+    return is_earlier_on_any_side(on_all_sides((float)(time - self->sync.summary.epoch)), sum->beyond);
 }
 
 /* Adds the part of a heap below `index`, and skips the children of an event that is too late to matter. */
@@ -157,11 +185,38 @@ static void add_subtree(const worker *self, run_suffix *sum, size_t index)
     jist_time epoch = self->sync.summary.epoch;
     for (; index < heap->count; index = 2 * index + 2) {
         const event *pending = &heap->items[index];
-        if (!is_earlier_on_any_side(on_all_sides((float)(pending->time - epoch)), sum->beyond))
+        if (!may_matter(self, sum, pending->time))
             return;
         lower_suffix(sum, times_of_event(self, self->sim->space.positions, pending, epoch), pending->time);
         add_subtree(self, sum, 2 * index + 1);
     }
+}
+
+/* A large heap is costly to go through for a side that lies far from its events, since all of them may matter there.
+ * Such a side is in no hurry either. So it is left out, and keeps its EOT, until the worker has used up a part of its
+ * lead. */
+__attribute__((noinline)) static run_suffix with_large_heap(worker *self, run_suffix sum, jist_time start)
+{
+    sync_state *sync = &self->sync;
+    for (unsigned side = 0; side < SIDES; side++)
+        if (start < sync->next_scan[side])
+            sum.beyond[side] = 0;
+    add_subtree(self, &sum, 0);
+    return sum;
+}
+
+/* After such a scan. A side's *lead* is the time by which its EOT is ahead of that in all directions. */
+static void plan_next_scans(sync_state *sync, const eot_vector *eot, jist_time start)
+{
+    jist_time first_scan = JIST_END;
+    for (unsigned side = 0; side < SIDES; side++) {
+        if (start >= sync->next_scan[side])
+            sync->next_scan[side] = time_after(start, (eot->beyond[side] - eot->anywhere) / SCANS_PER_LEAD);
+        if (sync->facing_sides >> side & 1)
+            first_scan = earlier(first_scan, sync->next_scan[side]);
+    }
+    sync->critical_time = later(sync->critical_time, first_scan);
+    sync->steady_until = -1;
 }
 
 HOT_INLINE run_suffix with_events(const worker *self, run_suffix sum, const event *events, size_t count)
@@ -174,21 +229,13 @@ HOT_INLINE run_suffix with_events(const worker *self, run_suffix sum, const even
 }
 
 /* Adds the events that have landed inside the run. */
-HOT_INLINE run_suffix with_heap(const worker *self, run_suffix sum)
+HOT_INLINE run_suffix with_heap(worker *self, run_suffix sum, jist_time start)
 {
     const queue *pending = &self->queue;
     sum = with_events(self, sum, pending->imminent, pending->imminent_count);
     if (LIKELY(pending->near.count <= SMALL_HEAP))
         return with_events(self, sum, pending->near.items, pending->near.count);
-    run_suffix pruned = sum;
-    add_subtree(self, &pruned, 0);
-    return pruned;
-}
-
-/* Whether an event at `time` could lower some side. */
-HOT_INLINE bool may_matter(const worker *self, const run_suffix *sum, jist_time time)
-{
-    return is_earlier_on_any_side(on_all_sides((float)(time - self->sync.summary.epoch)), sum->beyond);
+    return with_large_heap(self, sum, start);
 }
 
 /* Opens buckets for as long as their events may matter, but not past `extension_limit`. */
@@ -206,7 +253,7 @@ __attribute__((noinline)) static run_suffix with_buckets(worker *self, run_suffi
             lower_suffix(&sum, unknown.beyond, unknown.critical_time);
             return sum;
         }
-        sum = with_heap(self, suffix_of_run(self, start));
+        sum = with_heap(self, suffix_of_run(self, start), start);
     }
 }
 
@@ -231,7 +278,7 @@ eot_vector jist_placed_queue_eot(worker *self)
     if (start <= sync->steady_until)
         return uniform_eot(eot.anywhere);
 
-    run_suffix sum = with_heap(self, suffix_of_run(self, start));
+    run_suffix sum = with_heap(self, suffix_of_run(self, start), start);
     jist_time last_in_reach = time_after(start, max_travel_time);
     if (pending->open_end < last_in_reach && may_matter(self, &sum, pending->open_end))
         sum = with_buckets(self, sum, start, extension_limit);
@@ -245,5 +292,7 @@ eot_vector jist_placed_queue_eot(worker *self)
         jist_time travel_time = clamped(ticks_at_least(sum.beyond[side]) - start_since_epoch, 0, max_travel_time);
         eot.beyond[side] = time_after(eot.anywhere, travel_time);
     }
+    if (UNLIKELY(pending->near.count > SMALL_HEAP))
+        plan_next_scans(sync, &eot, start);
     return eot;
 }

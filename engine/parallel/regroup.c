@@ -149,7 +149,9 @@ bool jist_regroup(worker *leader)
     self->group_count = sim->groups.count;
     bool merges = is_to_be_merged(sim);
     bool splits = regions->is_merged && !merges;
-    if (!regions->exists || regions->is_unbalanced || splits)
+    bool changes_count = regions->regions != sim->team.tuner.wanted_regions;
+    regions->regions = sim->team.tuner.wanted_regions;
+    if (!regions->exists || regions->is_unbalanced || splits || changes_count)
         jist_partition_plane(leader);
     regions->is_merged = merges;
     for (unsigned i = 0; i < sim->worker_count; i++)

@@ -61,6 +61,11 @@ void jist_shorten_hop_(jist_time hop)
     sim->space.changed |= sim->config.placed;
 }
 
+void jist_set_reaction_time_(jist_time time)
+{
+    serial_worker("set the reaction time")->sim->space.reaction_time = later(time, 0);
+}
+
 static int64_t greater(int64_t a, int64_t b)
 {
     return a > b ? a : b;
@@ -146,6 +151,8 @@ static int64_t neighbour_radius(const worker *self, const int64_t *distances)
  * deeply on its axis, and the other axis parts them better. */
 static unsigned sides_facing(const jist_sim *sim, unsigned sender, unsigned receiver)
 {
+    if (is_empty_rectangle(&sim->space.bounds[receiver]))
+        return 0;
     separation apart = jist_separation(sim, sender, receiver);
     unsigned sides = 0;
     for (unsigned axis = 0; axis < AXES; axis++)

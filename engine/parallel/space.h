@@ -23,6 +23,8 @@ typedef struct {
     size_t positions_capacity;
     /* hop * max_distance, or 0 if positions say nothing about delays. */
     jist_time max_travel_time;
+    /* See jist_set_reaction_time_(). */
+    jist_time reaction_time;
     bool has_placed_batches;
     /* See jist_waive_lookahead_(). */
     bool is_lookahead_waived;

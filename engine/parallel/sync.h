@@ -14,6 +14,8 @@
  * the EOT of the worker that holds it. An event in an outbox is covered by its sender's EOT. Two rules keep this true:
  *   1. A sender lowers the receiver's published EOT, and counts the delivery, before it raises its own EOT.
  *   2. A worker publishes the lesser of its queue's EOT and its inbox's EOT, while it holds the inbox's lock.
+ * A model may confine a batch to part of its reach, and widen it again from an event whose own EOT covers the rest. So
+ * no published EOT has to fall for that. The worker only counts the wider batch before it next raises its EOT.
  *
  * Safety. By the invariant, the least published EOT at any one instant is a valid EIT. But a worker cannot read all
  * EOTs at one instant, and they do not cover its own future messages. So it takes three precautions:
@@ -49,6 +51,8 @@
 eot_vector jist_placed_event_eot(const jist_sim *sim, unsigned holder, const event *pending);
 /* Before a phase, since positions and bounding rectangles may have changed. */
 void jist_reset_placed_eot(worker *self);
+/* For a batch in the worker's queue that now acts further from its origin than when the run was summed up. */
+void jist_cover_widened_batch(worker *self, const event *pending);
 /* The EOT vector of the worker's whole queue. Sets `critical_time`. */
 eot_vector jist_placed_queue_eot(worker *self);
 

@@ -27,8 +27,8 @@ typedef struct {
     side_times hop;
     /* The greatest time that a side's EOT can have, which is 0 for a side that faces no neighbour. */
     side_times ceiling;
-    /* The least delay of a batch that is quiet, beyond the lookahead. */
-    jist_time quiet_delay;
+    /* The least delay of a placed batch beyond the lookahead: of one that is quiet, and of a sequel. */
+    float quiet_delay, reaction_time;
 } region_geometry;
 
 /* The EOTs of one event of the sorted run together with all that follow it, and the time of the first of those events
@@ -64,6 +64,8 @@ typedef struct {
     jist_time critical_time;
     /* For a placed model: no side of `eot` can rise before the events up to this time have run. */
     jist_time steady_until;
+    /* For a placed model whose heap is large: by side, the time before which its EOT is not worked out again. */
+    jist_time next_scan[SIDES];
     /* A bit for each side that faces a neighbour. */
     unsigned facing_sides;
     region_geometry geometry;

@@ -8,9 +8,11 @@ enum {
     /* A worker publishes its EOT this often in a horizon, so that the others can follow closely. */
     SLICES_PER_HORIZON = 16,
     PLACED_SLICES_PER_HORIZON = 4,
+    SPARE_SLICES_PER_HOP = 2,
     /* A turn ends after this many events even if it could go on, so that its thread can see to other things. */
     TURN_EVENTS = 8192,
     UNSHOWN_EVENTS = 64,
+    FEW_EVENTS = 5,
 };
 
 /* Ends the phase at a time that no other worker can have passed. */
@@ -75,7 +77,7 @@ void jist_run_only_worker(worker *self)
 /* Whether threads have other workers to turn to while one is blocked. */
 static bool has_spare_workers(const jist_sim *sim)
 {
-    return sim->worker_count >= 2 * atomic_load_explicit(&sim->team.active, memory_order_relaxed);
+    return sim->partition.regions >= 2 * atomic_load_explicit(&sim->team.active, memory_order_relaxed);
 }
 
 /* The time after which the worker stops to publish its EOT. */
@@ -89,7 +91,10 @@ static jist_time slice_end(const worker *self, jist_time next)
     if (!sim->space.max_travel_time)
         return earlier(time_after(next, sim->run.horizon / SLICES_PER_HORIZON), critical_time);
     jist_time end = time_after(next, sim->run.horizon / PLACED_SLICES_PER_HORIZON);
-    return has_spare_workers(sim) ? end : earlier(end, critical_time);
+    /* With spare workers, a wait costs the other thread less than such a short slice would cost this one. */
+    if (has_spare_workers(sim))
+        critical_time = later(critical_time, time_after(next, sim->config.hop / SPARE_SLICES_PER_HOP));
+    return earlier(end, critical_time);
 }
 
 static void run_and_publish(worker *self, jist_time next, jist_time phase_limit)
@@ -118,6 +123,7 @@ static turn_outcome run_until_blocked(worker *self)
     uint64_t last_event = self->events + TURN_EVENTS;
     uint8_t blocker = NOT_BLOCKED;
     bool may_update_eit = true;
+    uint64_t events_at_update = self->events;
     for (;;) {
         /* The limit is read after the EOTs behind the EIT. A worker that lowers the limit does so before it publishes
          * an EOT past it. */
@@ -129,6 +135,7 @@ static turn_outcome run_until_blocked(worker *self)
                 return (turn_outcome){.blocker = blocker, .awaited = wanted};
             blocker = jist_update_eit(self, wanted);
             may_update_eit = false;
+            events_at_update = self->events;
             continue;
         }
         if (next > limit)
@@ -136,8 +143,9 @@ static turn_outcome run_until_blocked(worker *self)
         if (self->events >= last_event)
             return (turn_outcome){.blocker = NOT_BLOCKED, .awaited = NO_TIME_WANTED};
         run_and_publish(self, next, limit);
-        /* A thread with spare workers runs those first. The others will have got further by then. */
-        if (!has_spare_workers(sim))
+        /* After only a few events, a thread with spare workers runs those first. The others will have got further by
+         * then. */
+        if (!has_spare_workers(sim) || self->events - events_at_update >= FEW_EVENTS)
             may_update_eit = true;
     }
 }

@@ -6,17 +6,20 @@
  * thread-local, so a worker that has ever suspended a process is *bound* to its thread for good.
  *
  * Taking a worker needs an atomic exchange, which waits until the last turn's EOT has reached the other cores. A short
- * turn is not worth that, nor worth stealing. So while its turns are short, a thread *keeps* its home workers between
- * their turns. */
+ * turn is not worth that. So while its turns are short, a thread *keeps* its home workers between their turns, until it
+ * has waited long enough to steal. */
+#include "core/call.h"
 #include "parallel/sync.h"
 #include "parallel/turn.h"
 #include "threads/machine.h"
 
 enum {
     /* Stealing a worker drags its memory to another cache and back, which a short wait is not worth. */
-    STEAL_AFTER_NS = 2000,
-    /* Turns are short if they take less than this on average. A thread with such turns steals only after this wait. */
+    STEAL_AFTER_NS = 1500,
+    /* Turns are short if they take less than this on average. */
     SHORT_TURN_NS = 6000,
+    /* A wait is long from this time on: no mere handing over of an EOT takes so long. */
+    LONG_WAIT_NS = 10000,
     LONGEST_CHAIN = 6,
     /* A thread looks at the clock after this many turns, and the leader then runs the tuner. */
     TURNS_BETWEEN_REVIEWS = 32,
@@ -228,6 +231,12 @@ static int64_t waiting_so_far(const team_thread *self)
     return atomic_load_explicit(&self->waiting_ns, memory_order_relaxed);
 }
 
+/* Only the thread itself writes its totals. */
+static void add_time(_Atomic int64_t *total, int64_t added)
+{
+    atomic_store_explicit(total, atomic_load_explicit(total, memory_order_relaxed) + added, memory_order_relaxed);
+}
+
 /* Takes a worker, however long that takes. Returns false once the thread has no more to do in this phase. */
 __attribute__((noinline)) static bool await_work(turn_taker *self)
 {
@@ -237,7 +246,6 @@ __attribute__((noinline)) static bool await_work(turn_taker *self)
     /* The clock is read only once the thread has to wait. Until then `last_look` is 0. */
     int64_t last_look = 0;
     int64_t waited = 0;
-    int64_t steal_after = self->has_short_turns ? SHORT_TURN_NS : STEAL_AFTER_NS;
     while (job_is_unfinished(sim)) {
         if (thread->home.version != team->assignment_version) {
             release_kept_workers(self);
@@ -249,7 +257,7 @@ __attribute__((noinline)) static bool await_work(turn_taker *self)
             return false;
         self->taken = take_home_worker(self);
         self->is_home = self->taken;
-        if (!self->taken && waited >= steal_after && is_active && sim->worker_count > active) {
+        if (!self->taken && waited >= STEAL_AFTER_NS && is_active && sim->partition.regions > active) {
             release_kept_workers(self);
             self->taken = steal(thread);
         }
@@ -262,7 +270,9 @@ __attribute__((noinline)) static bool await_work(turn_taker *self)
         int64_t elapsed = last_look ? now - last_look : 0;
         last_look = now;
         waited += elapsed;
-        atomic_store_explicit(&thread->waiting_ns, waiting_so_far(thread) + elapsed, memory_order_relaxed);
+        add_time(&thread->waiting_ns, elapsed);
+        if (waited > LONG_WAIT_NS)
+            add_time(&thread->long_waiting_ns, earlier(elapsed, waited - LONG_WAIT_NS));
         if (is_leader(thread))
             jist_tune_threads(sim, now);
     }
@@ -365,6 +375,7 @@ jist_time jist_run_phase(worker *leader, jist_time limit)
         jist_begin_serial_work(sim);
         return team->limit;
     }
+    jist_return_timer_cells(sim);
     jist_time first_event = jist_reset_eots(sim);
     if (first_event > limit)
         return limit;

@@ -30,6 +30,8 @@ typedef struct team_thread {
     _Atomic bool has_bound_workers;
 
     _Alignas(CACHE_SEPARATION) _Atomic int64_t waiting_ns;
+    /* The part of that which came late in a long wait. */
+    _Atomic int64_t long_waiting_ns;
     jist_sim *sim;
     unsigned index;
     pthread_t id;

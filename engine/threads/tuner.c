@@ -9,15 +9,20 @@ enum {
     LONGEST_BACK_OFF_NS = 200 * WINDOW_NS,
     /* Traffic comes in bursts, and one lull says little. */
     IDLE_WINDOWS = 3,
+    VOTES_FOR_REGIONS = 10,
     /* A trial from merged regions regroups twice, so it is put off by this many times what regrouping takes. */
     RUNS_PER_REGROUPING = 40,
-    /* Merging the regions holds much of their memory twice for a while, which a larger model may not have to spare. */
+    /* Merging or changing the regions holds much of their memory twice for a while, which a larger model may not have
+       to spare. */
     MOST_MERGED_GROUPS = 500000,
 };
 
 /* Fewer threads are tried if the threads work less than this share of the time, or run fewer events in a turn. */
 #define BUSY_SHARE 0.7
 #define FEWEST_EVENTS_PER_TURN 4.0
+/* A window speaks for a fine partition if long waits take this share of it, and for a coarse one if work takes this. */
+#define LONG_WAITING_FOR_FINE 0.125
+#define WORKING_FOR_COARSE 0.94
 /* More threads are tried at once if events come this much closer together than at the last trial. */
 #define DENSER 2.0
 /* More threads must be this much faster. */
@@ -44,7 +49,14 @@ static bool can_merge(const jist_sim *sim)
     return sim->partition.exists && sim->regrouping.group_count <= MOST_MERGED_GROUPS;
 }
 
-/* Ends the phase, so that the regions are merged or split before the next. */
+/* Ends the phase, so that the regions are changed before the next. */
+static void ask_for_regrouping(jist_sim *sim)
+{
+    sim->team.tuner.is_regrouping = true;
+    sim->space.changed = true;
+    sim->team.pausing = true;
+}
+
 static void want_merged(jist_sim *sim, bool wanted)
 {
     thread_tuner *tuner = &sim->team.tuner;
@@ -53,9 +65,24 @@ static void want_merged(jist_sim *sim, bool wanted)
     if (wanted && !can_merge(sim))
         return;
     tuner->wants_merged = wanted;
-    tuner->is_regrouping = true;
-    sim->space.changed = true;
-    sim->team.pausing = true;
+    ask_for_regrouping(sim);
+}
+
+static bool is_coarse(const jist_sim *sim)
+{
+    return sim->team.tuner.wanted_regions < sim->worker_count;
+}
+
+/* From coarse to fine, or back. */
+static void change_regions(jist_sim *sim)
+{
+    sim->team.tuner.wanted_regions = is_coarse(sim) ? sim->worker_count : sim->partition.coarse_regions;
+    ask_for_regrouping(sim);
+}
+
+static bool can_change_regions(const jist_sim *sim)
+{
+    return sim->partition.coarse_regions < sim->worker_count && can_merge(sim) && !sim->team.tuner.wants_merged;
 }
 
 typedef struct {
@@ -63,6 +90,8 @@ typedef struct {
     double speed, density;
     /* The mean number of threads that did not wait. */
     double working_threads;
+    /* The share of the threads' time that came late in long waits. */
+    double long_waiting;
     double events_per_turn;
 } measurement;
 
@@ -78,6 +107,7 @@ static measurement close_window(jist_sim *sim, int64_t now)
     }
     for (unsigned i = 0; i < team->count; i++) {
         next.waiting_ns += atomic_load_explicit(&team->threads[i].waiting_ns, memory_order_relaxed);
+        next.long_waiting_ns += atomic_load_explicit(&team->threads[i].long_waiting_ns, memory_order_relaxed);
         next.turns += atomic_load_explicit(&team->threads[i].costs.turns, memory_order_relaxed);
     }
     const window_start closed = team->tuner.window;
@@ -91,6 +121,7 @@ static measurement close_window(jist_sim *sim, int64_t now)
         .speed = events / nanoseconds,
         .density = events / ticks,
         .working_threads = team->active - waiting_threads,
+        .long_waiting = (double)(next.long_waiting_ns - closed.long_waiting_ns) / nanoseconds / team->active,
         .events_per_turn = (events + 1) / (double)(next.turns - closed.turns + 1),
     };
 }
@@ -154,6 +185,30 @@ static void consider_trial(jist_sim *sim, measurement measured, int64_t now)
     }
 }
 
+/* Long waits show a load that is here and there in turn, as floods are. A thread can then steal from a fine partition.
+ * Where threads hardly wait, the borders and turns of a fine partition are for nothing. Returns whether the regions are
+ * to be changed. */
+static bool consider_regions(jist_sim *sim, measurement measured)
+{
+    thread_tuner *tuner = &sim->team.tuner;
+    unsigned active = sim->team.active;
+    if (active < sim->team.count || !can_change_regions(sim))
+        return false;
+    bool wants_change = is_coarse(sim) ? measured.long_waiting > LONG_WAITING_FOR_FINE
+                                       : measured.working_threads > WORKING_FOR_COARSE * active;
+    if (wants_change)
+        tuner->votes_for_regions++;
+    else if (tuner->votes_for_regions)
+        tuner->votes_for_regions--;
+    /* Each change makes the next harder, so that a load near the limits cannot cause many. */
+    if (tuner->votes_for_regions < VOTES_FOR_REGIONS * (1 + tuner->region_changes * tuner->region_changes))
+        return false;
+    tuner->votes_for_regions = 0;
+    tuner->region_changes++;
+    change_regions(sim);
+    return true;
+}
+
 /* The load drifts, so the trial is compared with the windows both before and after it. Doubt favours more threads. */
 static bool trial_pays(const jist_sim *sim, double speed_after)
 {
@@ -208,6 +263,8 @@ static void tune_at_random(jist_sim *sim)
     }
     if (bits % 512 == 2)
         want_merged(sim, bits >> 62 == 0);
+    if (bits % 512 == 4 && can_change_regions(sim))
+        change_regions(sim);
 }
 
 static void end_window(jist_sim *sim, int64_t now)
@@ -216,7 +273,8 @@ static void end_window(jist_sim *sim, int64_t now)
     measurement measured = close_window(sim, now);
     switch (tuner->stage) {
     case TUNER_STEADY:
-        consider_trial(sim, measured, now);
+        if (!consider_regions(sim, measured))
+            consider_trial(sim, measured, now);
         break;
     case TUNER_TRYING:
         tuner->trial.tried_speed = measured.speed;

@@ -1,7 +1,8 @@
 /* The tuner chooses how many threads are active. Whether one more thread pays depends on the model's traffic, the
  * caches and the machine's other processes, so the tuner finds out by trial. It measures the speed in *windows* of wall
- * time. A *trial* is one window with another count of threads, between two windows with the usual count. The count
- * never changes a result. Only the leader calls these functions. */
+ * time. A *trial* is one window with another count of threads, between two windows with the usual count. The tuner
+ * also chooses between a coarse and a fine partition, by how the threads wait. Neither choice changes a result. Only
+ * the leader calls these functions. */
 #ifndef JIST_THREADS_TUNER_H
 #define JIST_THREADS_TUNER_H
 
@@ -12,7 +13,7 @@ typedef enum { FEWER, MORE, DIRECTIONS } trial_direction;
 
 /* The tuner's clock, and the totals over all workers and threads, when a window began. */
 typedef struct {
-    int64_t clock_ns, waiting_ns;
+    int64_t clock_ns, waiting_ns, long_waiting_ns;
     uint64_t events, turns;
     jist_time reached;
 } window_start;
@@ -33,7 +34,12 @@ typedef struct {
     _Atomic bool wants_all_threads;
     /* In a placed model: one thread has proved enough, and would do best with all regions merged into one. */
     bool wants_merged;
-    /* Whether the tuner waits for the regions to be merged or split, and how long that took the last time. */
+    /* The count of regions that the next regrouping makes. */
+    unsigned wanted_regions;
+    /* How many more of the recent windows have spoken for the other count of regions than against, and how often the
+     * count has changed. */
+    unsigned votes_for_regions, region_changes;
+    /* Whether the tuner waits for the regions to be changed, and how long that took the last time. */
     bool is_regrouping;
     int64_t regrouping_ns;
     enum { TUNER_STEADY, TUNER_TRYING, TUNER_COMPARING } stage;

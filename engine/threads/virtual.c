@@ -22,7 +22,6 @@ enum {
     POLLS_PER_WAIT = 2,
     /* A seeded delay is up to 2^k ns. k is small at most steps, and up to this at a few. */
     LONGEST_STALL_BITS = 18,
-    MOST_UNSETTLED = 512,
 };
 
 /* In nanoseconds. `swans scaling` measures them. */
@@ -44,12 +43,8 @@ typedef struct {
     stack_switch stack;
 } core;
 
-typedef struct {
-    const void *line;
-    touch_kind kind;
-} line_access;
-
 struct virtual_cores {
+    unsettled_accesses unsettled;
     jist_sim *sim;
     void (*follow)(team_thread *);
     bool is_seeded;
@@ -57,10 +52,6 @@ struct virtual_cores {
     core_costs costs;
     work_clock work;
     unsigned running;
-    /* The running core's accesses since it last rested. No other core can tell before then, so they are settled only
-     * then, while no clock runs. */
-    unsigned unsettled_count;
-    line_access unsettled[MOST_UNSETTLED];
     core cores[JIST_MAX_THREADS];
     uint8_t heap[JIST_MAX_THREADS];
     /* For each line, `holders` has this many words, with a bit for each core that holds the line. */
@@ -137,6 +128,7 @@ virtual_cores *jist_virtual_create(jist_sim *sim, void (*follow)(struct team_thr
     self->words = words;
     self->follow = follow;
     self->is_seeded = seed != NULL;
+    self->unsettled.room = self->is_seeded ? 0 : MOST_UNSETTLED;
     sim->team.is_seeded = self->is_seeded;
     if (seed) {
         self->stream = jist_hash_bytes(seed, strlen(seed));
@@ -321,9 +313,9 @@ static void settle_access(virtual_cores *self, line_access access)
 static int64_t settle(virtual_cores *self)
 {
     jist_virtual_now(self);
-    for (unsigned i = 0; i < self->unsettled_count; i++)
-        settle_access(self, self->unsettled[i]);
-    self->unsettled_count = 0;
+    for (unsigned i = 0; i < self->unsettled.count; i++)
+        settle_access(self, self->unsettled.items[i]);
+    self->unsettled.count = 0;
     return self->cores[self->running].clock;
 }
 
@@ -335,13 +327,6 @@ void jist_virtual_step(virtual_cores *self)
         self->cores[self->running].clock += 1 + (int64_t)(bits >> (64 - scale));
     }
     rest_until(self, settle(self));
-}
-
-void jist_virtual_touch(virtual_cores *self, const void *line, touch_kind kind)
-{
-    if (self->is_seeded || self->unsettled_count == MOST_UNSETTLED)
-        jist_virtual_step(self);
-    self->unsettled[self->unsettled_count++] = (line_access){.line = line, .kind = kind};
 }
 
 void jist_virtual_idle(virtual_cores *self, int64_t waited_ns)

@@ -18,6 +18,22 @@ typedef struct virtual_cores virtual_cores;
  * wait for. Any other write is part of an atomic exchange. */
 typedef enum { TOUCH_READ, TOUCH_STREAMED, TOUCH_POSTED, TOUCH_WRITE } touch_kind;
 
+enum { MOST_UNSETTLED = 512 };
+
+typedef struct {
+    const void *line;
+    touch_kind kind;
+} line_access;
+
+/* The running core's accesses since it last rested. No other core can tell before then, so they are settled only then,
+ * while no clock runs. Noting one must cost next to nothing, since that time is charged as the engine's. The struct
+ * `virtual_cores` begins with this. */
+typedef struct {
+    /* An access beyond `room` needs a step first. Under a seeded schedule every access does. */
+    unsigned count, room;
+    line_access items[MOST_UNSETTLED];
+} unsettled_accesses;
+
 /* From the environment: whether virtual cores are asked for, and what is wrong with that request, or NULL. */
 bool jist_uses_virtual_cores(void);
 const char *jist_virtual_error(void);
@@ -38,7 +54,14 @@ void jist_virtual_begin_slice(virtual_cores *self);
 void jist_virtual_end_slice(virtual_cores *self, uint64_t events);
 
 /* For a cache line of the team, the LBTS or a worker's shared state. */
-void jist_virtual_touch(virtual_cores *self, const void *line, touch_kind kind);
+static inline void jist_virtual_touch(virtual_cores *self, const void *line, touch_kind kind)
+{
+    unsettled_accesses *unsettled = (unsettled_accesses *)(void *)self;
+    if (__builtin_expect(unsettled->count >= unsettled->room, 0))
+        jist_virtual_step(self);
+    unsettled->items[unsettled->count++] = (line_access){.line = line, .kind = kind};
+}
+
 /* For other lines that another core has written: `single` lines one after another, and `streamed` lines whose
  * fetches overlap. */
 void jist_virtual_fetch(virtual_cores *self, unsigned single, unsigned streamed);

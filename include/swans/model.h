@@ -200,7 +200,11 @@ typedef struct {
     void (*changed)(swans_layer *self, const void *old_config);
     /** NULL, or for an application that decides when its node's packets may go; see <swans/gate.h>. */
     const struct swans_gate *gate;
-    JIST_ROOM_TO_GROW_(7);
+    /** Optional, for a MAC: the least time from the end of a signal to the start of any transmission that follows from
+     *  it, such as the SIFS of 802.11. That includes a packet which upper layers send on receiving a frame. The longer
+     *  this is, the less threads wait for each other. A MAC that is quicker may fail a run on several threads. */
+    jist_time (*shortest_gap)(const void *config);
+    JIST_ROOM_TO_GROW_(6);
 } swans_model;
 
 /** Makes a model known to scenarios. It begins a table of `table_size` bytes, which must last as long as the

@@ -43,6 +43,8 @@ void swans_make_lazy_if_worthwhile(medium *self, spatial_index *index, const ban
 
 static void add_arrivals(airborne_signal *signal, const arrival *added, size_t count)
 {
+    if (count)
+        unconfine_end(signal);
     if (signal->count + count > signal->capacity) {
         size_t capacity = 2 * (signal->count + count);
         arrival *larger = jist_alloc(capacity * sizeof *added);

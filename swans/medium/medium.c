@@ -110,6 +110,14 @@ void swans_free_medium(medium *self)
     free(self->channel.stages);
 }
 
+void swans_allow_gap(medium *self, jist_time gap)
+{
+    swans_network *network = self->network;
+    if (gap < network->shortest_gap)
+        network->shortest_gap = gap;
+    jist_set_reaction_time_(network->shortest_gap - SWANS_TURNAROUND);
+}
+
 void swans_advance_antenna(medium *self, uint32_t index, jist_time now)
 {
     antenna *own = antenna_at(self, index);

@@ -290,6 +290,9 @@ void swans_find_colocated_antennas(medium *self);
 void swans_open_medium(medium *self);
 void swans_free_medium(medium *self);
 
+/* From serial code: a signal may now follow from the end of another after as little as this. */
+void swans_allow_gap(medium *self, jist_time gap);
+
 /* Moves an antenna on to the leg that holds `now`. Only its worker, or serial code, may. */
 void swans_advance_antenna(medium *self, uint32_t index, jist_time now);
 /* From serial code, after swans_order_move(). */

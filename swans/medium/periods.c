@@ -164,6 +164,19 @@ static bool needs_periods(const medium *self)
     return self->region_count > 1 || !is_linear || self->network->sumo;
 }
 
+static double span_of(const medium *self, double reach)
+{
+    return (reach + 2 * self->slack) / unit_of(self) + UNIT_MARGIN - 1;
+}
+
+static double greatest_lock_reach(const medium *self)
+{
+    double greatest = 0;
+    for (uint32_t group = 0; group < self->group_count; group++)
+        greatest = fmax(greatest, self->groups[group].lock_reach);
+    return greatest;
+}
+
 static void begin_period(medium *self, jist_time stretch_duration, bool must_regroup)
 {
     period_state *period = &self->period;
@@ -175,7 +188,8 @@ static void begin_period(medium *self, jist_time stretch_duration, bool must_reg
     swans_reset_remembered(self);
     swans_choose_small_field(self);
     self->slack = ldexp(self->greatest_slack, -period->slack_halvings);
-    period->span = (self->reach + 2 * self->slack) / unit_of(self) + UNIT_MARGIN - 1;
+    period->span = span_of(self, self->reach);
+    period->lock_span = span_of(self, greatest_lock_reach(self));
     period->places = jist_alloc(self->radio_count * sizeof *period->places);
     bool is_changed = needs_periods(self) && plan(self, stretch_duration);
     bool are_few_present =

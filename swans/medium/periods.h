@@ -58,6 +58,8 @@ typedef struct {
     int slack_halvings;
     /* In the engine's units: no signal joins two nodes whose places are this far apart. */
     double span;
+    /* The same for a signal that is strong enough to lock on. */
+    double lock_span;
     /* The stays of the antennas that roam, and their places. */
     stay *stays;
     swans_point *stay_places;

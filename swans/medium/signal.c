@@ -52,7 +52,7 @@ static airborne_signal *make_airborne(void *memory, const sent_signal *sent, jis
     signal->arrivals = signal->first_arrivals;
     signal->count = 0;
     signal->capacity = (uint32_t)capacity;
-    signal->has_listed_radios = signal->is_fetched = false;
+    signal->has_listed_radios = signal->is_fetched = signal->is_confined = false;
     return signal;
 }
 
@@ -87,6 +87,20 @@ static void list_radios(airborne_signal *signal, prefetch_pipeline *pipeline)
         list_radio(signal->sent.medium, pipeline, signal->sent.source.sender);
 }
 
+/* With lazy sums, a signal mostly has only the arrivals that could lock on it, and in another region often none. */
+static void confine_end(airborne_signal *signal, bool is_home)
+{
+    float least_locked = group_of(&signal->sent)->least_locked;
+    bool are_all_near = true;
+    for (size_t i = 0; i < signal->count; i++)
+        are_all_near &= signal->arrivals[i].power >= least_locked;
+    if (!are_all_near)
+        return;
+    double radius = signal->count || is_home ? signal->sent.medium->period.lock_span : -1;
+    jist_confine_sequel_(signal, signal->start + signal->sent.transmission.duration, radius);
+    signal->is_confined = true;
+}
+
 static void run_start(void *data)
 {
     sent_signal *sent = data;
@@ -119,6 +133,8 @@ static void run_start(void *data)
         swans_air_add(&index->signals, &signal->listing, sent->source.origin);
     else if (index->has_cells_named && self->prefetch.is_large)
         swans_await_end(part, signal);
+    if (is_listed && self->region_count > 1)
+        confine_end(signal, sent->home == worker);
 
     worker_tally *tally = tally_of(self->network);
     tally->in_signal_start = true;

@@ -34,6 +34,8 @@ typedef struct airborne_signal {
     bool has_listed_radios, is_fetched;
     /* How far coming_ends.h has got. */
     uint8_t fetched_for_end;
+    /* Whether the engine has been told that its end stays near the sender, or visits nobody. */
+    bool is_confined;
     /* Only within swans_cut_signals_short(). */
     bool is_to_be_cut;
     arrival first_arrivals[];
@@ -48,6 +50,14 @@ void swans_cut_signals_short(medium *self);
 /* From serial code: visits each worker's copy of each signal, side by side. `signal` is NULL if it has not started. */
 typedef void signal_visitor(void *context, sent_signal *sent, airborne_signal *signal);
 void swans_visit_signals(signal_visitor *visit, void *context);
+
+/* For a signal that gets more arrivals. */
+static inline void unconfine_end(airborne_signal *signal)
+{
+    if (signal->is_confined)
+        jist_confine_sequel_(signal, signal->start + signal->sent.transmission.duration, 1);
+    signal->is_confined = false;
+}
 
 static inline airborne_signal *signal_of(air_entry *listing)
 {

@@ -228,6 +228,8 @@ struct swans_network {
     bool has_changed_layers;
     /* Of any MAC. It is the engine's hop. */
     jist_time shortest_frame;
+    /* From the end of a signal to the start of any that follows from it. */
+    jist_time shortest_gap;
     bool has_started, has_run, is_closing;
     double wall_seconds;
 

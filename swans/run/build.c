@@ -9,6 +9,7 @@
 #include "phy/busy_time.h"
 #include "phy/energy.h"
 #include "phy/links.h"
+#include "registry/registry.h"
 #include "results/series.h"
 #include "run/locate.h"
 #include "scenario/actions.h"
@@ -145,6 +146,17 @@ static void end_warmup(void *context)
         swans_flows_begin_counting(network->flows);
 }
 
+/* A model may reach other nodes by more than its radio: by shared state, or by a search for pairs, which the built-in
+ * models begin only from their timers. */
+static bool may_bypass_its_mac(const swans_network *network)
+{
+    const counter_table *counts = &network->counts;
+    for (const counter_block *block = counts->blocks; block < counts->blocks + counts->block_count; block++)
+        if ((block->distance_bins || block->age_distance > 0) && !swans_is_built_in(block->model))
+            return true;
+    return !network->is_self_contained;
+}
+
 void swans_build_nodes(void *context)
 {
     swans_network *network = context;
@@ -159,6 +171,7 @@ void swans_build_nodes(void *context)
                                                  [CHECK_RADIOS] = swans_follow_absence}};
     lay_out_nodes(network);
     swans_open_medium(network->medium);
+    swans_allow_gap(network->medium, may_bypass_its_mac(network) ? SWANS_TURNAROUND : network->shortest_gap);
     swans_open_wires(network);
     size_t own_groups = jist_count_groups_();
     swans_open_accounts(network->phy);

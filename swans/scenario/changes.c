@@ -390,6 +390,8 @@ void swans_carry_out_change(void *context)
     warn_of_short_curves(plan);
     if (plan->shortest_frame)
         swans_allow_shorter_frames(network->phy, plan->shortest_frame);
+    if (plan->shortest_gap)
+        swans_allow_gap(network->medium, plan->shortest_gap);
     swans_change_radios(network->phy, plan->kinds, plan->kind_count, plan->radios, plan->radio_count);
     warn_of_radios(plan);
     for (size_t i = 0; i < plan->layer_count; i++)

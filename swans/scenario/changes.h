@@ -52,7 +52,7 @@ typedef struct {
     flow_change *flows;
     size_t flow_count, flow_capacity;
     /* Of the MACs that change, or 0. */
-    jist_time shortest_frame;
+    jist_time shortest_frame, shortest_gap;
 } change_plan;
 
 bool swans_plan_change(reader *in, const change_request *request, change_plan *plan);

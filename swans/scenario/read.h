@@ -48,6 +48,8 @@ bool swans_read_radio(reader *self, const char *key, json_t *spec, configured_mo
 bool swans_check_rate(reader *self, const char *key, configured_model radio);
 /* Within the bounds that the engine's hop has. */
 jist_time swans_shortest_frame_of(configured_model mac, double rate);
+/* At least a turnaround. */
+jist_time swans_shortest_gap_of(configured_model mac);
 bool swans_read_mobility(reader *self, const char *key, json_t *spec, configured_model *read);
 /* The `area` of a stack's mobility, which has been read. */
 bool swans_read_area(reader *self, const char *key, json_t *spec, stack *into);

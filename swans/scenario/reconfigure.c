@@ -169,6 +169,9 @@ static bool reconfigure_mac(reader *in, change_plan *plan, const layer_info *old
     jist_time shortest = swans_shortest_frame_of(mac, ((const swans_radio_config *)chosen.config)->rate);
     if (!plan->shortest_frame || shortest < plan->shortest_frame)
         plan->shortest_frame = shortest;
+    jist_time gap = swans_shortest_gap_of(mac);
+    if (!plan->shortest_gap || gap < plan->shortest_gap)
+        plan->shortest_gap = gap;
     bool keeps_kind = !changes_radio && !((const swans_mac_model *)old->model)->tuning_range;
     return keeps_kind || find_kind(in, place, plan, chosen, made);
 }

@@ -184,6 +184,22 @@ jist_time swans_shortest_frame_of(configured_model mac, double rate)
     return shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
 }
 
+jist_time swans_shortest_gap_of(configured_model mac)
+{
+    jist_time shortest = mac.model->shortest_gap ? mac.model->shortest_gap(mac.config) : 0;
+    if (shortest < SWANS_TURNAROUND)
+        return SWANS_TURNAROUND;
+    return shortest < SWANS_SECOND ? shortest : SWANS_SECOND;
+}
+
+/* What one interface of a node receives, another may send on at once. */
+static void note_shortest_gap(swans_network *network, configured_model mac, unsigned interface)
+{
+    jist_time shortest = interface ? SWANS_TURNAROUND : swans_shortest_gap_of(mac);
+    if (!network->shortest_gap || shortest < network->shortest_gap)
+        network->shortest_gap = shortest;
+}
+
 static void note_shortest_frame(swans_network *network, configured_model mac, double rate)
 {
     jist_time shortest = swans_shortest_frame_of(mac, rate);
@@ -207,6 +223,7 @@ static bool add_interface(builder *self, stack *made, layer_list *layers, const 
     unsigned interface = made->interface_count++;
     made->links[interface] = swans_describe_link(mac, swans_adapt_mac(model));
     note_shortest_frame(network, mac, config->rate);
+    note_shortest_gap(network, mac, interface);
     layers->models[layers->count++] = mac;
     return swans_find_radio_kind(self->in, self->radio_kinds, chosen, model, tuning_range,
                                  &made->radio_kinds[interface]);

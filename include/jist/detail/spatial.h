@@ -32,6 +32,11 @@ JIST_API void *jist_batch_follow_placed_(const struct jist_placed_batch_ *batch,
 /* From `rehome`: puts the batch on a worker again, and returns `size` bytes to fill. It may visit any group there. */
 JIST_API void *jist_batch_forward_(unsigned worker, size_t size);
 
+/* From the worker of a placed sequel that is due at `time`, or code that runs alone: the sequel will visit only groups
+ * within `radius` units of its sender, and none if that is negative. Other workers then wait less for it. The radius
+ * may grow again only from an event that could itself set off, by then, all that the added visits can. */
+JIST_API void jist_confine_sequel_(void *data, jist_time time, double radius);
+
 /* From a batch: as jist_visit(), for an entity that is known to live on this worker. It reads nothing of the entity. */
 JIST_API void jist_enter_(jist_handle entity);
 
@@ -61,6 +66,8 @@ JIST_API void jist_ignore_distances_(void);
 JIST_API void jist_waive_lookahead_(void);
 /* From now on influence may cross a unit of distance in this time, which is less than before. The horizon stays. */
 JIST_API void jist_shorten_hop_(jist_time hop);
+/* From now on, nothing that follows from a placed sequel reaches another group sooner than this and the lookahead. */
+JIST_API void jist_set_reaction_time_(jist_time time);
 /* Without the main entity's. */
 JIST_API size_t jist_count_groups_(void);
 

@@ -157,6 +157,69 @@ Test(places, regions_follow_the_work)
     cr_assert_geq(corner_workers, 7);
 }
 
+typedef struct {
+    bool is_west, has_bursts;
+    unsigned last_worker;
+} patch;
+
+JIST_CLASS(patch, EVENT(work));
+
+enum { PATCH_SIDE = 12, PATCHES = PATCH_SIDE * PATCH_SIDE, BURST = 2000, BURSTS = 250 };
+static patch_ref patches[PATCHES];
+
+/* With bursts, the west and the east take turns at having most of the work. */
+static void patch_on_work(patch *self)
+{
+    self->last_worker = jist_worker_index();
+    bool is_quiet = self->has_bursts && self->is_west == jist_now() / BURST % 2;
+    jist_sleep((is_quiet ? 1000 : 250) + (jist_time)jist_random_below(20));
+    patch_work(patch_this());
+}
+
+static unsigned regions_in_use;
+
+static void count_regions(void *unused)
+{
+    (void)unused;
+    uint32_t seen = 0;
+    for (unsigned i = 0; i < PATCHES; i++)
+        seen |= 1U << patch_state(patches[i])->last_worker;
+    regions_in_use = (unsigned)__builtin_popcount(seen);
+}
+
+static void start_patches(void *has_bursts)
+{
+    for (unsigned i = 0; i < PATCHES; i++) {
+        unsigned column = i % PATCH_SIDE;
+        unsigned row = i / PATCH_SIDE;
+        jist_group group = jist_group_create();
+        jist_group_place(group, 10.0 * column, 9.0 * row);
+        patches[i] = patch_create_in(group, &(patch){.is_west = column < PATCH_SIDE / 2, .has_bursts = has_bursts});
+        patch_work(patches[i]);
+    }
+    jist_run_at((jist_time)BURSTS * BURST, count_regions, NULL);
+    jist_end_at((jist_time)BURSTS * BURST);
+}
+
+/* On virtual cores, with events so long that the machine's own speed does not matter. */
+static unsigned regions_after_a_while(unsigned threads, bool has_bursts)
+{
+    setenv("JIST_PREDICT", test_format("%u", threads), true);
+    setenv("JIST_PREDICT_COSTS", "50,5,1000,1000", true);
+    setenv("JIST_PREDICT_EVENT_PS", "20000000", true);
+    jist_config config = placed;
+    config.threads = threads;
+    cr_assert_eq(run_model(config, start_patches, has_bursts ? &config : NULL).status, JIST_OK);
+    return regions_in_use;
+}
+
+Test(places, the_count_of_regions_follows_the_load)
+{
+    assert_equal(regions_after_a_while(2, false), 2);
+    assert_equal(regions_after_a_while(2, true), 8);
+    assert_equal(regions_after_a_while(4, false), 4);
+}
+
 static void mirror(void *unused)
 {
     (void)unused;
@@ -203,7 +266,7 @@ Test(places, only_a_model_that_asks_has_more_workers_than_threads)
     } cases[] = {
         {{.lookahead = 1, .threads = 3}, 3, 3},
         {{.lookahead = 1, .threads = 3, .placed = true}, 3, 12},
-        {{.lookahead = 1, .threads = 2, .placed = true}, 2, 2},
+        {{.lookahead = 1, .threads = 2, .placed = true}, 2, 8},
         {{.lookahead = 1, .threads = 1, .placed = true}, 1, 1},
         {{.lookahead = 1, .threads = 2, .workers = 7}, 2, 7},
         {{.threads = 2, .workers = 7}, 2, 1},

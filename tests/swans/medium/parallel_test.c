@@ -50,6 +50,39 @@ Test(parallel, random_scenarios_are_the_same_under_seeded_schedules)
     }
 }
 
+static void assert_same_under_seeded_schedules(const char *keys)
+{
+    const char *expected = rig_answer(keys, (swans_options){.threads = 1});
+    for (unsigned seed = 1; seed <= (SEEDS + 9) / 10; seed++) {
+        setenv("JIST_SCHEDULE", test_format("%u", seed), true);
+        cr_assert_str_eq(rig_answer(keys, (swans_options){.threads = 3 + 2 * seed}), expected, "%s", keys);
+    }
+}
+
+/* Most radios are untracked, so most ends are confined. Many radios then catch up with a signal, and wait for its end
+ * to send. The ends are in the heap under light traffic, and in the sorted run under heavy traffic. */
+Test(parallel, a_confined_end_covers_the_radios_that_catch_up_with_it)
+{
+    assert_same_under_seeded_schedules(
+        "duration = 1, nodes = 2500, field = { neighbours = 3 }, "
+        "apps = { { model = 'beacon', size = 1500, interval = {0.3, 0.9} } }, mac = { cw_min = 1 }");
+}
+
+Test(parallel, a_confined_end_covers_the_answers_of_its_receivers)
+{
+    assert_same_under_seeded_schedules(
+        "duration = 1, nodes = 800, field = { neighbours = 6 }, routing = 'static', "
+        "flows = { count = 60, within = 1500, start = {0, 0.2}, rate = 10, size = 100 }");
+}
+
+Test(parallel, acknowledgements_and_relays_keep_the_shortest_gap)
+{
+    assert_same_under_seeded_schedules(
+        "duration = 0.15, nodes = 300, field = { neighbours = 8 }, radio = '802.11p', routing = 'static', "
+        "flows = { count = 60, start = {0, 0.01}, rate = 200, size = 100 }, apps = { { model = 'beacon', bin = 100 } "
+        "}");
+}
+
 /* Only a grid of this size is searched ahead of events. The motion is fast enough that nodes change worker meanwhile.
  */
 Test(parallel, fetching_ahead_in_a_large_network_changes_nothing)
@@ -207,6 +240,50 @@ Test(parallel, shortest_frames_that_are_answered_at_once_keep_the_promises)
 {
     rig_assert_same_on_threads(
         "duration = 1, nodes = 40, placement = 'grid', field = { size = {4000, 3000} }, mac = 'echo'");
+}
+
+typedef struct {
+    jist_time gap;
+} hasty_config;
+
+static jist_time stated_gap(const void *config)
+{
+    return ((const hasty_config *)config)->gap;
+}
+
+static void arm_later(swans_layer *self)
+{
+    swans_arm(self, SWANS_SECOND / 2, 0, 0);
+}
+
+static const swans_parameter hasty_parameters[] = {
+    SWANS_CHANGEABLE_PARAMETER(hasty_config, gap, SWANS_TIME, "5e-4", 0, 1, "s", ""), {0}};
+
+/* It answers at once, whatever gap it states. */
+static const swans_mac_model hasty = {{SWANS_MAC, "hasty", .parameters = hasty_parameters,
+                                       .config_size = sizeof(hasty_config), .layer_size = sizeof(echo),
+                                       .start = arm_later, .timer = start_echo, .self_contained = true,
+                                       .shortest_gap = stated_gap},
+                                      .shortest_frame = a_millisecond,
+                                      .receive = echo_once,
+                                      .send = never_send};
+SWANS_REGISTER(hasty);
+
+#define HASTY_GRID "duration = 1, nodes = 400, placement = 'grid', field = { size = {8000, 8000} }, mac = 'hasty'"
+
+Test(parallel, a_mac_that_breaks_its_shortest_gap_fails_rather_than_give_another_result)
+{
+    setenv("JIST_SCHEDULE", "1", true);
+    swans_network *network = rig_create(HASTY_GRID, (swans_options){.threads = 8});
+    swans_error error;
+    cr_assert_eq(swans_run(network, &error), SWANS_FAILED);
+    assert_contains(error.message, "a stated distance is violated");
+    swans_destroy(network);
+}
+
+Test(parallel, a_change_can_shorten_the_gap)
+{
+    assert_same_under_seeded_schedules(HASTY_GRID ", actions = { { at = 0.1, set = { ['mac.gap'] = 0 } } }");
 }
 
 Test(parallel, a_mac_that_breaks_its_hop_fails_on_one_thread_too)

@@ -138,6 +138,11 @@ static jist_time shortest_frame(const void *settings, double rate)
     return data < config->rates[fastest].reply_time ? data : config->rates[fastest].reply_time;
 }
 
+static jist_time shortest_gap(const void *config)
+{
+    return ((const dcf_config *)config)->sifs;
+}
+
 static jist_time broadcast_time(const void *settings, size_t size)
 {
     const dcf_config *config = settings;
@@ -216,6 +221,7 @@ static const swans_mac_model ieee80211 = {
             .stop = stop,
             .timer = swans_dcf_timer,
             .self_contained = true,
+            .shortest_gap = shortest_gap,
             .suit_radio = suit_radio,
             .changed = changed,
         },
