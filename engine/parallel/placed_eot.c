@@ -205,17 +205,23 @@ __attribute__((noinline)) static run_suffix with_large_heap(worker *self, run_su
     return sum;
 }
 
-/* After such a scan. A side's *lead* is the time by which its EOT is ahead of that in all directions. */
+/* After such a scan. A side's *lead* is the time by which its EOT is ahead of that in all directions. The critical time
+ * knows nothing of the sides that were left out, so the next slice must end when one of those is due. */
 static void plan_next_scans(sync_state *sync, const eot_vector *eot, jist_time start)
 {
-    jist_time first_scan = JIST_END;
+    jist_time first_of_scanned = JIST_END;
+    jist_time first_of_left_out = JIST_END;
     for (unsigned side = 0; side < SIDES; side++) {
-        if (start >= sync->next_scan[side])
-            sync->next_scan[side] = time_after(start, (eot->beyond[side] - eot->anywhere) / SCANS_PER_LEAD);
-        if (sync->facing_sides >> side & 1)
-            first_scan = earlier(first_scan, sync->next_scan[side]);
+        if (!(sync->facing_sides >> side & 1))
+            continue;
+        if (start < sync->next_scan[side]) {
+            first_of_left_out = earlier(first_of_left_out, sync->next_scan[side]);
+            continue;
+        }
+        sync->next_scan[side] = time_after(start, (eot->beyond[side] - eot->anywhere) / SCANS_PER_LEAD);
+        first_of_scanned = earlier(first_of_scanned, sync->next_scan[side]);
     }
-    sync->critical_time = later(sync->critical_time, first_scan);
+    sync->critical_time = earlier(later(sync->critical_time, first_of_scanned), first_of_left_out);
     sync->steady_until = -1;
 }
 
