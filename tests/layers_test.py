@@ -2,6 +2,7 @@
 
 Usage: layers_test.py BUILD_FOLDER. Calls are read from the object files, so they count however they were declared."""
 
+import os
 import re
 import subprocess
 import sys
@@ -31,16 +32,18 @@ ABOVE_ALL = ("core/failure", "check/", "debug/")
 
 def calls_in(folder):
     """Yields the file that calls, the one that defines, and the symbol."""
+    objects = (BUILD / folder / "CMakeFiles").glob("*_objects.dir")
+    sources = [source.relative_to(ROOT / folder) for source in (ROOT / folder).rglob("*.[cS]")]
+    names = {f"{each}/{source}.o": str(source.with_suffix("")) for each in objects for source in sources}
+    # One call for all files, since nm takes long to start.
+    listed = subprocess.check_output(["nm", "--extern-only", "--print-file-name", *filter(os.path.exists, names)], text=True)
     defined, used = {}, []
-    for source in (ROOT / folder).rglob("*.[cS]"):
-        name = source.relative_to(ROOT / folder)
-        built = next((BUILD / folder / "CMakeFiles").glob(f"*_objects.dir/{name}.o"), None)
-        listed = subprocess.run(["nm", "--extern-only", built], check=True, capture_output=True, text=True).stdout if built else ""
-        for *_, kind, symbol in map(str.split, listed.splitlines()):
-            if kind == "U":
-                used.append((str(name.with_suffix("")), symbol))
-            else:
-                defined[symbol] = str(name.with_suffix(""))
+    for built, _, entry in (line.rpartition(":") for line in listed.splitlines()):
+        *_, kind, symbol = entry.split()
+        if kind == "U":
+            used.append((names[built], symbol))
+        else:
+            defined[symbol] = names[built]
     return [(caller, defined[symbol], symbol) for caller, symbol in used if symbol in defined]
 
 
