@@ -9,7 +9,6 @@ enum {
     LONGEST_BACK_OFF_NS = 200 * WINDOW_NS,
     /* Traffic comes in bursts, and one lull says little. */
     IDLE_WINDOWS = 3,
-    VOTES_FOR_REGIONS = 10,
     /* A trial from merged regions regroups twice, so it is put off by this many times what regrouping takes. */
     RUNS_PER_REGROUPING = 40,
     /* Merging or changing the regions holds much of their memory twice for a while, which a larger model may not have
@@ -20,9 +19,6 @@ enum {
 /* Fewer threads are tried if the threads work less than this share of the time, or run fewer events in a turn. */
 #define BUSY_SHARE 0.7
 #define FEWEST_EVENTS_PER_TURN 4.0
-/* A window speaks for a fine partition if long waits take this share of it, and for a coarse one if work takes this. */
-#define LONG_WAITING_FOR_FINE 0.125
-#define WORKING_FOR_COARSE 0.94
 /* More threads are tried at once if events come this much closer together than at the last trial. */
 #define DENSER 2.0
 /* More threads must be this much faster. */
@@ -185,26 +181,15 @@ static void consider_trial(jist_sim *sim, measurement measured, int64_t now)
     }
 }
 
-/* Long waits show a load that is here and there in turn, as floods are. A thread can then steal from a fine partition.
- * Where threads hardly wait, the borders and turns of a fine partition are for nothing. Returns whether the regions are
- * to be changed. */
+/* Returns whether the regions are to be changed. */
 static bool consider_regions(jist_sim *sim, measurement measured)
 {
-    thread_tuner *tuner = &sim->team.tuner;
     unsigned active = sim->team.active;
     if (active < sim->team.count || !can_change_regions(sim))
         return false;
-    bool wants_change = is_coarse(sim) ? measured.long_waiting > LONG_WAITING_FOR_FINE
-                                       : measured.working_threads > WORKING_FOR_COARSE * active;
-    if (wants_change)
-        tuner->votes_for_regions++;
-    else if (tuner->votes_for_regions)
-        tuner->votes_for_regions--;
-    /* Each change makes the next harder, so that a load near the limits cannot cause many. */
-    if (tuner->votes_for_regions < VOTES_FOR_REGIONS * (1 + tuner->region_changes * tuner->region_changes))
+    window_shares window = {.working = measured.working_threads / active, .long_waiting = measured.long_waiting};
+    if (!vote_on_regions(&sim->team.tuner.votes, is_coarse(sim), window))
         return false;
-    tuner->votes_for_regions = 0;
-    tuner->region_changes++;
     change_regions(sim);
     return true;
 }
@@ -263,7 +248,7 @@ static void tune_at_random(jist_sim *sim)
     }
     if (bits % 512 == 2)
         want_merged(sim, bits >> 62 == 0);
-    if (bits % 512 == 4 && can_change_regions(sim))
+    if (bits % 128 == 4 && can_change_regions(sim))
         change_regions(sim);
 }
 

@@ -6,6 +6,8 @@
 #ifndef JIST_THREADS_TUNER_H
 #define JIST_THREADS_TUNER_H
 
+#include "threads/region_votes.h"
+
 #include <jist/sim.h>
 #include <stdatomic.h>
 
@@ -36,9 +38,7 @@ typedef struct {
     bool wants_merged;
     /* The count of regions that the next regrouping makes. */
     unsigned wanted_regions;
-    /* How many more of the recent windows have spoken for the other count of regions than against, and how often the
-     * count has changed. */
-    unsigned votes_for_regions, region_changes;
+    region_votes votes;
     /* Whether the tuner waits for the regions to be changed, and how long that took the last time. */
     bool is_regrouping;
     int64_t regrouping_ns;

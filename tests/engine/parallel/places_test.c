@@ -1,5 +1,7 @@
 #include "engine/harness.h"
 
+#include "threads/region_votes.h"
+
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -157,67 +159,66 @@ Test(places, regions_follow_the_work)
     cr_assert_geq(corner_workers, 7);
 }
 
-typedef struct {
-    bool is_west, has_bursts;
-    unsigned last_worker;
-} patch;
-
-JIST_CLASS(patch, EVENT(work));
-
-enum { PATCH_SIDE = 12, PATCHES = PATCH_SIDE * PATCH_SIDE, BURST = 2000, BURSTS = 250 };
-static patch_ref patches[PATCHES];
-
-/* With bursts, the west and the east take turns at having most of the work. */
-static void patch_on_work(patch *self)
-{
-    self->last_worker = jist_worker_index();
-    bool is_quiet = self->has_bursts && self->is_west == jist_now() / BURST % 2;
-    jist_sleep((is_quiet ? 1000 : 250) + (jist_time)jist_random_below(20));
-    patch_work(patch_this());
-}
-
-static unsigned regions_in_use;
+/* A bit for each count of regions that has been seen in use, and the first count. */
+static uint32_t region_counts;
+static unsigned first_region_count;
 
 static void count_regions(void *unused)
 {
     (void)unused;
     uint32_t seen = 0;
-    for (unsigned i = 0; i < PATCHES; i++)
-        seen |= 1U << patch_state(patches[i])->last_worker;
-    regions_in_use = (unsigned)__builtin_popcount(seen);
+    for (unsigned i = 0; i < CELLS; i++)
+        seen |= 1U << last_worker_of(i);
+    unsigned count = (unsigned)__builtin_popcount(seen);
+    if (!region_counts)
+        first_region_count = count;
+    region_counts |= 1U << count;
 }
 
-static void start_patches(void *has_bursts)
+static void start_everywhere(void *unused)
 {
-    for (unsigned i = 0; i < PATCHES; i++) {
-        unsigned column = i % PATCH_SIDE;
-        unsigned row = i / PATCH_SIDE;
-        jist_group group = jist_group_create();
-        jist_group_place(group, 10.0 * column, 9.0 * row);
-        patches[i] = patch_create_in(group, &(patch){.is_west = column < PATCH_SIDE / 2, .has_bursts = has_bursts});
-        patch_work(patches[i]);
-    }
-    jist_run_at((jist_time)BURSTS * BURST, count_regions, NULL);
-    jist_end_at((jist_time)BURSTS * BURST);
+    (void)unused;
+    fill_grid();
+    for (unsigned i = 0; i < CELLS; i++)
+        cell_tick(cells[i], 300);
+    for (jist_time time = 5; time < 3000; time += 50)
+        jist_run_at(time, count_regions, NULL);
 }
 
-/* On virtual cores, with events so long that the machine's own speed does not matter. */
-static unsigned regions_after_a_while(unsigned threads, bool has_bursts)
+Test(places, two_threads_begin_with_two_regions_and_can_change_to_one_for_each_worker)
 {
-    setenv("JIST_PREDICT", test_format("%u", threads), true);
-    setenv("JIST_PREDICT_COSTS", "50,5,1000,1000", true);
-    setenv("JIST_PREDICT_EVENT_PS", "20000000", true);
+    setenv("JIST_SCHEDULE", "1", true);
     jist_config config = placed;
-    config.threads = threads;
-    cr_assert_eq(run_model(config, start_patches, has_bursts ? &config : NULL).status, JIST_OK);
-    return regions_in_use;
+    config.threads = 2;
+    config.hop = 1;
+    cr_assert_eq(run_model(config, start_everywhere, NULL).status, JIST_OK);
+    assert_equal(first_region_count, 2);
+    cr_assert(region_counts & 1U << 8, "%x", region_counts);
 }
 
-Test(places, the_count_of_regions_follows_the_load)
+/* 0 if the partition stays for a thousand windows. The two kinds of window come in the ratio of `usual_count` to 3. */
+static unsigned windows_until_change(region_votes *votes, bool is_coarse, window_shares usual, unsigned usual_count,
+                                     window_shares unusual)
 {
-    assert_equal(regions_after_a_while(2, false), 2);
-    assert_equal(regions_after_a_while(2, true), 8);
-    assert_equal(regions_after_a_while(4, false), 4);
+    for (unsigned window = 0; window < 1000; window++)
+        if (vote_on_regions(votes, is_coarse, window % (usual_count + 3) < usual_count ? usual : unusual))
+            return window + 1;
+    return 0;
+}
+
+Test(places, the_count_of_regions_follows_a_lasting_load_but_not_a_pause_of_the_machine)
+{
+    const window_shares floods = {.working = 0.75, .long_waiting = 0.2};
+    const window_shares short_waits = {.working = 0.8, .long_waiting = 0.02};
+    const window_shares no_waits = {.working = 0.97};
+    const window_shares pause = {.working = 0.4, .long_waiting = 0.6};
+    region_votes votes = {0};
+    assert_equal(windows_until_change(&votes, true, short_waits, 5, pause), 0);
+    votes = (region_votes){0};
+    unsigned first = windows_until_change(&votes, true, floods, 6, short_waits);
+    assert_between(first, VOTES_FOR_REGIONS, 30);
+    assert_equal(windows_until_change(&votes, false, short_waits, 6, floods), 0);
+    assert_between(windows_until_change(&votes, false, no_waits, 6, pause), first + 1, 100);
 }
 
 static void mirror(void *unused)
