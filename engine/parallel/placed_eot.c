@@ -167,7 +167,7 @@ void jist_cover_widened_batch(worker *self, const event *pending)
     const run_summary *summary = &self->sync.summary;
     if (summary->run_version != self->queue.run_version)
         return;
-    side_times times = times_of_event(self, NULL, pending, summary->epoch);
+    side_times times = times_of_event(self, self->sim->space.positions, pending, summary->epoch);
     for (const event *each = self->queue.cursor; each < summary->end && each->time <= pending->time; each++)
         lower_suffix(&summary->suffixes[summary->end - each], times, pending->time);
 }
