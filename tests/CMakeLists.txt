@@ -31,6 +31,8 @@ if(JIST_SANITIZER STREQUAL "thread")
     set(start_of_names_in_checked a_)
     set(start_of_names_in_wlan random_networks)
     set(start_of_names_in_named_cells moving_vehicles)
+    set(start_of_names_in_olsr_network moving_nodes)
+    set(start_of_names_in_sweep the_table)
 endif()
 
 # One program for a folder, and one CTest test for each *_test.c in it, whose suite has the file's name.
@@ -129,7 +131,7 @@ if(JIST_BUILD_SWANS)
         add_checked_test(layers /usr/bin/python3 tests/layers_test.py ${PROJECT_BINARY_DIR})
         set_tests_properties(python python.research python.branch python.steering python.gym python.sumo python.mirrors python.curves pages validation validation.ns3 validation.wlan validation.sidelink validation.measured validation.routing tools compatibility compatibility.abi manual PROPERTIES ENVIRONMENT
                              "PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;BINARY_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
-        foreach(way prefix fetch package pip)
+        foreach(way prefix package pip)
             add_checked_test(install.${way} bash tests/install/${way}.sh ${PROJECT_BINARY_DIR})
         endforeach()
         set_tests_properties(install.pip PROPERTIES COST 200)

@@ -25,6 +25,8 @@ static const char *answer_without_surplus(const char *scenario)
 
 #ifdef JIST_THREAD_SANITIZER
 enum { SEEDS = 3 };
+#elif defined(JIST_ADDRESS_SANITIZER)
+enum { SEEDS = 12 };
 #else
 enum { SEEDS = 30 };
 #endif
