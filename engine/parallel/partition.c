@@ -151,11 +151,11 @@ void jist_init_partition(jist_sim *sim, bool chose_workers)
 {
     partition *self = &sim->partition;
     unsigned threads = sim->team.count;
-    bool may_be_coarse = chose_workers && sim->config.threads == threads && sim->worker_count % threads == 0;
-    self->coarse_regions = may_be_coarse ? threads : sim->worker_count;
     /* Two regions have one border. Under an even load they lose less by waiting there than more would by their turns.
-     */
-    self->regions = threads == 2 ? self->coarse_regions : sim->worker_count;
+     * More threads gain nothing from a coarse partition. */
+    bool may_be_coarse = chose_workers && threads == 2 && sim->config.threads == threads;
+    self->coarse_regions = may_be_coarse ? threads : sim->worker_count;
+    self->regions = self->coarse_regions;
     sim->team.tuner.wanted_regions = self->regions;
 }
 
