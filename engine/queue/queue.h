@@ -6,8 +6,8 @@
  * density of events with nothing to tune, and no event moves more than eight times.
  *
  * A new far event is first *staged* in a plain list, which goes to the wheel when it is full or a run is opened. An
- * event's time is often the end of a long computation, and its place in the wheel follows from that time. Processors
- * that let no load pass a store to an unknown address, as in most clouds, could not begin the next event until then.
+ * event's time is often the end of a long computation, and its place in the wheel follows from that time. With
+ * speculative store bypass disabled, a processor could not begin the next event until that place is known.
  *
  * The sorted events are the open run, which covers all times before `open_end`. Events that land
  * inside it go to a small heap, and if that fills, both go back to the wheel at a finer ring,
@@ -117,7 +117,7 @@ void jist_queue_make_room(queue *self, jist_time time);
 void jist_queue_pop_instant(queue *self, event *taken);
 
 /* The functions that *try* call nothing, and so save no registers. They return false, and change nothing, if they would
- * need memory. */
+ * need memory or the staged list is full. */
 
 HOT_INLINE bool queue_try_stage(queue *self, event added)
 {

@@ -121,13 +121,23 @@ static unsigned last_worker_of(unsigned index)
     return ((const cell *)jist_state(&cell_class, cells[index].handle))->last_worker;
 }
 
+static bool is_anywhere(unsigned index)
+{
+    return index < CELLS;
+}
+
+static unsigned count_workers_of(bool (*is_chosen)(unsigned index))
+{
+    uint32_t seen = 0;
+    for (unsigned i = 0; i < CELLS; i++)
+        seen |= is_chosen(i) ? 1U << last_worker_of(i) : 0;
+    return (unsigned)__builtin_popcount(seen);
+}
+
 static void count_corner_workers(void *unused)
 {
     (void)unused;
-    uint32_t seen = 0;
-    for (unsigned i = 0; i < CELLS; i++)
-        seen |= is_in_corner(i) ? 1U << last_worker_of(i) : 0;
-    corner_workers = (unsigned)fmax(corner_workers, __builtin_popcount(seen));
+    corner_workers = (unsigned)fmax(corner_workers, count_workers_of(is_in_corner));
 }
 
 static void fill_grid(void)
@@ -166,10 +176,7 @@ static unsigned first_region_count;
 static void count_regions(void *unused)
 {
     (void)unused;
-    uint32_t seen = 0;
-    for (unsigned i = 0; i < CELLS; i++)
-        seen |= 1U << last_worker_of(i);
-    unsigned count = (unsigned)__builtin_popcount(seen);
+    unsigned count = count_workers_of(is_anywhere);
     if (!region_counts)
         first_region_count = count;
     region_counts |= 1U << count;
